@@ -1,0 +1,79 @@
+import type { ExitReport, Resources } from '@slipway/specs';
+
+/** Which attempt is meant. The name is deterministic, so asking twice never makes two. */
+export interface AttemptRef {
+  /** A DNS label of at most 40 characters. */
+  name: string;
+  group: string;
+}
+
+/** All that a compute needs to start a runner. The runner asks the gateway for the rest. */
+export interface Launch extends AttemptRef {
+  /** The runner's credential, which ends with the attempt. */
+  token: string;
+  /** For the task, or for each replica. */
+  resources: Resources;
+  /** The container image, for computes that run containers. */
+  image: string | null;
+}
+
+export interface ServiceLaunch extends Launch {
+  replicas: number;
+  readinessPath: string;
+}
+
+/** Something that keeps an attempt from starting, in words for the user. */
+export interface Obstacle {
+  reason: string;
+  message: string;
+}
+
+export type TaskStatus =
+  | { phase: 'absent' }
+  | { phase: 'pending'; obstacle: Obstacle | null }
+  | { phase: 'running' }
+  /** The runner and everything it started are gone. */
+  | { phase: 'exited'; exit: ExitReport };
+
+export interface ReplicaStatus {
+  name: string;
+  /** Whether the server answers its readiness probe. */
+  ready: boolean;
+  /** Where the router reaches it, such as `http://127.0.0.1:41234`. Set whenever it is ready. */
+  origin: string | null;
+  restarts: number;
+  /** How it last ended, if it ever did. */
+  lastExit: ExitReport | null;
+  obstacle: Obstacle | null;
+}
+
+/**
+ * Where workloads run. Every method may be repeated, by this process or another, with the same result: the state
+ * lives in the compute, not in the object.
+ */
+export interface Compute {
+  /** Starts the task unless it was started before. */
+  startTask(launch: Launch): Promise<void>;
+  inspectTask(attempt: AttemptRef): Promise<TaskStatus>;
+
+  /**
+   * Moves the service towards `launch.replicas` replicas and reports them. A replica that ended is started again,
+   * with a growing delay, as long as the caller calls this whenever `watch` names the attempt.
+   */
+  syncService(launch: ServiceLaunch): Promise<ReplicaStatus[]>;
+
+  /**
+   * Asks the attempt to end, and forces it after a grace period. Returns at once: true when nothing of it runs any
+   * more, and otherwise `watch` names it when that changes. A stopped task can still be inspected.
+   */
+  stop(attempt: AttemptRef): Promise<boolean>;
+  /** Ends the attempt at once and forgets it. */
+  remove(attempt: AttemptRef): Promise<void>;
+  /** Every attempt that the compute holds, for collecting orphans. */
+  list(): Promise<AttemptRef[]>;
+
+  /** Calls `onChange` with an attempt's name whenever it needs another look, including attempts that another process started. */
+  watch(onChange: (attempt: string) => void): Promise<void>;
+  /** Lets go of watches and timers. Attempts keep running. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,51 @@
+import { hkdfSync, randomBytes } from 'node:crypto';
+import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Settings } from './settings.ts';
+
+/** One key per purpose, all derived from the master key, so that leaking one gives away no other. */
+export interface Keys {
+  /** Encrypts users' secrets. */
+  secrets: Buffer;
+  /** Signs the tokens of attempts. */
+  attempts: Buffer;
+  /** next-auth's secret, which encrypts the portal's cookie. */
+  session: string;
+  /** What the router and the gateway show each other. */
+  routing: string;
+  /** The password of the embedded database. */
+  database: string;
+  /** Cookies ignore ports, so two installations on one host need different names. */
+  sessionCookie: string;
+}
+
+function masterKeyIn(home: string): string {
+  const file = join(home, 'master.key');
+  if (!existsSync(file)) {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    const draft = `${file}.${process.pid}`;
+    writeFileSync(draft, randomBytes(32).toString('base64url'), { mode: 0o600, flush: true });
+    try {
+      // Unlike a rename, a link fails when another process got there first.
+      linkSync(draft, file);
+    } catch (error) {
+      if (!existsSync(file)) throw error;
+    } finally {
+      rmSync(draft);
+    }
+  }
+  return readFileSync(file, 'utf8').trim();
+}
+
+export function loadKeys(settings: Pick<Settings, 'SLIPWAY_HOME' | 'SLIPWAY_SECRET_KEY'>): Keys {
+  const master = settings.SLIPWAY_SECRET_KEY ?? masterKeyIn(settings.SLIPWAY_HOME);
+  const derive = (purpose: string): Buffer => Buffer.from(hkdfSync('sha256', master, 'slipway', purpose, 32));
+  return {
+    secrets: derive('secrets'),
+    attempts: derive('attempts'),
+    session: derive('session').toString('hex'),
+    routing: derive('routing').toString('hex'),
+    database: derive('database').toString('hex'),
+    sessionCookie: `slipway-session-${derive('cookie').toString('hex', 0, 4)}`,
+  };
+}

@@ -1,0 +1,66 @@
+import { messageOf, SlipwayError } from '@slipway/specs';
+import { type Logger, pino } from 'pino';
+import type { Registry } from 'prom-client';
+import { type Keys, loadKeys } from './keys.ts';
+import { createRegistry, serveMetrics } from './metrics.ts';
+import { readSettings, type Settings } from './settings.ts';
+
+export type { Logger };
+
+export interface ServiceContext {
+  settings: Settings;
+  keys: Keys;
+  log: Logger;
+  metrics: Registry;
+}
+
+export interface RunningService {
+  close(): Promise<void>;
+}
+
+const SHUTDOWN_DEADLINE_MS = 15_000;
+
+export function createServiceContext(service: string, env: NodeJS.ProcessEnv = process.env): ServiceContext {
+  const settings = readSettings(env);
+  const log = pino({
+    level: settings.SLIPWAY_LOG_LEVEL,
+    base: { service, pid: process.pid },
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (level) => ({ level }) },
+  });
+  return { settings, keys: loadKeys(settings), log, metrics: createRegistry(service) };
+}
+
+/**
+ * The `main` of a service: checks the settings, starts it, and closes it on a signal. Under a supervisor it sends
+ * `"ready"` over the IPC channel once started, and closes when that channel does.
+ */
+export async function runService(
+  name: string,
+  start: (context: ServiceContext) => Promise<RunningService>,
+): Promise<void> {
+  try {
+    const context = createServiceContext(name);
+    const { settings, log, metrics } = context;
+    const service = await start(context);
+    if (settings.SLIPWAY_METRICS_PORT)
+      await serveMetrics(metrics, settings.SLIPWAY_HOST, settings.SLIPWAY_METRICS_PORT);
+
+    let closing: Promise<void> | undefined;
+    const close = (): void => {
+      setTimeout(() => process.exit(1), SHUTDOWN_DEADLINE_MS).unref();
+      closing ??= service
+        .close()
+        .catch((error: unknown) => log.error({ err: error }, 'could not close cleanly'))
+        .then(() => process.exit(0));
+    };
+    process.on('SIGINT', close).on('SIGTERM', close).on('disconnect', close);
+    if (process.send && !process.connected) return close();
+    log.info('started');
+    process.send?.('ready');
+  } catch (error) {
+    const detail = error instanceof SlipwayError || !(error instanceof Error) ? undefined : error.stack;
+    process.stderr.write(`${JSON.stringify({ level: 'fatal', service: name, msg: messageOf(error), detail })}\n`);
+    process.exit(1);
+  }
+}

@@ -1,0 +1,75 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { durationSchema, toSeconds, validate } from '@slipway/specs';
+import { z } from 'zod';
+
+const portError = 'must be a port number from 1 to 65535.';
+const port = z.coerce.number({ error: portError }).refine((n) => Number.isInteger(n) && n > 0 && n < 65_536, portError);
+const seconds = (fallback: string) => durationSchema.default(fallback).transform(toSeconds);
+
+function url(protocol: RegExp, example: string) {
+  return z.url({ protocol, error: `must be a URL like ${example}.` }).transform((text) => text.replace(/\/+$/, ''));
+}
+const httpUrl = url(/^https?$/, 'https://slipway.example.com');
+
+export const settingsSchema = z.object({
+  SLIPWAY_HOME: z
+    .string()
+    .default('~/.slipway')
+    .transform((path) => resolve(path.startsWith('~/') ? join(homedir(), path.slice(2)) : path)),
+  SLIPWAY_HOST: z.string().default('127.0.0.1'),
+  SLIPWAY_PORT: port.default(3000),
+  SLIPWAY_SERVE_PORT: port.default(8080),
+  SLIPWAY_PUBLIC_URL: httpUrl.optional(),
+  SLIPWAY_PUBLIC_SERVE_URL: httpUrl.optional(),
+  SLIPWAY_ADMIN_PASSWORD: z.string().min(8, 'must be at least 8 characters long.').optional(),
+  SLIPWAY_ADMIN_TOKEN: z
+    .string()
+    .regex(/^[\x21-\x7e]{8,256}$/, 'must be 8 to 256 ASCII characters without spaces.')
+    .optional(),
+  SLIPWAY_DATABASE_URL: url(/^postgres(ql)?$/, 'postgresql://user:password@host/slipway').optional(),
+  SLIPWAY_STORAGE_URL: url(/^file$/, 'file:///srv/slipway').optional(),
+  SLIPWAY_COMPUTE: z.enum(['local']).default('local'),
+  SLIPWAY_SECRET_KEY: z.string().min(32, 'must be at least 32 characters long.').optional(),
+  SLIPWAY_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+  SLIPWAY_ROUTER_MAX_STALE: seconds('24h'),
+
+  // How the services find each other. `slipway up` sets these.
+  SLIPWAY_GATEWAY_URL: httpUrl.optional(),
+  SLIPWAY_ROUTER_URL: httpUrl.optional(),
+  SLIPWAY_PORTAL_URL: httpUrl.optional(),
+  SLIPWAY_METRICS_PORT: port.optional(),
+});
+
+export type Settings = z.infer<typeof settingsSchema>;
+
+/** Reads and checks the settings. A variable that is set but empty counts as unset. */
+export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
+  return validate(settingsSchema, Object.fromEntries(Object.entries(env).filter(([, value]) => value?.trim())));
+}
+
+/** The address at which this machine reaches something that listens on `host`. */
+export function originOf(host: string, listenPort: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${listenPort}`;
+}
+
+export interface Addresses {
+  /** The portal and the API, as users reach them. */
+  publicUrl: string;
+  /** The endpoints, as users reach them. */
+  publicServeUrl: string;
+  gatewayUrl: string;
+  routerUrl: string;
+}
+
+export function addressesOf(settings: Settings): Addresses {
+  const gateway = originOf(settings.SLIPWAY_HOST, settings.SLIPWAY_PORT);
+  const router = originOf(settings.SLIPWAY_HOST, settings.SLIPWAY_SERVE_PORT);
+  return {
+    publicUrl: settings.SLIPWAY_PUBLIC_URL ?? gateway,
+    publicServeUrl: settings.SLIPWAY_PUBLIC_SERVE_URL ?? router,
+    gatewayUrl: settings.SLIPWAY_GATEWAY_URL ?? gateway,
+    routerUrl: settings.SLIPWAY_ROUTER_URL ?? router,
+  };
+}

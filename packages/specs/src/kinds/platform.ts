@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { nameSchema, textSchema } from '../names.ts';
+import { cpuSchema, memorySchema, toBytes, toMillicores } from '../quantities.ts';
+
+const countSchema = z.int().min(0).max(1_000_000);
+
+export const descriptionSchema = textSchema(4000).describe('What it is for.');
+
+const grantsSchema = z.array(nameSchema).describe('The groups that may use it. Everyone when left out.');
+
+export const quotaSchema = z
+  .strictObject({ cpu: cpuSchema.optional(), memory: memorySchema.optional(), gpu: countSchema.optional() })
+  .describe('The most that may be reserved at once. Left out means unlimited, 0 means none.');
+
+export const groupSpecSchema = z.strictObject({
+  description: descriptionSchema.optional(),
+  quota: quotaSchema
+    .extend({ deployments: countSchema.optional().describe('Deployments that are not stopped.') })
+    .default({}),
+  memberQuota: quotaSchema.default({}),
+});
+export type GroupSpec = z.infer<typeof groupSpecSchema>;
+
+export const projectSpecSchema = z.strictObject({
+  group: nameSchema.describe('The group that owns the project.'),
+  description: descriptionSchema.optional(),
+});
+export type ProjectSpec = z.infer<typeof projectSpecSchema>;
+
+export const instanceTypeSpecSchema = z.strictObject({
+  description: descriptionSchema.optional(),
+  cpu: cpuSchema.refine((cpu) => toMillicores(cpu) !== 0, { error: 'must be more than 0.' }),
+  memory: memorySchema.refine((memory) => !(toBytes(memory) < 2 ** 24), {
+    error: 'must be at least 16Mi. A bare number counts bytes: write "4Gi" for four gibibytes.',
+  }),
+  gpu: countSchema.default(0),
+  groups: grantsSchema.optional(),
+});
+export type InstanceTypeSpec = z.infer<typeof instanceTypeSpecSchema>;
+
+/** One line of a requirements file. Options such as `--index-url` belong to whoever runs the platform. */
+const requirementSchema = z.string().regex(/^[A-Za-z0-9][^\r\n\0]{0,499}$/, {
+  error: 'must be one requirement, like "scikit-learn==1.7.2". Options that start with "-" are not allowed.',
+});
+
+const addressSchema = z.string().regex(/^[a-z0-9][\w.:/@-]{0,499}$/, {
+  error: 'must be a container image, like "registry.example.com/team/train:1.2".',
+});
+
+export const imageSpecSchema = z.strictObject({
+  description: descriptionSchema.optional(),
+  address: addressSchema.optional().describe('The container image.'),
+  gpuAddress: addressSchema.optional().describe('The container image for instance types with a GPU.'),
+  python: z
+    .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
+    .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' })
+    .optional()
+    .describe('The Python version of the environment.'),
+  requirements: z.array(requirementSchema).max(1000).default([]).describe('The packages of the environment.'),
+  groups: grantsSchema.optional(),
+});
+export type ImageSpec = z.infer<typeof imageSpecSchema>;

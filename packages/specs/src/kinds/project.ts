@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { aliasSchema, looseNameSchema, nameSchema, textSchema } from '../names.ts';
+import { durationSchema, toSeconds } from '../quantities.ts';
+import { envSchema } from './env.ts';
+import { descriptionSchema } from './platform.ts';
+
+export const DEFAULT_PROJECT = 'demo';
+export const DEFAULT_INSTANCE_TYPE = 'small';
+export const DEFAULT_IMAGE = 'python';
+
+const uriSchema = textSchema(2048).min(1);
+const instanceTypeSchema = nameSchema.default(DEFAULT_INSTANCE_TYPE).describe('The CPU, memory and GPUs to reserve.');
+
+export const secretSpecSchema = z.strictObject({
+  data: z
+    .record(looseNameSchema, textSchema(65_536))
+    .refine((data) => Object.keys(data).length > 0, { error: 'needs at least one key, like { value: "..." }.' })
+    .describe('The values, by key. They can be used but never read back.'),
+});
+export type SecretSpec = z.infer<typeof secretSpecSchema>;
+
+export const jobSpecSchema = z.strictObject({
+  run: z
+    .union([textSchema(65_536), z.array(z.union([textSchema(65_536), z.number().transform(String)])).max(1000)], {
+      error: 'must be a shell line, like "python train.py", or a list of arguments.',
+    })
+    .refine((run) => (typeof run === 'string' ? run : (run[0] ?? '')).trim() !== '', { error: 'must not be empty.' })
+    .describe('A line for /bin/sh, or a list of arguments that is run without a shell.'),
+  source: textSchema(1024).optional().describe('The folder to upload, relative to the manifest.'),
+  image: nameSchema.default(DEFAULT_IMAGE).describe('The image to run in.'),
+  instanceType: instanceTypeSchema,
+  env: envSchema.default({}),
+  inputs: z.record(looseNameSchema, uriSchema).default({}).describe('URIs by name. Input x is at $SLIPWAY_INPUTS/x.'),
+  timeout: durationSchema.default('24h').describe('How long the command may run. 0 means no limit.'),
+});
+export type JobSpec = z.infer<typeof jobSpecSchema>;
+
+export const modelSpecSchema = z.strictObject({
+  description: descriptionSchema.optional(),
+  uri: uriSchema.optional().describe('Registered as a new version, unless the newest version has the same files.'),
+  aliases: z.array(aliasSchema).default([]).describe('Aliases to point at that version.'),
+});
+export type ModelSpec = z.infer<typeof modelSpecSchema>;
+
+const replicaCountSchema = z.int().min(1).max(100);
+
+export const deploymentSpecSchema = z.strictObject({
+  modelUri: uriSchema.describe('The model to serve. It is resolved when the deployment is applied.'),
+  runtime: nameSchema.optional().describe("The model server. Chosen from the model's files when left out."),
+  instanceType: instanceTypeSchema,
+  replicas: z
+    .strictObject({ min: replicaCountSchema.default(1), max: replicaCountSchema.optional() })
+    .refine(({ min, max }) => max === undefined || max >= min, { path: ['max'], error: 'must not be less than min.' })
+    .prefault({})
+    .describe('`min` replicas are kept running; there are never more than `max` per revision.'),
+  batching: z
+    .strictObject({
+      maxSize: z.int().min(1).max(65_536).default(64).describe('Rows in one call of the model. 1 turns batching off.'),
+      maxWaitMs: z.number().min(0).max(10_000).default(0).describe('How long a request may wait for others.'),
+    })
+    .prefault({}),
+  env: envSchema.default({}),
+  readyTimeout: durationSchema
+    .refine((timeout) => toSeconds(timeout) !== 0, { error: 'must be more than 0.' })
+    .default('10m')
+    .describe('How long the server may take to load the model.'),
+});
+export type DeploymentSpec = z.infer<typeof deploymentSpecSchema>;

@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import { groupSpecSchema, imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './kinds/platform.ts';
+import { deploymentSpecSchema, jobSpecSchema, modelSpecSchema, secretSpecSchema } from './kinds/project.ts';
+import { looseNameSchema, nameSchema } from './names.ts';
+import { type Checked, check } from './validate.ts';
+
+export const API_VERSION = 'slipway/v1';
+
+const platformMetadata = z.strictObject({ name: nameSchema });
+const projectMetadata = z.strictObject({ name: nameSchema, project: nameSchema.optional() });
+
+function manifestOf<Kind extends string, Metadata extends z.ZodType, Spec extends z.ZodType>(
+  kind: Kind,
+  metadata: Metadata,
+  spec: Spec,
+) {
+  return z.strictObject({ apiVersion: z.literal(API_VERSION), kind: z.literal(kind), metadata, spec });
+}
+
+/** Every kind, in the order they are applied: each may refer to those before it. */
+export const manifestSchemas = {
+  Group: manifestOf('Group', platformMetadata, groupSpecSchema.prefault({})),
+  Project: manifestOf('Project', platformMetadata, projectSpecSchema),
+  InstanceType: manifestOf('InstanceType', platformMetadata, instanceTypeSpecSchema),
+  Image: manifestOf('Image', platformMetadata, imageSpecSchema.prefault({})),
+  Secret: manifestOf('Secret', projectMetadata, secretSpecSchema),
+  Model: manifestOf('Model', projectMetadata.extend({ name: looseNameSchema }), modelSpecSchema.prefault({})),
+  Job: manifestOf('Job', projectMetadata, jobSpecSchema),
+  Deployment: manifestOf('Deployment', projectMetadata, deploymentSpecSchema),
+};
+
+export type Kind = keyof typeof manifestSchemas;
+export type Manifest<K extends Kind = Kind> = z.output<(typeof manifestSchemas)[K]>;
+export const kinds = Object.keys(manifestSchemas) as Kind[];
+
+const headerSchema = z.object({ apiVersion: z.literal(API_VERSION), kind: z.enum(kinds) });
+
+export function checkManifest(document: unknown): Checked<Manifest> {
+  const header = check(headerSchema, document);
+  return header.problems ? header : check(manifestSchemas[header.value.kind], document);
+}
+
+export function manifestJsonSchema(kind: Kind): object {
+  return z.toJSONSchema(manifestSchemas[kind], { io: 'input' });
+}

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+
+function named(pattern: RegExp, rule: string): z.ZodString {
+  return z.string().regex(pattern, { error: `is not a valid name. ${rule}` });
+}
+
+/** Fits a DNS label and a URL segment. `--` is kept free because it joins two names in a host name. */
+export const nameSchema = named(
+  /^(?=.{1,63}$)[a-z0-9]+(-[a-z0-9]+)*$/,
+  'Use up to 63 lowercase letters, digits and single hyphens, starting and ending with a letter or digit, like "my-model".',
+);
+
+export const usernameSchema = named(
+  /^[a-z0-9][a-z0-9._@+-]{0,127}$/,
+  'Use up to 128 lowercase letters, digits and . _ @ + -, starting with a letter or digit.',
+);
+
+/** Models, inputs and secret keys never become host names, so they may be spelled more freely. */
+export const looseNameSchema = named(
+  /^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$/,
+  'Use up to 128 letters, digits, dots, hyphens and underscores, starting with a letter or digit.',
+);
+
+export const aliasSchema = named(
+  /^(?!latest$|v\d+$)[A-Za-z][A-Za-z0-9_-]{0,63}$/,
+  'Start with a letter and use up to 64 letters, digits, hyphens and underscores. "latest" and "v1" are reserved.',
+);
+
+/** Free text that Postgres can store: it has no way to hold a NUL character. */
+export function textSchema(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .max(maxLength)
+    .refine((text) => !text.includes('\0') && text.isWellFormed(), {
+      error: 'must not contain a NUL character or broken Unicode.',
+    });
+}
+
+export const digestSchema = z
+  .string()
+  .regex(/^sha256:[0-9a-f]{64}$/, { error: 'must be "sha256:" and 64 hex digits.' });

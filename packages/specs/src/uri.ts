@@ -1,0 +1,43 @@
+import { badInput, quote } from './errors.ts';
+import { normalizePath } from './paths.ts';
+
+/** Where stored bytes are, within one project. */
+export type ArtifactUri =
+  | { scheme: 'models'; model: string; version: number | 'latest' }
+  | { scheme: 'models'; model: string; alias: string }
+  | { scheme: 'jobs'; job: string; path: string }
+  | { scheme: 'files'; path: string };
+
+const FORMS = 'models:/<name>/<version>, models:/<name>@<alias>, jobs:/<id>/<output> or files:///<path>';
+
+function parseModel(rest: string, field: string): ArtifactUri {
+  const [, model, version, alias] = /^([\w.-]+)(?:\/(\d{1,9}|latest)|@([\w-]+))\/?$/.exec(rest) ?? [];
+  if (model && alias) return { scheme: 'models', model, alias };
+  if (model && version) return { scheme: 'models', model, version: version === 'latest' ? version : Number(version) };
+  throw badInput(field, 'must name a version or an alias, like "models:/churn/3" or "models:/churn@champion".');
+}
+
+export function parseArtifactUri(uri: string, field: string): ArtifactUri {
+  const [, scheme, rest = ''] = /^([a-z][a-z0-9+.-]*):\/+(.*)$/is.exec(uri.trim()) ?? [];
+  switch (scheme?.toLowerCase()) {
+    case 'models':
+      return parseModel(rest, field);
+    case 'jobs': {
+      const [job, ...segments] = normalizePath(rest, field).split('/');
+      if (!job || segments.length === 0) {
+        throw badInput(field, 'must name a job and one of its outputs, like "jobs:/job-4k2m9x7b1q/model".');
+      }
+      return { scheme: 'jobs', job, path: segments.join('/') };
+    }
+    case 'files':
+    case 'phfs':
+      return { scheme: 'files', path: normalizePath(rest, field) };
+    case undefined:
+      throw badInput(
+        field,
+        `${quote(uri)} is not a URI. Use ${FORMS}. Upload a local file first, with "slipway files put".`,
+      );
+    default:
+      throw badInput(field, `the scheme ${quote(scheme ?? '')} is not supported. Use ${FORMS}.`);
+  }
+}
