@@ -46,10 +46,12 @@ export async function runService(
     if (settings.SLIPWAY_METRICS_PORT)
       await serveMetrics(metrics, settings.SLIPWAY_HOST, settings.SLIPWAY_METRICS_PORT);
 
-    let closing: Promise<void> | undefined;
+    let closing = false;
     const close = (): void => {
+      if (closing) return;
+      closing = true;
       setTimeout(() => process.exit(1), SHUTDOWN_DEADLINE_MS).unref();
-      closing ??= service
+      void service
         .close()
         .catch((error: unknown) => log.error({ err: error }, 'could not close cleanly'))
         .then(() => process.exit(0));
