@@ -10,13 +10,12 @@ const seconds = (fallback: string) => durationSchema.default(fallback).transform
 function url(protocol: RegExp, example: string) {
   return z.url({ protocol, error: `must be a URL like ${example}.` }).transform((text) => text.replace(/\/+$/, ''));
 }
+const folder = z.string().transform((path) => resolve(path.startsWith('~/') ? join(homedir(), path.slice(2)) : path));
 const httpUrl = url(/^https?$/, 'https://slipway.example.com');
 
 export const settingsSchema = z.object({
-  SLIPWAY_HOME: z
-    .string()
-    .default('~/.slipway')
-    .transform((path) => resolve(path.startsWith('~/') ? join(homedir(), path.slice(2)) : path)),
+  SLIPWAY_HOME: folder.prefault('~/.slipway'),
+  SLIPWAY_CACHE_DIR: folder.optional(),
   SLIPWAY_HOST: z.string().default('127.0.0.1'),
   SLIPWAY_PORT: port.default(3000),
   SLIPWAY_SERVE_PORT: port.default(8080),
@@ -31,6 +30,7 @@ export const settingsSchema = z.object({
   SLIPWAY_STORAGE_URL: url(/^file$/, 'file:///srv/slipway').optional(),
   SLIPWAY_COMPUTE: z.enum(['local']).default('local'),
   SLIPWAY_SECRET_KEY: z.string().min(32, 'must be at least 32 characters long.').optional(),
+  SLIPWAY_TRUSTED_PROXIES: z.string().default('loopback'),
   SLIPWAY_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   SLIPWAY_ROUTER_MAX_STALE: seconds('24h'),
 

@@ -1,0 +1,32 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import { Prisma, PrismaClient } from './generated/client.ts';
+
+export * from './generated/client.ts';
+
+export type Database = PrismaClient;
+/** The database, or a transaction on it. */
+export type Queries = Prisma.TransactionClient;
+
+export function connectDatabase(url: string, onError: (error: Error) => void): Database {
+  const adapter = new PrismaPg(
+    // Prisma sends times without a zone, so the session's must be UTC whatever the server's is.
+    { connectionString: url, max: 10, connectionTimeoutMillis: 15_000, options: '-c TimeZone=UTC' },
+    { onPoolError: onError, onConnectionError: onError },
+  );
+  return new PrismaClient({ adapter });
+}
+
+const RACE_STATES = /"originalCode":"(40001|40P01|23505|23503|23001)"/;
+
+/**
+ * Whether a transaction lost to another: a deadlock, or a row that appeared or vanished after it was checked.
+ * Run again, it sees the winner's rows and either succeeds or says what is wrong.
+ */
+export function isRace(error: unknown): boolean {
+  if (error instanceof Prisma.PrismaClientKnownRequestError) {
+    return (
+      ['P2002', 'P2003', 'P2025', 'P2034'].includes(error.code) || RACE_STATES.test(JSON.stringify(error.meta ?? {}))
+    );
+  }
+  return error instanceof Error && RACE_STATES.test(JSON.stringify(error.cause ?? {}));
+}

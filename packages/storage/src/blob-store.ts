@@ -1,0 +1,38 @@
+import { createHash } from 'node:crypto';
+import type { Readable } from 'node:stream';
+import type { StoredBlob } from '@slipway/specs';
+
+export interface ByteRange {
+  start: number;
+  /** Inclusive, as in HTTP. */
+  end: number;
+}
+
+/** Immutable bytes, addressed by their SHA-256. Nothing is held whole in memory. */
+export interface BlobStore {
+  /** Stores all of `bytes` or nothing. The same bytes are kept once. */
+  write(bytes: AsyncIterable<Uint8Array>): Promise<StoredBlob>;
+  /** Rejects, before any byte, when the blob is not there. */
+  read(digest: string, range?: ByteRange): Promise<Readable>;
+}
+
+/** Passes bytes through while taking their measure. `result` is valid once they have all passed. */
+export function measure(source: AsyncIterable<Uint8Array>): { bytes: AsyncIterable<Uint8Array>; result(): StoredBlob } {
+  const hash = createHash('sha256');
+  let size = 0;
+  async function* bytes(): AsyncIterable<Uint8Array> {
+    for await (const chunk of source) {
+      hash.update(chunk);
+      size += chunk.length;
+      yield chunk;
+    }
+  }
+  return { bytes: bytes(), result: () => ({ digest: `sha256:${hash.digest('hex')}`, size }) };
+}
+
+/** Where a blob lies, relative to the store. The first byte makes a folder, so that none grows huge. */
+export function keyOf(digest: string): string {
+  const [, first, rest] = /^sha256:([0-9a-f]{2})([0-9a-f]{62})$/.exec(digest) ?? [];
+  if (!first) throw new Error(`Not a digest: ${digest}`);
+  return `sha256/${first}/${first}${rest}`;
+}

@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { SlipwayError, type StoredBlob } from '@slipway/specs';
+import { type BlobStore, type ByteRange, keyOf, measure } from './blob-store.ts';
+
+export class FolderStore implements BlobStore {
+  readonly #root: string;
+
+  constructor(root: string) {
+    this.#root = root;
+  }
+
+  async write(source: AsyncIterable<Uint8Array>): Promise<StoredBlob> {
+    const draft = join(this.#root, 'incoming', randomUUID());
+    try {
+      await mkdir(dirname(draft), { recursive: true });
+      const { bytes, result } = measure(source);
+      await writeFile(draft, bytes, { mode: 0o400, flush: true });
+      const blob = result();
+      const target = join(this.#root, keyOf(blob.digest));
+      await mkdir(dirname(target), { recursive: true });
+      await rename(draft, target);
+      return blob;
+    } catch (error) {
+      await rm(draft, { force: true });
+      if ((error as NodeJS.ErrnoException).code !== 'ENOSPC') throw error;
+      throw new SlipwayError('UNAVAILABLE', "The file was not stored: the server's disk is full.");
+    }
+  }
+
+  async read(digest: string, range?: ByteRange): Promise<Readable> {
+    const file = await open(join(this.#root, keyOf(digest)));
+    return file.createReadStream({ ...range, highWaterMark: 256 * 1024 });
+  }
+}
