@@ -1,0 +1,94 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { badInput, quote } from '@slipway/specs';
+import pMap from 'p-map';
+import type { SlipwayClient } from './client.ts';
+import { unreachable } from './errors.ts';
+import { graphql } from './graphql.ts';
+import { type ListOptions, listLocalFiles } from './local-files.ts';
+
+export * from './local-files.ts';
+
+export const PARALLEL_TRANSFERS = 8;
+const DIGESTS_PER_QUERY = 1000;
+
+const MissingBlobs = graphql(`
+  query MissingBlobs($project: String!, $digests: [String!]!) {
+    project(name: $project) { missingBlobs(digests: $digests) }
+  }
+`);
+
+const CreateTree = graphql(`
+  mutation CreateTree($input: CreateTreeInput!) { createTree(input: $input) { tree { id } } }
+`);
+
+export interface UploadedSource {
+  /** For `sourceTreeId`. */
+  id: string;
+  fileCount: number;
+  size: number;
+  /** How many distinct files the project did not hold yet. */
+  sentFiles: number;
+}
+
+/** Opens the file first, so that one that cannot be read fails as itself and not as a broken upload. */
+export async function streamOf(location: string): Promise<ReadableStream<Uint8Array>> {
+  return ReadableStream.from<Uint8Array>((await open(location)).createReadStream({ highWaterMark: 1 << 20 }));
+}
+
+async function digestOf(location: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of createReadStream(location)) hash.update(chunk as Buffer);
+  return `sha256:${hash.digest('hex')}`;
+}
+
+/** Uploads a folder as a job's source: what Git would see of it, and of that only what the project lacks. */
+export async function uploadSource(
+  client: SlipwayClient,
+  project: string,
+  folder: string,
+  options: Pick<ListOptions, 'onSkip'> = {},
+): Promise<UploadedSource> {
+  const files = await pMap(
+    await listLocalFiles(folder, { ...options, gitignore: true }),
+    async (file) => ({ ...file, digest: await digestOf(file.location) }),
+    { concurrency: PARALLEL_TRANSFERS },
+  );
+  const byDigest = Map.groupBy(files, (file) => file.digest);
+  const digests = [...byDigest.keys()];
+  const missing: string[] = [];
+  for (let start = 0; start < digests.length; start += DIGESTS_PER_QUERY) {
+    const some = digests.slice(start, start + DIGESTS_PER_QUERY);
+    missing.push(...(await client.request(MissingBlobs, { project, digests: some })).project.missingBlobs);
+  }
+  await pMap(
+    missing.flatMap((digest) => byDigest.get(digest)?.slice(0, 1) ?? []),
+    async ({ location, digest }) => {
+      const stored = await client.uploadBlob(project, await streamOf(location));
+      if (stored.digest !== digest)
+        throw badInput('source', `${quote(location)} changed during the upload. Try again.`);
+    },
+    { concurrency: PARALLEL_TRANSFERS },
+  );
+  const input = { project, files: files.map(({ path, digest, executable }) => ({ path, digest, executable })) };
+  const { id } = (await client.request(CreateTree, { input })).createTree.tree;
+  const size = files.reduce((sum, file) => sum + file.size, 0);
+  return { id, fileCount: files.length, size, sentFiles: missing.length };
+}
+
+/** Streams a download to disk. An existing file is replaced only once the new one is whole. */
+export async function saveDownload(response: Response, location: string): Promise<void> {
+  await mkdir(dirname(location), { recursive: true });
+  const draft = join(dirname(location), `.slipway-${crypto.randomUUID()}.part`);
+  try {
+    await pipeline(response.body ?? Readable.from([]), createWriteStream(draft));
+    await rename(draft, location);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error instanceof TypeError ? unreachable(response.url, error) : error;
+  }
+}
