@@ -1,0 +1,3 @@
+export { type EnvironmentOptions, ensureEnvironment, type ReadyEnvironment } from './python/environment.ts';
+export { findPython } from './python/find.ts';
+export { ensureUv, UV_VERSION } from './python/uv.ts';
