@@ -5,6 +5,7 @@ import os
 import sys
 from typing import NoReturn
 
+from mlserver.codecs.errors import CodecError
 from mlserver.errors import InferenceError
 from mlserver.server import MLServer
 from mlserver.settings import ModelParameters, ModelSettings, Settings
@@ -45,7 +46,7 @@ class Estimator(SKLearnModel):
                 raise InferenceError(f"outputs: the model has no {output.name!r}. Ask for 'predict'.")
         try:
             return await super().predict(payload)
-        except (ValueError, TypeError, KeyError, OverflowError) as error:
+        except (ValueError, TypeError, KeyError, OverflowError, CodecError) as error:
             # This is how scikit-learn refuses data. MLServer would answer a bare 500.
             raise InferenceError(f"inputs: {error}") from error
 

@@ -1,0 +1,119 @@
+import {
+  badInput,
+  checkManifest,
+  describeProblem,
+  fieldOf,
+  kinds,
+  type Manifest,
+  quote,
+  SlipwayError,
+} from '@slipway/specs';
+import type { Actor } from '../access/actor.ts';
+import { applyCatalogEntry } from '../catalog/catalog.ts';
+import { transactAs, type UserChange } from '../change.ts';
+import type { Core } from '../core.ts';
+import { applyDeployment } from '../deployments/deployments.ts';
+import { applyGroup } from '../groups/groups.ts';
+import { applyJob } from '../jobs/jobs.ts';
+import { applyModel } from '../models/models.ts';
+import type { Maybe } from '../paging.ts';
+import { applyProject } from '../projects/projects.ts';
+import { applySecret } from '../secrets/secrets.ts';
+import type { Applied } from './applied.ts';
+
+export interface ApplyRequest {
+  manifests: { document: unknown; origin?: Maybe<string>; sourceTreeId?: Maybe<string> }[];
+  /** For manifests that name no project of their own. */
+  project?: Maybe<string>;
+  dryRun?: Maybe<boolean>;
+}
+
+interface Item {
+  manifest: Manifest;
+  /** What to start this manifest's errors with. */
+  prefix: string;
+  project: Maybe<string>;
+  sourceTreeId: Maybe<string>;
+}
+
+const MAX_MANIFESTS = 500;
+
+function checkAll({ manifests, project: fallback }: ApplyRequest): Item[] {
+  if (manifests.length > MAX_MANIFESTS) throw badInput('manifests', `at most ${MAX_MANIFESTS} can be applied at once.`);
+  const seen = new Set<string>();
+  return manifests.map(({ document, origin, sourceTreeId }, index) => {
+    const where = origin ?? (manifests.length > 1 ? `manifests.${index}` : undefined);
+    const prefix = where ? `${where}: ` : '';
+    const { value: manifest, problems } = checkManifest(document);
+    if (problems) {
+      const message = problems.map((problem) => prefix + describeProblem(problem)).join('\n');
+      throw new SlipwayError('BAD_USER_INPUT', message, fieldOf(problems[0]?.path ?? []) || undefined);
+    }
+    const { kind, metadata } = manifest;
+    const project = ('project' in metadata ? metadata.project : undefined) ?? fallback;
+    const key = `${kind}/${project}/${metadata.name}`;
+    if (seen.has(key))
+      throw new SlipwayError('BAD_USER_INPUT', `${prefix}${kind} ${quote(metadata.name)} is defined twice. Keep one.`);
+    seen.add(key);
+    return { manifest, prefix, project, sourceTreeId };
+  });
+}
+
+function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item): Promise<Applied> {
+  const { name } = manifest.metadata;
+  const inProject = (): string => {
+    if (!project) throw badInput('metadata.project', 'is required. Set it, or choose a project with -p.');
+    return project;
+  };
+  switch (manifest.kind) {
+    case 'Group':
+      return applyGroup(change, name, manifest.spec);
+    case 'Project':
+      return applyProject(change, name, manifest.spec);
+    case 'InstanceType':
+    case 'Image':
+      return applyCatalogEntry(change, manifest.kind, name, manifest.spec);
+    case 'Secret':
+      return applySecret(change, inProject(), name, manifest.spec);
+    case 'Model':
+      return applyModel(change, inProject(), name, manifest.spec);
+    case 'Job':
+      return applyJob(change, inProject(), name, manifest.spec, sourceTreeId);
+    case 'Deployment':
+      return applyDeployment(change, inProject(), name, manifest.spec);
+  }
+}
+
+/** Carries a dry run's results out through the rollback. */
+class DryRun extends Error {
+  readonly results: Applied[];
+
+  constructor(results: Applied[]) {
+    super('dry run');
+    this.results = results;
+  }
+}
+
+/** Applies all of the manifests or none, each after the kinds it may refer to. A dry run does the same and rolls back. */
+export async function applyManifests(core: Core, actor: Actor, request: ApplyRequest): Promise<Applied[]> {
+  const items = checkAll(request).sort((a, b) => kinds.indexOf(a.manifest.kind) - kinds.indexOf(b.manifest.kind));
+  try {
+    return await transactAs(core, actor, async (change) => {
+      const results: Applied[] = [];
+      for (const item of items) {
+        try {
+          results.push(await applyOne(change, item));
+        } catch (error) {
+          throw error instanceof SlipwayError
+            ? new SlipwayError(error.code, item.prefix + error.message, error.field)
+            : error;
+        }
+      }
+      if (request.dryRun) throw new DryRun(results);
+      return results;
+    });
+  } catch (error) {
+    if (error instanceof DryRun) return error.results;
+    throw error;
+  }
+}

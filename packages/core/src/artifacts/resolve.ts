@@ -1,0 +1,142 @@
+import type { Queries, Tree } from '@slipway/db';
+import {
+  type ArtifactUri,
+  badInput,
+  MAX_TREE_FILES,
+  parseArtifactUri,
+  quote,
+  type StagedFile,
+  splitPath,
+} from '@slipway/specs';
+import { namesOf, notFound } from '../errors.ts';
+import { escapeLike } from '../paging.ts';
+import { isLive } from '../workloads/workload.ts';
+import { filesOfTree, internTree } from './trees.ts';
+
+/** What a URI pointed at when it was resolved. Later changes to files and aliases do not affect it. */
+export interface Artifact {
+  tree: Tree;
+  /** False when the URI named one file, which is then the tree's only one. */
+  isFolder: boolean;
+  /** The workload whose output it is. */
+  madeById: string | null;
+  modelVersionId: string | null;
+}
+
+interface Lookup {
+  db: Queries;
+  projectId: string;
+  field: string;
+}
+
+type UriOf<Scheme> = Extract<ArtifactUri, { scheme: Scheme }>;
+
+/** Narrows `files` to the file or the folder at `path`: exactly that one, never a sibling whose name starts the same. */
+async function select(
+  { db, projectId }: Lookup,
+  files: StagedFile[],
+  path: string,
+): Promise<Pick<Artifact, 'tree' | 'isFolder'> | null> {
+  const file = files.find((candidate) => candidate.path === path);
+  if (file)
+    return { tree: await internTree(db, projectId, [{ ...file, path: splitPath(path).name }]), isFolder: false };
+  const prefix = path && `${path}/`;
+  const inside = files
+    .filter((entry) => entry.path.startsWith(prefix))
+    .map((entry) => ({ ...entry, path: entry.path.slice(prefix.length) }));
+  return inside.length > 0 ? { tree: await internTree(db, projectId, inside), isFolder: true } : null;
+}
+
+async function fromModel({ db, projectId, field }: Lookup, uri: UriOf<'models'>): Promise<Artifact> {
+  const model = await db.model.findUnique({
+    where: { projectId_name: { projectId, name: uri.model } },
+    include: { aliases: true },
+  });
+  if (!model) {
+    const options = namesOf(await db.model.findMany({ where: { projectId }, take: 200 }));
+    throw notFound('model', uri.model, { field, options, fix: 'Register it with "slipway model register".' });
+  }
+  const number = 'alias' in uri ? model.aliases.find((alias) => alias.name === uri.alias)?.version : uri.version;
+  if ('alias' in uri && number === undefined) {
+    const fix = `Set it with "slipway model alias", or name a version, like "models:/${model.name}/${model.lastVersion}".`;
+    throw notFound(`alias of the model "${model.name}" called`, uri.alias, {
+      field,
+      options: namesOf(model.aliases),
+      fix,
+    });
+  }
+  const version = await db.modelVersion.findFirst({
+    where: { modelId: model.id, version: number === 'latest' ? undefined : number },
+    orderBy: { version: 'desc' },
+    include: { tree: true },
+  });
+  if (!version) {
+    const fix = model.lastVersion > 0 ? `The newest is ${model.lastVersion}.` : 'It has none yet.';
+    throw notFound(`version of the model "${model.name}" numbered`, String(number), { field, fix });
+  }
+  return { tree: version.tree, isFolder: true, madeById: version.madeById, modelVersionId: version.id };
+}
+
+async function fromJob(lookup: Lookup, uri: UriOf<'jobs'>): Promise<Artifact> {
+  const { db, projectId, field } = lookup;
+  const job = await db.workload.findFirst({
+    where: { id: uri.job, projectId, kind: 'JOB' },
+    include: { outputs: { include: { tree: true } } },
+  });
+  if (!job)
+    throw notFound('job in this project with the id', uri.job, { field, fix: 'List them with "slipway get jobs".' });
+  if (isLive(job)) throw badInput(field, `the job ${quote(job.id)} has not finished. Wait for it, then try again.`);
+
+  const [name = '', ...rest] = uri.path.split('/');
+  const output = job.outputs.find((candidate) => candidate.name === name);
+  if (!output) {
+    throw notFound('output', name, {
+      field,
+      options: namesOf(job.outputs),
+      fix: 'The job wrote nothing to $SLIPWAY_OUTPUTS.',
+    });
+  }
+  const origin = { madeById: job.id, modelVersionId: null };
+  if (rest.length === 0) return { tree: output.tree, isFolder: output.isFolder, ...origin };
+  const files = output.isFolder ? await filesOfTree(db, output.treeId) : [];
+  const part = await select(lookup, files, rest.join('/'));
+  if (!part)
+    throw notFound(`file in the output "${name}" called`, rest.join('/'), {
+      field,
+      options: files.map((file) => file.path),
+    });
+  return { ...part, ...origin };
+}
+
+async function fromFiles(lookup: Lookup, { path }: UriOf<'files'>): Promise<Artifact> {
+  const { db, projectId, field } = lookup;
+  const rows = await db.file.findMany({
+    where: { projectId, isFolder: false, OR: [{ path }, { path: { startsWith: path && `${escapeLike(path)}/` } }] },
+    take: MAX_TREE_FILES + 1,
+  });
+  if (rows.length > MAX_TREE_FILES)
+    throw badInput(field, `holds more than ${MAX_TREE_FILES} files. Name a smaller folder.`);
+  const files = rows.map((row) => ({
+    path: row.path,
+    digest: row.digest ?? '',
+    size: Number(row.size),
+    executable: false,
+  }));
+  const found = await select(lookup, files, path);
+  if (!found) throw notFound('file or folder', path, { field, fix: 'Upload it with "slipway files put".' });
+  return { ...found, madeById: null, modelVersionId: null };
+}
+
+/** Pins what `text` points at, within one project. `field` names the input in errors. */
+export function resolveUri(db: Queries, projectId: string, text: string, field: string): Promise<Artifact> {
+  const uri = parseArtifactUri(text, field);
+  const lookup = { db, projectId, field };
+  switch (uri.scheme) {
+    case 'models':
+      return fromModel(lookup, uri);
+    case 'jobs':
+      return fromJob(lookup, uri);
+    case 'files':
+      return fromFiles(lookup, uri);
+  }
+}

@@ -1,0 +1,52 @@
+import type { Deployment, DeploymentRevision, DeploymentState, Project, Queries } from '@slipway/db';
+import type { DeploymentSpec } from '@slipway/specs';
+import type { Caller } from '../access/actor.ts';
+import { namesOf, notFound } from '../errors.ts';
+import {
+  type ListRequest,
+  type Maybe,
+  matching,
+  orderOf,
+  type Page,
+  type PageRequest,
+  paginateTable,
+} from '../paging.ts';
+
+export function deploymentSpecOf(revision: DeploymentRevision): DeploymentSpec {
+  return revision.spec as DeploymentSpec;
+}
+
+export async function getDeployment({ db }: Caller, { id: projectId }: Project, name: string): Promise<Deployment> {
+  const deployment = await db.deployment.findUnique({ where: { projectId_name: { projectId, name } } });
+  if (deployment) return deployment;
+  throw notFound('deployment', name, {
+    options: namesOf(await db.deployment.findMany({ where: { projectId }, take: 200 })),
+  });
+}
+
+export function wantedRevision(db: Queries, { id, revision }: Deployment): Promise<DeploymentRevision> {
+  return db.deploymentRevision.findUniqueOrThrow({
+    where: { deploymentId_number: { deploymentId: id, number: revision } },
+  });
+}
+
+export function listDeployments(
+  { db }: Caller,
+  project: Project,
+  request: ListRequest & { states?: Maybe<DeploymentState[]> },
+): Promise<Page<Deployment>> {
+  const where = {
+    projectId: project.id,
+    state: request.states?.length ? { in: request.states } : undefined,
+    ...matching(request.search, 'name'),
+  };
+  return paginateTable(request, db.deployment, where, orderOf(request));
+}
+
+export function listRevisions(
+  { db }: Caller,
+  deployment: Deployment,
+  request: PageRequest,
+): Promise<Page<DeploymentRevision>> {
+  return paginateTable(request, db.deploymentRevision, { deploymentId: deployment.id }, [['number', 'desc']]);
+}

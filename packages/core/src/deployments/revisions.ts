@@ -1,0 +1,64 @@
+import type { Deployment } from '@slipway/db';
+import { type DeploymentSpec, toSeconds } from '@slipway/specs';
+import type { ProjectWithGroup } from '../access/open.ts';
+import type { Artifact } from '../artifacts/resolve.ts';
+import { filesOfTree } from '../artifacts/trees.ts';
+import type { UserChange } from '../change.ts';
+import { newId } from '../ids.ts';
+import { chooseRuntime, fillTemplate, takesAsSingleFile } from '../runtimes/runtimes.ts';
+import { createWorkload } from '../workloads/create.ts';
+
+/** Records revision number `deployment.revision` and puts its model servers in line. */
+export async function addRevision(
+  change: UserChange,
+  project: ProjectWithGroup,
+  deployment: Deployment,
+  spec: DeploymentSpec,
+  model: Artifact,
+): Promise<void> {
+  const treeId = model.tree.id;
+  const paths = (await filesOfTree(change.db, treeId)).map((file) => file.path);
+  const runtime = chooseRuntime(spec.runtime, paths);
+  const single = takesAsSingleFile(runtime, paths);
+  const values = {
+    name: deployment.name,
+    revision: deployment.revision,
+    batchMaxSize: spec.batching.maxSize,
+    batchMaxWaitMs: spec.batching.maxWaitMs,
+  };
+
+  const workload = await createWorkload(change, project, {
+    id: newId('svc'),
+    kind: 'DEPLOYMENT',
+    type: 'SERVICE',
+    ownerId: deployment.id,
+    name: deployment.name,
+    replicas: spec.replicas.min,
+    mounts: [{ role: 'MODEL', treeId, path: single ? runtime.singleFileName : '', isFolder: !single }],
+    spec: {
+      command: runtime.command,
+      env: spec.env,
+      serverEnv: Object.fromEntries(
+        Object.entries(runtime.env).map(([name, template]) => [name, fillTemplate(template, values)]),
+      ),
+      instanceType: spec.instanceType,
+      image: null,
+      containerImage: null,
+      environment: runtime.environment,
+      timeoutSeconds: null,
+      readiness: { path: fillTemplate(runtime.readinessPath, values), timeoutSeconds: toSeconds(spec.readyTimeout) },
+    },
+  });
+  await change.db.deploymentRevision.create({
+    data: {
+      id: newId('rev'),
+      deploymentId: deployment.id,
+      number: deployment.revision,
+      spec,
+      runtime: runtime.name,
+      treeId,
+      modelVersionId: model.modelVersionId,
+      workloadId: workload.id,
+    },
+  });
+}

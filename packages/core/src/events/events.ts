@@ -1,0 +1,19 @@
+export const EVENT_CHANNEL = 'slipway_events';
+
+export interface ProjectEvent {
+  kind: 'JOB' | 'FILE' | 'MODEL' | 'DEPLOYMENT' | 'SECRET';
+  projectId: string;
+  id: string | null;
+}
+
+/** Says that something changed, never what to: listeners reread the database. */
+export type PlatformEvent =
+  | ProjectEvent
+  /** A workload's log grew or ended. */
+  | { kind: 'LOG'; id: string }
+  /** Who may do what. Raised by database triggers. */
+  | { kind: 'ACCESS' }
+  /** What is served where. Raised by database triggers. */
+  | { kind: 'ROUTES' }
+  /** Events may have been missed. */
+  | { kind: 'RESYNC' };

@@ -1,0 +1,177 @@
+import type { Queries } from '@slipway/db';
+import { badInput, type JobSpec, jobSpecSchema, nameSchema, SlipwayError, toSeconds, validate } from '@slipway/specs';
+import { openProject, type ProjectWithGroup } from '../access/open.ts';
+import { type Applied, sameJson } from '../apply/applied.ts';
+import { resolveUri } from '../artifacts/resolve.ts';
+import { takeTurn, type UserChange } from '../change.ts';
+import { notFound, refuseIfUsed } from '../errors.ts';
+import { newId } from '../ids.ts';
+import type { Maybe } from '../paging.ts';
+import { createWorkload, type NewMount } from '../workloads/create.ts';
+import { requestStop } from '../workloads/lifecycle.ts';
+import { isLive } from '../workloads/workload.ts';
+import { argvOf, defaultJobName } from './command.ts';
+import { findJobs, type JobRecord, jobManifest, jobSpecOf, openJob } from './queries.ts';
+
+export interface JobSource {
+  sourceTreeId?: Maybe<string>;
+  sourceUri?: Maybe<string>;
+}
+
+interface NewJob {
+  name: string;
+  spec: JobSpec;
+  mounts: NewMount[];
+  rerunOfId?: string;
+}
+
+async function sourceTreeOf(
+  db: Queries,
+  projectId: string,
+  { sourceTreeId, sourceUri }: JobSource,
+): Promise<string | null> {
+  if (sourceTreeId && sourceUri) throw badInput('sourceUri', 'give either sourceTreeId or sourceUri, not both.');
+  if (sourceUri) return (await resolveUri(db, projectId, sourceUri, 'sourceUri')).tree.id;
+  if (!sourceTreeId) return null;
+  if (await db.tree.findFirst({ where: { id: sourceTreeId, projectId } })) return sourceTreeId;
+  throw notFound('tree in this project with the id', sourceTreeId, {
+    field: 'sourceTreeId',
+    fix: 'Make it with createTree.',
+  });
+}
+
+async function mountsOf(db: Queries, projectId: string, spec: JobSpec, source: JobSource): Promise<NewMount[]> {
+  const treeId = await sourceTreeOf(db, projectId, source);
+  const mounts: NewMount[] = treeId ? [{ role: 'SOURCE', path: '', treeId, isFolder: true }] : [];
+  for (const [name, uri] of Object.entries(spec.inputs)) {
+    const { tree, isFolder } = await resolveUri(db, projectId, uri, `inputs.${name}`);
+    mounts.push({ role: 'INPUT', path: name, treeId: tree.id, isFolder });
+  }
+  return mounts;
+}
+
+async function storedMounts(db: Queries, workloadId: string): Promise<NewMount[]> {
+  return db.mount.findMany({ where: { workloadId }, omit: { workloadId: true } });
+}
+
+async function createJob(
+  change: UserChange,
+  project: ProjectWithGroup,
+  { name, spec, mounts, rerunOfId }: NewJob,
+): Promise<JobRecord> {
+  const id = newId('job');
+  const { env, image, instanceType } = spec;
+  const workload = await createWorkload(change, project, {
+    id,
+    kind: 'JOB',
+    type: 'TASK',
+    ownerId: id,
+    name,
+    replicas: 1,
+    mounts,
+    spec: {
+      command: argvOf(spec.run),
+      env,
+      serverEnv: {},
+      instanceType,
+      image,
+      containerImage: null,
+      environment: null,
+      timeoutSeconds: toSeconds(spec.timeout) || null,
+      readiness: null,
+    },
+  });
+  const job = { ...workload, job: await change.db.job.create({ data: { id, spec, rerunOfId } }) };
+  await change.audit({
+    action: 'submit',
+    kind: 'Job',
+    name: id,
+    project: project.name,
+    after: jobManifest(job, project.name),
+  });
+  return job;
+}
+
+export async function submitJob(
+  change: UserChange,
+  projectName: string,
+  input: unknown,
+  source: JobSource = {},
+): Promise<JobRecord> {
+  const project = await openProject(change, projectName, 'write');
+  const { name, ...spec } = validate(jobSpecSchema.extend({ name: nameSchema.optional() }), input);
+  const mounts = await mountsOf(change.db, project.id, spec, source);
+  return createJob(change, project, { name: name ?? defaultJobName(spec.run), spec, mounts });
+}
+
+/** Submits a job unless the newest one of that name had the same spec, source and inputs. */
+export async function applyJob(
+  change: UserChange,
+  projectName: string,
+  name: string,
+  spec: JobSpec,
+  sourceTreeId: Maybe<string>,
+): Promise<Applied> {
+  const { db } = change;
+  const project = await openProject(change, projectName, 'write');
+  if (spec.source !== undefined && !sourceTreeId) {
+    throw badInput('source', 'must be uploaded first. "slipway apply" does that; over the API, pass sourceTreeId.');
+  }
+  await takeTurn(db, 'job', project.id, name);
+  const mounts = await mountsOf(db, project.id, spec, { sourceTreeId });
+  const [newest] = await findJobs(db, {
+    where: { projectId: project.id, name },
+    orderBy: { createdAt: 'desc' },
+    take: 1,
+  });
+  const before = newest ? jobManifest(newest, projectName) : null;
+  if (newest && before && sameJson(jobSpecOf(newest), spec)) {
+    const treesOf = (all: NewMount[]): string[] =>
+      all.map(({ role, path, treeId }) => `${role}/${path}/${treeId}`).sort();
+    if (sameJson(treesOf(await storedMounts(db, newest.id)), treesOf(mounts)))
+      return { id: newest.id, action: 'UNCHANGED', before, after: before };
+  }
+  const job = await createJob(change, project, { name, spec, mounts });
+  return { id: job.id, action: 'CREATED', before, after: jobManifest(job, projectName) };
+}
+
+async function projectOf(db: Queries, job: JobRecord): Promise<ProjectWithGroup> {
+  return db.project.findUniqueOrThrow({ where: { id: job.projectId }, include: { group: true } });
+}
+
+/** A new job, the caller's, with the very bytes that the first one had as source and inputs. */
+export async function rerunJob(change: UserChange, id: string): Promise<JobRecord> {
+  const job = await openJob(change, id, 'write');
+  const mounts = await storedMounts(change.db, id);
+  return createJob(change, await projectOf(change.db, job), {
+    name: job.name,
+    spec: jobSpecOf(job),
+    mounts,
+    rerunOfId: id,
+  });
+}
+
+export async function cancelJob(change: UserChange, id: string): Promise<JobRecord> {
+  const job = await openJob(change, id, 'write');
+  const workload = await requestStop(change, job, `Cancelled by ${change.actor.username}.`);
+  if (workload.version !== job.version) {
+    await change.audit({ action: 'cancel', kind: 'Job', name: id, project: (await projectOf(change.db, job)).name });
+  }
+  return { ...workload, job: job.job };
+}
+
+export async function deleteJob(change: UserChange, id: string): Promise<void> {
+  const { db } = change;
+  const job = await openJob(change, id, 'write');
+  if (isLive(job)) throw new SlipwayError('CONFLICT', `The job ${id} has not finished. Cancel it first.`);
+  const versions = await db.modelVersion.findMany({ where: { madeById: id }, include: { model: true } });
+  refuseIfUsed(
+    'job',
+    id,
+    versions.map(({ model, version }) => `models:/${model.name}/${version}`),
+  );
+  const { name: project } = await projectOf(db, job);
+  await db.workload.delete({ where: { id } });
+  await change.audit({ action: 'delete', kind: 'Job', name: id, project, before: jobManifest(job, project) });
+  change.announce({ kind: 'JOB', projectId: job.projectId, id });
+}

@@ -1,0 +1,91 @@
+import type { Project, Secret } from '@slipway/db';
+import type { Keys } from '@slipway/service';
+import { nameSchema, type SecretSpec, SlipwayError, secretSpecSchema, validate } from '@slipway/specs';
+import type { Caller } from '../access/actor.ts';
+import { openProject } from '../access/open.ts';
+import { type Applied, type ManifestDocument, sameJson, toManifest } from '../apply/applied.ts';
+import { auditApplied } from '../apply/audit-applied.ts';
+import type { UserChange } from '../change.ts';
+import { notFound, refuseIfUsed } from '../errors.ts';
+import { newId } from '../ids.ts';
+import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
+import { describeWorkload, LIVE_STATES } from '../workloads/workload.ts';
+import { seal, unseal } from './cipher.ts';
+
+type SecretData = SecretSpec['data'];
+
+export function revealSecret(keys: Keys, secret: Secret): SecretData {
+  return JSON.parse(unseal(keys.secrets, secret.id, secret.sealed)) as SecretData;
+}
+
+function holds(keys: Keys, secret: Secret, data: SecretData): boolean {
+  try {
+    return sameJson(revealSecret(keys, secret), data);
+  } catch (error) {
+    // Setting it again is the way to recover a secret whose key was lost.
+    if (error instanceof SlipwayError) return false;
+    throw error;
+  }
+}
+
+function maskedManifest(secret: Secret, project: string): ManifestDocument {
+  const data = Object.fromEntries(secret.keys.map((key) => [key, `*** (version ${secret.version})`]));
+  return toManifest('Secret', secret.name, { data }, project);
+}
+
+export async function applySecret(
+  change: UserChange,
+  projectName: string,
+  name: string,
+  { data }: SecretSpec,
+): Promise<Applied> {
+  const { db, keys } = change;
+  const { id: projectId } = await openProject(change, projectName, 'write');
+  const existing = await db.secret.findUnique({ where: { projectId_name: { projectId, name } } });
+  const before = existing && maskedManifest(existing, projectName);
+  if (existing && before && holds(keys, existing, data))
+    return { id: existing.id, action: 'UNCHANGED', before, after: before };
+
+  const id = existing?.id ?? newId('sec');
+  const content = { keys: Object.keys(data).sort(), sealed: seal(keys.secrets, id, JSON.stringify(data)) };
+  const secret = existing
+    ? await db.secret.update({ where: { id }, data: { ...content, version: { increment: 1 } } })
+    : await db.secret.create({ data: { id, projectId, name, ...content } });
+  change.announce({ kind: 'SECRET', projectId, id });
+  return auditApplied(change, {
+    id,
+    action: existing ? 'UPDATED' : 'CREATED',
+    before,
+    after: maskedManifest(secret, projectName),
+  });
+}
+
+export async function setSecret(change: UserChange, project: string, input: unknown): Promise<Secret> {
+  const { name, ...spec } = validate(secretSpecSchema.extend({ name: nameSchema }), input);
+  const { id } = await applySecret(change, project, name, spec);
+  return change.db.secret.findUniqueOrThrow({ where: { id } });
+}
+
+export async function deleteSecret(change: UserChange, projectName: string, name: string): Promise<void> {
+  const { db } = change;
+  const { id: projectId } = await openProject(change, projectName, 'write');
+  const secret = await db.secret.findUnique({ where: { projectId_name: { projectId, name } } });
+  if (!secret) throw notFound('secret', name, { field: 'name' });
+  const users = await db.workload.findMany({
+    where: { projectId, state: { in: LIVE_STATES }, secrets: { has: name } },
+    take: 20,
+  });
+  refuseIfUsed('secret', name, users.map(describeWorkload));
+  await db.secret.delete({ where: { id: secret.id } });
+  await change.audit({ action: 'delete', kind: 'Secret', name, project: projectName });
+  change.announce({ kind: 'SECRET', projectId, id: secret.id });
+}
+
+export function listSecrets({ db }: Caller, project: Project, request: ListRequest): Promise<Page<Secret>> {
+  return paginateTable(
+    request,
+    db.secret,
+    { projectId: project.id, ...matching(request.search, 'name') },
+    orderOf(request),
+  );
+}

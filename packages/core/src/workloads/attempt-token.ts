@@ -1,0 +1,31 @@
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import type { Attempt, Workload } from '@slipway/db';
+import type { Keys } from '@slipway/service';
+import { SlipwayError } from '@slipway/specs';
+import type { Core } from '../core.ts';
+
+const PREFIX = 'swa_';
+
+/** A runner, as proven by its attempt's token. It may act on that attempt and on nothing else. */
+export type Runner = Attempt & { workload: Workload };
+
+/** Derived, not stored, so any worker can launch the same attempt again with the same token. */
+export function attemptToken(keys: Keys, attemptId: string): string {
+  return `${PREFIX}${attemptId}.${createHmac('sha256', keys.attempts).update(attemptId).digest('base64url')}`;
+}
+
+export function isAttemptToken(token: string): boolean {
+  return token.startsWith(PREFIX);
+}
+
+export async function authenticateRunner({ db, keys }: Core, token: string): Promise<Runner> {
+  const id = token.slice(PREFIX.length, token.indexOf('.'));
+  const given = Buffer.from(token);
+  const expected = Buffer.from(attemptToken(keys, id));
+  const genuine = given.length === expected.length && timingSafeEqual(given, expected);
+  const attempt = genuine
+    ? await db.attempt.findFirst({ where: { id, finishedAt: null }, include: { workload: true } })
+    : null;
+  if (!attempt) throw new SlipwayError('UNAUTHENTICATED', 'This is not the token of a running workload.');
+  return attempt;
+}

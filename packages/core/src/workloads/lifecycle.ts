@@ -1,0 +1,126 @@
+/**
+ * Every change of a workload's state.
+ *
+ *   WAITING -> STARTING <-> RUNNING -> SUCCEEDED | FAILED
+ *      |          \___________|______> STOPPING -> CANCELLED
+ *      +-> CANCELLED          +-> WAITING (interrupted: a new attempt follows)
+ */
+import type { Attempt, Prisma, Workload, WorkloadKind, WorkloadState } from '@slipway/db';
+import { type Change, StaleError } from '../change.ts';
+import type { Subject } from '../queue/doorbell.ts';
+import { isLive, totalOf } from './workload.ts';
+
+/** Owners with a state of their own, which must be worked out again when their workload changes. */
+const ownerSubjects: Partial<Record<WorkloadKind, Subject>> = { DEPLOYMENT: 'deployment' };
+
+export const IN_LINE = {
+  state: 'WAITING',
+  reason: 'QUEUED',
+  message: "Waiting for its turn in the group's queue.",
+} as const;
+
+export function notifyOwner(change: Change, { kind, projectId, ownerId }: Workload): void {
+  if (!ownerId) return;
+  change.announce({ kind, projectId, id: ownerId });
+  const subject = ownerSubjects[kind];
+  if (subject) change.ring(subject, ownerId);
+}
+
+/** Writes `data` only if nobody changed the workload since it was read. */
+export async function transition(
+  change: Change,
+  workload: Workload,
+  data: Prisma.WorkloadUpdateManyMutationInput,
+): Promise<Workload> {
+  const [updated] = await change.db.workload.updateManyAndReturn({
+    where: { id: workload.id, version: workload.version },
+    data: { ...data, version: { increment: 1 } },
+  });
+  if (!updated) throw new StaleError(`Workload ${workload.id} changed meanwhile.`);
+  notifyOwner(change, updated);
+  if (!isLive(updated)) change.announce({ kind: 'LOG', id: updated.id });
+  return updated;
+}
+
+/** Only admission calls this, under the group's lock. */
+export async function beginAttempt(change: Change, workload: Workload): Promise<void> {
+  const { id: workloadId, kind, groupId, projectId, createdById: userId } = workload;
+  const now = new Date();
+  await transition(change, workload, {
+    state: 'STARTING',
+    reason: null,
+    message: null,
+    admittedAt: now,
+    startedAt: null,
+  });
+  const number = (await change.db.attempt.count({ where: { workloadId } })) + 1;
+  await change.db.attempt.create({ data: { id: `${workloadId}-${number}`, workloadId, number, admittedAt: now } });
+  await change.db.reservation.create({
+    data: { workloadId, kind, groupId, projectId, userId, ...totalOf(workload), startedAt: now },
+  });
+  change.ring('workload', workloadId);
+}
+
+export interface Ending {
+  /** WAITING when another attempt should follow. */
+  state: Extract<WorkloadState, 'WAITING' | 'SUCCEEDED' | 'FAILED' | 'CANCELLED'>;
+  reason: string;
+  message: string | null;
+  exitCode?: number | null;
+  at?: Date;
+}
+
+/** Closes an attempt, which ends its token, and frees its reservation. Nothing of it may be running any more. */
+export async function endAttempt(change: Change, workload: Workload, attempt: Attempt, ending: Ending): Promise<void> {
+  const { state, reason, exitCode = null } = ending;
+  // A program's last words may hold anything, and Postgres takes neither NUL nor half a surrogate pair.
+  const message = ending.message?.replaceAll('\0', '').toWellFormed() ?? null;
+  // The runner's clock is another machine's.
+  const earliest = (attempt.startedAt ?? attempt.admittedAt).getTime();
+  const finishedAt = new Date(Math.max(earliest, Math.min(ending.at?.getTime() ?? Infinity, Date.now())));
+  const outcome = { reason, message, exitCode, finishedAt };
+  await transition(
+    change,
+    workload,
+    state === 'WAITING' ? { ...IN_LINE, admittedAt: null, startedAt: null } : { state, ...outcome },
+  );
+  await change.db.attempt.update({ where: { id: attempt.id }, data: outcome });
+  await change.db.reservation.updateMany({
+    where: { workloadId: workload.id, endedAt: null },
+    data: { endedAt: finishedAt },
+  });
+  await change.db.replica.deleteMany({ where: { workloadId: workload.id } });
+  change.ring('admission', workload.groupId);
+}
+
+/** Asks a workload to end. One that has already ended keeps its result. */
+export async function requestStop(change: Change, workload: Workload, message: string): Promise<Workload> {
+  if (!isLive(workload) || workload.state === 'STOPPING') return workload;
+  const why = { reason: 'CANCELLED', message };
+  if (workload.state === 'WAITING') {
+    // It may have been holding up those behind it.
+    change.ring('admission', workload.groupId);
+    return transition(change, workload, { state: 'CANCELLED', ...why, finishedAt: new Date() });
+  }
+  change.ring('workload', workload.id);
+  return transition(change, workload, { state: 'STOPPING', ...why });
+}
+
+/** Puts a workload that has ended back in line. */
+export function requeue(change: Change, workload: Workload): Promise<Workload> {
+  change.ring('admission', workload.groupId);
+  return transition(change, workload, {
+    ...IN_LINE,
+    exitCode: null,
+    admittedAt: null,
+    startedAt: null,
+    finishedAt: null,
+  });
+}
+
+/** Stops a workload whose owner is gone. It is deleted once it has ended. */
+export async function disown(change: Change, workload: Workload): Promise<void> {
+  const stopping = await requestStop(change, workload, 'Deleted.');
+  if (isLive(stopping)) await transition(change, stopping, { ownerId: null });
+  else await change.db.workload.delete({ where: { id: workload.id } });
+}

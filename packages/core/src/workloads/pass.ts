@@ -1,0 +1,13 @@
+import type { Compute, Launch } from '@slipway/compute';
+import type { Attempt, Workload } from '@slipway/db';
+import type { Change } from '../change.ts';
+
+/** One look at an admitted workload. */
+export interface Pass {
+  workload: Workload;
+  attempt: Attempt;
+  compute: Compute;
+  launch: Launch;
+  /** Commits what the pass found, unless the workload changed since it was read. Then another pass follows and this returns false. */
+  commit(write: (change: Change) => Promise<unknown>): Promise<boolean>;
+}

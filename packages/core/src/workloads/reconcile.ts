@@ -1,0 +1,61 @@
+import type { Compute } from '@slipway/compute';
+import { transact } from '../change.ts';
+import type { Core } from '../core.ts';
+import { attemptToken } from './attempt-token.ts';
+import type { Pass } from './pass.ts';
+import { reconcileService } from './reconcile-service.ts';
+import { reconcileTask } from './reconcile-task.ts';
+import { ADMITTED_STATES, LIVE_STATES, resourcesOf, specOf } from './workload.ts';
+
+export function workloadIdOf(attemptId: string): string {
+  return attemptId.slice(0, attemptId.lastIndexOf('-'));
+}
+
+/** Rereads a workload, looks at the compute, and takes one step that is safe to repeat. */
+export async function reconcileWorkload(core: Core, compute: Compute, id: string): Promise<void> {
+  const workload = await core.db.workload.findUnique({
+    where: { id },
+    include: { group: true, replicaStates: true, attempts: { where: { finishedAt: null } } },
+  });
+  const [attempt] = workload?.attempts ?? [];
+  if (workload && attempt && ADMITTED_STATES.includes(workload.state)) {
+    const pass: Pass = {
+      workload,
+      attempt,
+      compute,
+      launch: {
+        name: attempt.id,
+        group: workload.group.name,
+        token: attemptToken(core.keys, attempt.id),
+        resources: resourcesOf(workload),
+        image: specOf(workload).containerImage,
+      },
+      commit: (write) =>
+        transact(core, async (change) => {
+          const current = await change.db.workload.findUnique({ where: { id }, select: { version: true } });
+          if (current?.version !== workload.version) {
+            change.ring('workload', id);
+            return false;
+          }
+          await write(change);
+          return true;
+        }),
+    };
+    await (workload.type === 'TASK' ? reconcileTask(pass) : reconcileService(pass, workload.replicaStates));
+  }
+  if (workload?.ownerId === null) await core.db.workload.deleteMany({ where: { id, state: { notIn: LIVE_STATES } } });
+}
+
+/** Removes from the compute whatever no open attempt accounts for. Returns their names. */
+export async function collectOrphans({ db }: Core, compute: Compute): Promise<string[]> {
+  // The compute is read first: an attempt is in the database before it is on the compute, so a new one is never taken for an orphan.
+  const held = await compute.list();
+  const open = await db.attempt.findMany({
+    where: { id: { in: held.map(({ name }) => name) }, finishedAt: null },
+    select: { id: true },
+  });
+  const wanted = new Set(open.map((attempt) => attempt.id));
+  const orphans = held.filter(({ name }) => !wanted.has(name));
+  for (const orphan of orphans) await compute.remove(orphan);
+  return orphans.map(({ name }) => name);
+}

@@ -1,0 +1,106 @@
+import type { Readable } from 'node:stream';
+import type { Mount, MountRole } from '@slipway/db';
+import {
+  outputReportSchema,
+  type RunnerPlan,
+  SlipwayError,
+  type StagedFile,
+  type StoredBlob,
+  validate,
+} from '@slipway/specs';
+import { storeBlob } from '../artifacts/blobs.ts';
+import { checkFiles, filesOfTree, internTree } from '../artifacts/trees.ts';
+import { transact } from '../change.ts';
+import type { Core } from '../core.ts';
+import { notFound } from '../errors.ts';
+import { resolveEnv } from '../secrets/env.ts';
+import type { Runner } from './attempt-token.ts';
+import { notifyOwner, transition } from './lifecycle.ts';
+import { specOf } from './workload.ts';
+
+function placed({ path, isFolder }: Mount, file: StagedFile): StagedFile {
+  if (!isFolder) return { ...file, path };
+  return { ...file, path: path ? `${path}/${file.path}` : file.path };
+}
+
+export async function planFor({ db, keys }: Core, { workload }: Runner): Promise<RunnerPlan> {
+  const { command, env, serverEnv, environment, timeoutSeconds, readiness } = specOf(workload);
+  const { values, masked } = await resolveEnv(db, keys, workload.projectId, env);
+  const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId } });
+  const mounts = await db.mount.findMany({ where: { workloadId: workload.id } });
+  async function staged(role: MountRole): Promise<StagedFile[]> {
+    const ofRole = mounts.filter((mount) => mount.role === role);
+    return (
+      await Promise.all(
+        ofRole.map(async (mount) => (await filesOfTree(db, mount.treeId)).map((file) => placed(mount, file))),
+      )
+    ).flat();
+  }
+  const isTask = workload.type === 'TASK';
+  const taskEnv = { SLIPWAY_TIME: workload.createdAt.toISOString() };
+  return {
+    type: isTask ? 'task' : 'service',
+    command,
+    env: { ...values, SLIPWAY_PROJECT: project.name, SLIPWAY_WORKLOAD: workload.id, ...(isTask && taskEnv) },
+    serverEnv,
+    masked,
+    environment,
+    source: await staged('SOURCE'),
+    inputs: await staged('INPUT'),
+    model: await staged('MODEL'),
+    timeoutSeconds,
+    readiness,
+  };
+}
+
+/** A runner reads only the files of its own plan. */
+export async function readMountedBlob(
+  { db, blobs }: Core,
+  { workloadId }: Runner,
+  digest: string,
+): Promise<{ size: number; bytes: Readable }> {
+  const file = await db.treeFile.findFirst({ where: { digest, tree: { mounts: { some: { workloadId } } } } });
+  if (!file) throw notFound('file of this workload with the digest', digest);
+  return { size: Number(file.size), bytes: await blobs.read(digest) };
+}
+
+/** A task is RUNNING from here on. A service still has to answer its readiness probe. */
+export function recordStart(core: Core, runner: Runner): Promise<void> {
+  return transact(core, async (change) => {
+    const workload = await change.db.workload.findUniqueOrThrow({ where: { id: runner.workloadId } });
+    const open = { id: runner.id, startedAt: null, finishedAt: null };
+    if (!(await change.db.attempt.findFirst({ where: open }))) return;
+    const startedAt = new Date();
+    const runs = workload.type === 'TASK' && workload.state === 'STARTING';
+    await transition(change, workload, { startedAt, ...(runs && { state: 'RUNNING', reason: null, message: null }) });
+    await change.db.attempt.update({ where: { id: runner.id }, data: { startedAt } });
+  });
+}
+
+function requireTask({ workload }: Runner): void {
+  if (workload.type !== 'TASK') throw new SlipwayError('FORBIDDEN', 'Only tasks have outputs.');
+}
+
+export function storeOutputBlob(core: Core, runner: Runner, bytes: AsyncIterable<Uint8Array>): Promise<StoredBlob> {
+  requireTask(runner);
+  return storeBlob(core, runner.workload.projectId, bytes);
+}
+
+/** Replaces the workload's outputs, so a repeated call or a later attempt leaves one set. */
+export function recordOutputs(core: Core, runner: Runner, report: unknown): Promise<void> {
+  requireTask(runner);
+  const { workload } = runner;
+  const refs = validate(outputReportSchema, report).files;
+  return transact(core, async (change) => {
+    const { db } = change;
+    const files = await checkFiles(db, workload.projectId, refs);
+    await db.output.deleteMany({ where: { workloadId: workload.id } });
+    for (const [name, parts] of Map.groupBy(files, ({ path }) => path.split('/', 1).join())) {
+      const isFolder = parts[0]?.path !== name;
+      const content = isFolder ? parts.map((file) => ({ ...file, path: file.path.slice(name.length + 1) })) : parts;
+      const tree = await internTree(db, workload.projectId, content);
+      await db.output.create({ data: { workloadId: workload.id, name, treeId: tree.id, isFolder } });
+    }
+    notifyOwner(change, workload);
+  });
+}
