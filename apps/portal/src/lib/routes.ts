@@ -1,0 +1,36 @@
+import { encodePath } from '@slipway/specs/paths';
+
+export function withQuery(path: string, query: Record<string, string | undefined>): string {
+  const given = Object.entries(query).filter((entry): entry is [string, string] => Boolean(entry[1]));
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+/** Forms live under `/new/`, so that a model or deployment may itself be called "new". */
+export function projectRoutes(project: string) {
+  const home = `/p/${encodeURIComponent(project)}`;
+  return {
+    home,
+    jobs: `${home}/jobs`,
+    job: (id: string): string => `${home}/jobs/${encodeURIComponent(id)}`,
+    newJob: (query: { from?: string; sourceUri?: string } = {}): string => withQuery(`${home}/new/job`, query),
+    files: (folder?: string): string => withQuery(`${home}/files`, { folder }),
+    file: (path: string): string => withQuery(`${home}/files/view`, { path }),
+    fileBytes: (path: string): string => `/api/files/${encodeURIComponent(project)}/${encodePath(path)}`,
+    models: `${home}/models`,
+    model: (name: string, version?: number): string =>
+      withQuery(`${home}/models/${encodeURIComponent(name)}`, { version: version?.toString() }),
+    newModel: (query: { uri?: string; model?: string } = {}): string => withQuery(`${home}/new/model`, query),
+    deployments: `${home}/deployments`,
+    deployment: (name: string): string => `${home}/deployments/${encodeURIComponent(name)}`,
+    editDeployment: (name: string): string => `${home}/deployments/${encodeURIComponent(name)}/edit`,
+    newDeployment: (query: { modelUri?: string; name?: string } = {}): string =>
+      withQuery(`${home}/new/deployment`, query),
+    secrets: `${home}/secrets`,
+  };
+}
+
+export type ProjectRoutes = ReturnType<typeof projectRoutes>;
+
+export function groupRoute(name: string): string {
+  return `/admin/groups/${encodeURIComponent(name)}`;
+}

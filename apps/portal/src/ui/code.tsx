@@ -1,0 +1,43 @@
+import { ActionIcon, Tooltip } from '@mantine/core';
+import { useClipboard } from '@mantine/hooks';
+import { IconCheck, IconCopy } from '@tabler/icons-react';
+import type { ReactElement } from 'react';
+import classes from './ui.module.css';
+
+function Copy({ text, label, className }: { text: string; label: string; className?: string }): ReactElement {
+  const { copy, copied, error } = useClipboard();
+  const hint = error ? 'This browser does not allow copying here. Select the text instead.' : 'Copy';
+  return (
+    <Tooltip label={copied ? 'Copied' : hint}>
+      <ActionIcon size={24} className={className} aria-label={`Copy ${label}`} onClick={() => copy(text)}>
+        {copied ? <IconCheck size={14} /> : <IconCopy size={14} />}
+      </ActionIcon>
+    </Tooltip>
+  );
+}
+
+interface CodeProps {
+  /** What the text is, for screen readers: "manifest", "command". */
+  label: string;
+  children: string;
+}
+
+/** `bare` fills a panel instead of drawing a frame of its own. */
+export function CodeBlock({ label, bare, children }: CodeProps & { bare?: boolean }): ReactElement {
+  return (
+    <figure className={classes.code} data-bare={bare || undefined} aria-label={label} style={{ margin: 0 }}>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: long text scrolls, which must work by keyboard */}
+      <pre tabIndex={0}>{children}</pre>
+      <Copy text={children} label={label} className={classes.codeCopy} />
+    </figure>
+  );
+}
+
+export function Copyable({ label, shown, children }: CodeProps & { shown?: string }): ReactElement {
+  return (
+    <span className={classes.copyable}>
+      <code>{shown ?? children}</code>
+      <Copy text={children} label={label} />
+    </span>
+  );
+}

@@ -1,0 +1,76 @@
+import { Button, Divider, Group, Modal, Stack, Text } from '@mantine/core';
+import type { ReactElement, ReactNode } from 'react';
+import { toYaml } from '@/lib/manifest.ts';
+import { Action } from '../action.tsx';
+import { CodeBlock } from '../code.tsx';
+import { Notice } from '../notice.tsx';
+import { Panel, Split } from '../page.tsx';
+import type { Submission } from './use-submit.ts';
+
+interface FormProps {
+  submission: Submission;
+  /** The submit button's words. */
+  verb: string;
+  /** What the form would do, as a manifest and as a command. */
+  manifest?: object;
+  command?: string;
+  children: ReactNode;
+}
+
+export function ManifestPanel({ manifest }: { manifest: unknown }): ReactElement {
+  return <Panel title="Manifest"><CodeBlock label="manifest" bare>{toYaml(manifest)}</CodeBlock></Panel>;
+}
+
+/** A form that fills a page, with its command and manifest beside it. */
+export function PageForm({ submission, verb, manifest, command, cancel, blocked, progress, children }: FormProps & { cancel: string; blocked?: string | false; progress?: string }): ReactElement {
+  const aside = (
+    <>
+      {command && <Panel title="From a terminal"><CodeBlock label="command" bare>{command}</CodeBlock></Panel>}
+      {manifest && <ManifestPanel manifest={manifest} />}
+    </>
+  );
+  return (
+    <Split aside={aside} width="400px">
+      <form onSubmit={submission.onSubmit} noValidate>
+        <Stack gap={16}>
+          {blocked && <Notice tone="warning">{blocked}</Notice>}
+          {children}
+          {submission.error && <Notice tone="danger">{submission.error}</Notice>}
+          <Group gap={8}>
+            <Button type="submit" loading={submission.pending} disabled={Boolean(blocked)}>{verb}</Button>
+            <Action href={cancel}>Cancel</Action>
+            <Text c="dimmed" size="sm" aria-live="polite">{submission.pending && progress}</Text>
+          </Group>
+        </Stack>
+      </form>
+    </Split>
+  );
+}
+
+export function FormSection({ title, children }: { title: string; children: ReactNode }): ReactElement {
+  return <Panel title={title} padded><Stack gap={14}>{children}</Stack></Panel>;
+}
+
+/** A short form in a dialog. Mount it to open it, so that it starts empty each time. */
+export function DialogForm({ title, onClose, submission, verb, manifest, command, children }: FormProps & { title: string; onClose: () => void }): ReactElement {
+  return (
+    <Modal opened onClose={onClose} title={title} size={520} closeOnClickOutside={false}>
+      <form onSubmit={submission.onSubmit} noValidate>
+        <Stack gap={14}>
+          {children}
+          {(command || manifest) && <Divider label="From a terminal" labelPosition="left" color="var(--line)" />}
+          {command && <CodeBlock label="command">{command}</CodeBlock>}
+          {manifest && <CodeBlock label="manifest">{toYaml(manifest)}</CodeBlock>}
+          {submission.error && <Notice tone="danger">{submission.error}</Notice>}
+          <Group justify="flex-end" gap={8} mt={4}>
+            <Button variant="default" onClick={onClose}>Cancel</Button>
+            <Button type="submit" loading={submission.pending}>{verb}</Button>
+          </Group>
+        </Stack>
+      </form>
+    </Modal>
+  );
+}
+
+/** Props for a field that holds code: a command, a URI, a variable. */
+export const codeField = { classNames: { input: 'mono' }, spellCheck: false, autoComplete: 'off', autoCapitalize: 'off' } as const;

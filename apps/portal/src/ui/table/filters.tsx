@@ -1,0 +1,56 @@
+import { Select, TextInput } from '@mantine/core';
+import { useDebouncedCallback, useHotkeys } from '@mantine/hooks';
+import { IconFilter, IconSearch } from '@tabler/icons-react';
+import { type ReactElement, useEffect, useRef, useState } from 'react';
+import type { List } from './use-list.ts';
+
+interface FilterProps {
+  list: Pick<List<string>, 'get' | 'set'>;
+  /** Its key in the URL. */
+  name: string;
+  label: string;
+}
+
+/** A typed filter. The one named `q` is the list's search, which `/` focuses. */
+export function TextFilter({ list, name, label }: FilterProps): ReactElement {
+  const inUrl = list.get(name) ?? '';
+  const [text, setText] = useState(inUrl);
+  const input = useRef<HTMLInputElement>(null);
+  const sent = useRef(inUrl);
+  const send = useDebouncedCallback((value: string) => {
+    sent.current = value;
+    list.set(name, value);
+  }, 200);
+  // Follow the back button, but never overwrite typing with the echo of an earlier keystroke.
+  useEffect(() => {
+    if (inUrl !== sent.current) setText(inUrl);
+    sent.current = inUrl;
+  }, [inUrl]);
+  const isSearch = name === 'q';
+  useHotkeys(isSearch ? [['/', () => input.current?.focus()]] : []);
+  return (
+    <TextInput
+      ref={input} type="search" size="xs" w={isSearch ? 260 : 160} aria-label={label} placeholder={label} value={text}
+      leftSection={isSearch ? <IconSearch size={14} /> : <IconFilter size={14} />}
+      onChange={({ currentTarget: { value } }) => {
+        setText(value);
+        send(value);
+      }}
+    />
+  );
+}
+
+export function ChoiceFilter({ list, name, label, any, options }: FilterProps & { any: string; options: { value: string; label: string }[] }): ReactElement {
+  const chosen = options.find(({ value }) => value.toLowerCase() === list.get(name));
+  return (
+    <Select
+      size="xs" w={140} aria-label={label} data={[{ value: '*', label: any }, ...options]} value={chosen?.value ?? '*'}
+      onChange={(value) => list.set(name, value === '*' ? null : (value?.toLowerCase() ?? null))}
+    />
+  );
+}
+
+/** The API's spelling of what a ChoiceFilter put in the URL, or nothing if the URL holds something else. */
+export function chosen<Value extends string>(list: FilterProps['list'], name: string, values: readonly Value[]): Value | undefined {
+  return values.find((value) => value.toLowerCase() === list.get(name));
+}

@@ -1,0 +1,76 @@
+import { VisuallyHidden } from '@mantine/core';
+import { IconArrowDown, IconArrowUp, IconSelector } from '@tabler/icons-react';
+import Link from 'next/link';
+import type { ReactElement, ReactNode } from 'react';
+import classes from './table.module.css';
+import type { List } from './use-list.ts';
+
+export interface Column<Row, Field extends string = never> {
+  /** Empty for a column of row actions. */
+  header: string;
+  cell: (row: Row) => ReactNode;
+  width?: number;
+  align?: 'right';
+  sort?: Field;
+  /** Dropped on a narrow screen. */
+  secondary?: true;
+}
+
+export interface TableProps<Row, Field extends string> {
+  label: string;
+  columns: Column<Row, Field>[];
+  rowKey: (row: Row) => string;
+  isCurrent?: (row: Row) => boolean;
+}
+
+function Header<Row, Field extends string>({ column, list }: { column: Column<Row, Field>; list?: List<Field> }): ReactElement {
+  const { header, width, align, secondary, sort: field } = column;
+  const direction = list && list.variables.sort.field === field ? list.variables.sort.direction : undefined;
+  const Icon = direction ? { ASC: IconArrowUp, DESC: IconArrowDown }[direction] : IconSelector;
+  return (
+    <th scope="col" style={{ width }} data-align={align} data-secondary={secondary} aria-sort={direction && (direction === 'ASC' ? 'ascending' : 'descending')}>
+      {list && field ? (
+        <button type="button" className={classes.sort} onClick={() => list.sortBy(field)}>
+          {header}
+          <Icon size={12} aria-hidden />
+        </button>
+      ) : (
+        header || <VisuallyHidden pos="static" display="block">Actions</VisuallyHidden>
+      )}
+    </th>
+  );
+}
+
+export function Table<Row, Field extends string = never>(props: TableProps<Row, Field> & { rows: readonly Row[]; list?: List<Field> }): ReactElement {
+  const { label, columns, rows, rowKey, isCurrent, list } = props;
+  return (
+    <div className={classes.scroll}>
+      <table className={classes.table} aria-label={label}>
+        <thead>
+          <tr>{columns.map((column) => <Header key={column.header} column={column} list={list} />)}</tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <tr key={rowKey(row)} aria-current={isCurrent?.(row) || undefined}>
+              {columns.map(({ header, cell, align, secondary }) => (
+                <td key={header} data-align={align} data-secondary={secondary}>
+                  {header ? cell(row) : <div className={classes.actions}>{cell(row)}</div>}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+/** The cell that names a row, with a line of detail below. With `href` the whole row leads there. */
+export function RowName({ href, detail, children }: { href?: string; detail?: ReactNode; children: ReactNode }): ReactElement {
+  return (
+    <>
+      {href ? <Link href={href} prefetch={false} className={classes.rowLink}>{children}</Link> : <span style={{ fontWeight: 500 }}>{children}</span>}
+      {detail && <span className={classes.detail}>{detail}</span>}
+    </>
+  );
+}
