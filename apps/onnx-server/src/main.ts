@@ -2,13 +2,14 @@ import { messageOf } from '@slipway/specs/errors';
 import { readConfig } from './config.ts';
 import { loadModel } from './model.ts';
 import { serve } from './server.ts';
+import { causeOf } from './session.ts';
 
 const DRAIN_DEADLINE_MS = 30_000;
 
 async function main(): Promise<void> {
   const config = readConfig(process.env);
   const model = await loadModel(config.modelPath, config.threads).catch((error: unknown) => {
-    throw new Error(`Could not load the model.\n${messageOf(error).trim()}`);
+    throw new Error(`Could not load the model.\n${causeOf(error)}`);
   });
   for (const name of model.omittedOutputs) console.log(`Output "${name}" is left out: it is not a plain tensor.`);
   if (!model.batchable) console.log('Requests are not batched: an input or output has no open first dimension.');

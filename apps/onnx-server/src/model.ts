@@ -1,9 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Datatype, RunModel, Signature, Tensor, TensorData, TensorMetadata } from '@slipway/inference';
-import { badInput, messageOf, quote } from '@slipway/specs/errors';
+import { badInput, quote } from '@slipway/specs/errors';
 import type { InferenceSession, Tensor as OnnxTensor } from 'onnxruntime-node';
-import { createSession } from './session.ts';
+import { causeOf, createSession } from './session.ts';
 
 export interface Model extends Signature {
   /** Outputs that the protocol cannot carry, such as lists of maps. */
@@ -66,20 +66,23 @@ function signatureOf(session: InferenceSession): Signature {
   return { inputs, outputs };
 }
 
+/** The native binding reads FP16 only as raw bits, which the library's Tensor class would turn back into floats. */
+function feedOf({ datatype, data, shape }: Tensor): object {
+  const raw = data instanceof Float16Array ? new Uint16Array(data.buffer, data.byteOffset, data.length) : data;
+  return { type: onnxTypes[datatype], dims: shape, data: raw, location: 'cpu' };
+}
+
 export async function loadModel(path: string, threads: number): Promise<Model> {
-  const { session, Tensor } = await createSession(findModelFile(path), threads);
+  const session = await createSession(findModelFile(path), threads);
   const { inputs, outputs } = signatureOf(session);
   const outputNames = outputs.map(({ name }) => name);
 
   const run: RunModel = async (request) => {
     const wanted = request.outputs ?? outputNames;
-    const feeds = request.inputs.map(({ name, datatype, data, shape }) => [
-      name,
-      new Tensor(onnxTypes[datatype], data as OnnxTensor.DataType, shape),
-    ]);
+    const feeds = request.inputs.map((input) => [input.name, feedOf(input)]);
     const results = await session.run(Object.fromEntries(feeds), wanted, { logSeverityLevel: 4 }).catch((error) => {
       // The request fits the signature, so what the model refuses is its values: an index out of range, say.
-      throw badInput('inputs', `the model could not run on these values. ${messageOf(error).trim()}`);
+      throw badInput('inputs', `the model could not run on these values. ${causeOf(error)}`);
     });
     return wanted.map((name): Tensor => {
       const { type, dims, data } = results[name] as OnnxTensor;

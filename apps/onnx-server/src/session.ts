@@ -1,22 +1,25 @@
-import type { InferenceSession, TensorConstructor } from 'onnxruntime-node';
+import { messageOf } from '@slipway/specs/errors';
+import type { InferenceSession } from 'onnxruntime-node';
 
-export interface Session {
-  session: InferenceSession;
-  Tensor: TensorConstructor;
+/** A file of onnxruntime's own source, a line and a C++ signature. */
+const SOURCE_LOCATION = /\S+\.(?:cc|cpp|h):\d+ .*?\)(?: const)?(?: \[with [^\]]*\])? /g;
+
+/** What onnxruntime said, without the parts that only its authors can use. */
+export function causeOf(error: unknown): string {
+  return messageOf(error).replace(SOURCE_LOCATION, '').trim();
 }
 
 /** Loads onnxruntime, and opens a model on the CPU. */
-export async function createSession(file: string, threads: number): Promise<Session> {
+export async function createSession(file: string, threads: number): Promise<InferenceSession> {
   // The library reports usage to its vendor unless this is set when it loads, hence the late import.
   process.env.ORT_DISABLE_TELEMETRY = '1';
   const runtime = await import('onnxruntime-node');
-  const session = await runtime.InferenceSession.create(file, {
+  return runtime.InferenceSession.create(file, {
     executionProviders: ['cpu'],
     intraOpNumThreads: threads,
-    // Fatal only. Errors also arrive as exceptions, without colour codes and source locations.
+    // Fatal only. Errors also arrive as exceptions, without colour codes.
     logSeverityLevel: 4,
     // Threads that spin while idle would take the cores of other replicas.
     extra: { session: { intra_op: { allow_spinning: '0' } } },
   });
-  return { session, Tensor: runtime.Tensor };
 }
