@@ -14,6 +14,8 @@ export class Refusal extends Error {
   }
 }
 
+/** The code that proxies commonly log for a reply that was never completed. */
+const UNFINISHED = 499;
 const REQUEST_ID = /^[\w.:-]{1,128}$/;
 
 /** One request and its reply. Every reply's headers are made here, and none is copied from a model server. */
@@ -32,6 +34,11 @@ export class Exchange {
     const given = request.headers['x-request-id'];
     this.id = typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID();
     this.path = request.url?.split('?', 1)[0] ?? '';
+  }
+
+  /** How the request ended, once it has. */
+  get status(): number {
+    return this.response.writableEnded ? this.response.statusCode : UNFINISHED;
   }
 
   writeHead(status: number, length: number | string | undefined, extra?: OutgoingHttpHeaders): void {

@@ -2,9 +2,6 @@ import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
 import type { Exchange } from './exchange.ts';
 import type { TableSync } from './table/sync.ts';
 
-/** The code that proxies commonly log for a reply that was never completed. */
-const UNFINISHED = 499;
-
 /** Registers the router's metrics, and returns how to record a request that has ended. */
 export function createMetrics(registry: Registry, sync: TableSync): (exchange: Exchange) => void {
   const registers = [registry];
@@ -30,12 +27,12 @@ export function createMetrics(registry: Registry, sync: TableSync): (exchange: E
     },
   });
 
-  return ({ deployment: route, response, path, startedAt }) => {
+  return ({ deployment: route, status, path, startedAt }) => {
     if (path === '/healthz' || path === '/readyz') return;
     // Labels come from the table and never from the path, so that callers cannot add series.
     const project = route?.project ?? '';
     const deployment = route?.name ?? '';
-    requests.inc({ project, deployment, code: response.writableEnded ? response.statusCode : UNFINISHED });
+    requests.inc({ project, deployment, code: status });
     if (route) duration.observe({ project, deployment }, (performance.now() - startedAt) / 1000);
   };
 }

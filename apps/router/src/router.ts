@@ -8,6 +8,7 @@ import { defaultLimits, type Limits } from './limits.ts';
 import { createMetrics } from './metrics.ts';
 import { ModelProxy } from './proxy/model-proxy.ts';
 import { Replicas } from './proxy/replicas.ts';
+import { logRequest } from './request-log.ts';
 import { matchRoute, splitProject } from './routes.ts';
 import { TableSync } from './table/sync.ts';
 
@@ -27,15 +28,15 @@ export async function startRouter(context: ServiceContext, limits: Limits = defa
     onChange: (table) => replicas.keepOnly(table.origins),
   });
   const access = new Access(sync, keys.routing);
-  const proxy = new ModelProxy(sync, replicas, limits);
+  const proxy = new ModelProxy(sync, replicas, limits, log);
   const record = createMetrics(context.metrics, sync);
 
   async function answer(exchange: Exchange): Promise<void> {
     const { path, request } = exchange;
     if (path === '/healthz') return exchange.send(200, { live: true });
     if (path === '/readyz') {
-      if (sync.table) return exchange.send(200, { ready: true });
-      throw new Refusal(503, 'The router has no routing table yet. Check that the gateway is running.');
+      if (!sync.stale) return exchange.send(200, { ready: true });
+      throw new Refusal(503, 'The router has no current routing table. Check that the gateway is running.');
     }
     const { project, rest } = splitProject(path);
     await access.check(request.headers.authorization, project);
@@ -52,6 +53,7 @@ export async function startRouter(context: ServiceContext, limits: Limits = defa
     response.on('close', () => {
       underWay.delete(response);
       record(exchange);
+      logRequest(log, exchange);
     });
     answer(exchange).catch((error: unknown) => {
       if (error instanceof Refusal) return exchange.refuse(error);

@@ -1,3 +1,4 @@
+import type { Logger } from '@slipway/service';
 import { type DeploymentRoute, quote, suggest } from '@slipway/specs';
 import { type Exchange, Refusal } from '../exchange.ts';
 import type { Limits } from '../limits.ts';
@@ -20,11 +21,13 @@ export class ModelProxy {
   readonly #sync: TableSync;
   readonly #replicas: Replicas;
   readonly #limits: Limits;
+  readonly #log: Logger;
 
-  constructor(sync: TableSync, replicas: Replicas, limits: Limits) {
+  constructor(sync: TableSync, replicas: Replicas, limits: Limits, log: Logger) {
     this.#sync = sync;
     this.#replicas = replicas;
     this.#limits = limits;
+    this.#log = log;
   }
 
   async forward(exchange: Exchange, project: string, route: ModelRoute): Promise<void> {
@@ -58,7 +61,10 @@ export class ModelProxy {
           `Deployment ${name} did not answer within ${timeoutMs / 1000} s. Send fewer rows, or add replicas.`,
         );
       }
-      replica.markFailed();
+      if (replica.markFailed()) {
+        const where = { requestId: exchange.id, project, deployment: deployment.name, replica: replica.origin };
+        this.#log.warn({ ...where, cause: outcome.kind }, 'avoiding a replica');
+      }
       // After a drop the same replica stays a last resort: it may only have closed an idle connection.
       if (outcome.kind === 'unreachable') failed.push(replica.origin);
       else if (++drops === MOST_DROPS || exchange.response.headersSent) {

@@ -17,8 +17,12 @@ export class Replica {
     this.pool = new Pool(origin, { connectTimeout: CONNECT_TIMEOUT_MS, headersTimeout: 0, bodyTimeout: 0 });
   }
 
-  markFailed(): void {
-    this.#avoidUntil = performance.now() + AVOID_MS;
+  /** True when this is news: the replica was not being avoided already. */
+  markFailed(): boolean {
+    const now = performance.now();
+    const news = now >= this.#avoidUntil;
+    this.#avoidUntil = now + AVOID_MS;
+    return news;
   }
 
   loadAt(now: number): number {

@@ -17,7 +17,7 @@ export interface SyncOptions {
 const LONGEST_WAIT_SECONDS = 25;
 const POLL_GRACE_MS = 10_000;
 const LONGEST_BACKOFF_MS = 1000;
-const CATCH_UP_TIMEOUT_MS = 750;
+const CATCH_UP_TIMEOUT_MS = 2000;
 /** However many requests miss, the gateway is asked no more often than this. */
 const CATCH_UP_INTERVAL_MS = 50;
 /** How long misses are refused at once after the gateway left a catch-up unanswered. */
