@@ -1,0 +1,141 @@
+import { createReadStream } from 'node:fs';
+import { type ClientRequest, request as httpRequest, type IncomingMessage } from 'node:http';
+import { json, text } from 'node:stream/consumers';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { RunnerSettings } from '@slipway/compute/runner-settings';
+import { hasCode, readState } from '@slipway/compute/state-files';
+import type { OutputReport, RunnerPlan, StoredBlob } from '@slipway/specs';
+import { Failure } from './failure.ts';
+
+const PATIENCE_MS = 60 * 60_000;
+const SILENCE_MS = 120_000;
+const LONGEST_RETRY_MS = 1000;
+const NETWORK_ERRORS = [
+  ...['ECONNREFUSED', 'ECONNRESET', 'ECONNABORTED', 'EPIPE', 'ETIMEDOUT', 'ERR_STREAM_PREMATURE_CLOSE'],
+  ...['ENOTFOUND', 'EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH', 'EADDRNOTAVAIL'],
+];
+
+/** The gateway stayed away for longer than the runner would wait. */
+export class GatewayAway extends Failure {
+  constructor(cause: string) {
+    super('INTERRUPTED', `The gateway could not be reached (${cause}).`);
+  }
+}
+
+class Unavailable extends Error {}
+
+interface Call<T> {
+  method: 'GET' | 'POST' | 'PUT';
+  path: string;
+  json?: string | Buffer;
+  file?: string;
+  signal?: AbortSignal;
+  read: (response: IncomingMessage) => Promise<T>;
+}
+
+async function refusalOf(response: IncomingMessage): Promise<string> {
+  const body = await text(response);
+  try {
+    const parsed = JSON.parse(body) as { message?: string; error?: string | { message?: string } };
+    const message = parsed.message ?? (typeof parsed.error === 'string' ? parsed.error : parsed.error?.message);
+    if (message) return message;
+  } catch {
+    // A proxy's page says no more than its status.
+  }
+  return `the gateway answered ${response.statusCode}`;
+}
+
+function sendFile(file: string, request: ClientRequest): void {
+  const bytes = createReadStream(file).on('error', (error) => request.destroy(error));
+  bytes.pipe(request.on('close', () => bytes.destroy()));
+}
+
+/** The runner's side of the protocol. Calls are repeated while the gateway is away. It uses `node:http`, which loads faster than `fetch`. */
+export class Gateway {
+  readonly #settings: RunnerSettings;
+  readonly #onOver: (failure: Failure) => void;
+  #patienceMs = PATIENCE_MS;
+  #over: Failure | null = null;
+
+  /** `onOver` is called when the gateway says that the attempt has ended. */
+  constructor(settings: RunnerSettings, onOver: (failure: Failure) => void) {
+    this.#settings = settings;
+    this.#onOver = onOver;
+  }
+
+  /** From now on, a call gives up once it has been failing for this long. */
+  limitPatience(milliseconds: number): void {
+    this.#patienceMs = Math.min(this.#patienceMs, milliseconds);
+  }
+
+  plan(signal: AbortSignal): Promise<RunnerPlan> {
+    return this.#call({ method: 'GET', path: 'plan', signal, read: json }) as Promise<RunnerPlan>;
+  }
+
+  /** `read` starts over if the connection breaks. */
+  download<T>(digest: string, signal: AbortSignal, read: (bytes: AsyncIterable<Buffer>) => Promise<T>): Promise<T> {
+    return this.#call({ method: 'GET', path: `blobs/${digest}`, signal, read });
+  }
+
+  async started(signal: AbortSignal): Promise<void> {
+    await this.#call({ method: 'POST', path: 'started', signal, read: text });
+  }
+
+  async sendLogs(batch: string | Buffer): Promise<void> {
+    await this.#call({ method: 'POST', path: 'logs', json: batch, read: text });
+  }
+
+  upload(file: string): Promise<StoredBlob> {
+    return this.#call({ method: 'POST', path: 'blobs', file, read: json }) as Promise<StoredBlob>;
+  }
+
+  async reportOutputs(report: OutputReport): Promise<void> {
+    await this.#call({ method: 'PUT', path: 'outputs', json: JSON.stringify(report), read: text });
+  }
+
+  async #call<T>(call: Call<T>): Promise<T> {
+    let failingSince: number | undefined;
+    for (let wait = 25; ; wait = Math.min(wait * 2, LONGEST_RETRY_MS)) {
+      try {
+        return await this.#try(call);
+      } catch (error) {
+        call.signal?.throwIfAborted();
+        if (!(error instanceof Unavailable || hasCode(error, ...NETWORK_ERRORS))) throw error;
+        failingSince ??= performance.now();
+        if (performance.now() - failingSince >= this.#patienceMs) throw new GatewayAway((error as Error).message);
+      }
+      await delay(wait * (0.5 + Math.random() / 2));
+    }
+  }
+
+  async #try<T>(call: Call<T>): Promise<T> {
+    if (this.#over) throw this.#over;
+    const response = await this.#send(call);
+    const status = response.statusCode ?? 0;
+    if (status < 300) return call.read(response);
+    const refusal = await refusalOf(response);
+    if (status >= 500 || status === 429 || status === 408) throw new Unavailable(refusal);
+    if (status !== 401) throw new Error(refusal);
+    this.#over = new Failure('INTERRUPTED', 'The gateway no longer accepts this attempt.');
+    this.#onOver(this.#over);
+    throw this.#over;
+  }
+
+  async #send({ method, path, json, file, signal }: Call<unknown>): Promise<IncomingMessage> {
+    const { gatewayUrl, gatewayFile, token } = this.#settings;
+    const base = (gatewayFile && readState<string>(gatewayFile)) || gatewayUrl;
+    const url = `${base.replace(/\/+$/, '')}/api/runner/${path}`;
+    const headers = {
+      authorization: `Bearer ${token}`,
+      ...(json && { 'content-type': 'application/json' }),
+      ...(file && { 'content-type': 'application/octet-stream' }),
+    };
+    const open = url.startsWith('https:') ? (await import('node:https')).request : httpRequest;
+    return new Promise((resolve, reject) => {
+      const request = open(url, { method, headers, signal, timeout: SILENCE_MS }, resolve).on('error', reject);
+      request.on('timeout', () => request.destroy(new Unavailable('it did not answer')));
+      if (file) sendFile(file, request);
+      else request.end(json);
+    });
+  }
+}

@@ -1,0 +1,16 @@
+import { HURRY_SIGNAL, readRunnerSettings } from '@slipway/compute/runner-settings';
+import { messageOf } from '@slipway/specs/errors';
+import { HURRIED, ORDERLY, Runner } from './runner.ts';
+
+async function main(): Promise<number> {
+  const runner = new Runner(readRunnerSettings(process.env));
+  process.on('SIGTERM', () => runner.stop(ORDERLY));
+  process.on(HURRY_SIGNAL, () => runner.stop(HURRIED));
+  const { reason } = await runner.run();
+  return reason === 'COMPLETED' ? 0 : 1;
+}
+
+main().then(process.exit, (error: unknown) => {
+  console.error(messageOf(error));
+  process.exit(2);
+});

@@ -1,0 +1,168 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { MARK_VARIABLE, ProcessTree, processTable } from '@slipway/compute/processes/tree';
+import { ensureEnvironment, type ReadyEnvironment } from '@slipway/compute/python';
+import type { RunnerSettings } from '@slipway/compute/runner-settings';
+import type { RunnerPlan } from '@slipway/specs';
+import { type Command, exitCodeOf, lastWords, serverOutcome, startCommand, taskOutcome } from './command.ts';
+import { writeExitReport } from './exit-report.ts';
+import { Failure, failingAs, type Outcome, outcomeOf } from './failure.ts';
+import { type Folders, foldersOf, makeEmpty } from './folders.ts';
+import { Gateway } from './gateway.ts';
+import { guardMemory, guardReadiness, guardTime } from './limits.ts';
+import { Log } from './logs/log.ts';
+import { saveOutputs } from './outputs.ts';
+import { announcePresence, LOOPBACK, type Presence } from './presence.ts';
+import { stage } from './stage.ts';
+import { type Address, variablesFor } from './variables.ts';
+
+/** How long the command gets between SIGTERM and SIGKILL, and how long a gateway that is away is waited for. */
+export const ORDERLY = { graceMs: 10_000, patienceMs: 30_000 };
+export const HURRIED = { graceMs: 2000, patienceMs: 500 };
+
+const DEFAULT_PORT = 8080;
+
+/** Takes one task, or one replica of a service, from its plan to its exit report. */
+export class Runner {
+  readonly #settings: RunnerSettings;
+  readonly #folders: Folders;
+  readonly #gateway: Gateway;
+  readonly #log: Log;
+  readonly #tree: ProcessTree;
+  /** Aborted with the Failure that ends the run early. The first one counts. */
+  readonly #ending = new AbortController();
+  readonly #stopping = Promise.withResolvers<void>();
+  #graceMs = ORDERLY.graceMs;
+  #presence: Presence | null = null;
+  #wasReady = false;
+
+  constructor(settings: RunnerSettings) {
+    this.#settings = settings;
+    this.#folders = foldersOf(settings);
+    this.#gateway = new Gateway(settings, (failure) => this.#ending.abort(failure));
+    this.#log = new Log(this.#gateway, this.#folders.spool, settings.replica ?? null);
+    process.env[MARK_VARIABLE] ||= randomUUID();
+    this.#tree = new ProcessTree(process.env[MARK_VARIABLE]);
+  }
+
+  stop({ graceMs, patienceMs }: typeof ORDERLY): void {
+    this.#graceMs = Math.min(this.#graceMs, graceMs);
+    this.#gateway.limitPatience(patienceMs);
+    this.#ending.abort(new Failure('INTERRUPTED', 'It was stopped.'));
+    this.#stopping.resolve();
+  }
+
+  async run(): Promise<Outcome> {
+    const outcome = await this.#execute().catch(async (error: unknown) => {
+      this.#ending.abort(error);
+      await this.#tree.kill();
+      return outcomeOf(this.#ending.signal.reason);
+    });
+    // Before the last logs, so that the result is known even if the runner is killed while it waits for the gateway.
+    this.#report(outcome);
+    if (outcome.reason !== 'COMPLETED') this.#log.note(outcome.message.split('\n', 1).join());
+    await this.#log.close();
+    return outcome;
+  }
+
+  #report(outcome: Outcome): void {
+    try {
+      writeExitReport(this.#settings.exitFile, { ...outcome, message: this.#log.mask(outcome.message) });
+    } catch (error) {
+      this.#log.note(`The result could not be recorded: ${String(error)}`);
+    }
+  }
+
+  async #execute(): Promise<Outcome> {
+    const settings = this.#settings;
+    const folders = this.#folders;
+    const { signal } = this.#ending;
+    await failingAs('STAGING_FAILED', 'Its folders could not be made: ', async () => makeEmpty(folders));
+    if (settings.statusFile) this.#presence = await announcePresence(settings.statusFile);
+    void this.#stopping.promise.then(() => this.#presence?.beat());
+
+    const plan = await failingAs('STAGING_FAILED', 'It could not be prepared: ', () => this.#gateway.plan(signal));
+    this.#log.hide(plan.masked);
+    const [environment] = await Promise.all([
+      this.#buildEnvironment(plan),
+      stage(plan, folders, this.#gateway, signal),
+    ]);
+    await this.#gateway.started(signal);
+    signal.throwIfAborted();
+
+    const address = { host: settings.host ?? LOOPBACK, port: settings.port ?? this.#presence?.port ?? DEFAULT_PORT };
+    const variables = variablesFor(plan, { settings, folders, address, environment });
+    const command = await startCommand(plan.command, folders.work, variables, this.#log);
+    this.#tree.addSession(command.pid);
+    const outcome = await this.#supervise(command, plan, address);
+    return plan.type === 'task' ? this.#keepOutputs(outcome) : outcome;
+  }
+
+  async #buildEnvironment({ environment }: RunnerPlan): Promise<ReadyEnvironment | null> {
+    const { cacheFolder } = this.#settings;
+    if (!environment || !cacheFolder) return null;
+    const options = { cacheFolder, signal: this.#ending.signal, log: (line: string) => this.#log.note(line) };
+    return failingAs('ENVIRONMENT_BUILD', '', () => ensureEnvironment(environment, options));
+  }
+
+  #startGuards(plan: RunnerPlan, { host, port }: Address, signal: AbortSignal): Promise<never>[] {
+    const { memoryBytes } = this.#settings;
+    const origin = `http://${host === '0.0.0.0' ? LOOPBACK : host}:${port}`;
+    const onReadiness = (ready: boolean): void => {
+      this.#wasReady ||= ready;
+      this.#presence?.update({ origin: ready ? origin : null });
+      this.#log.note(ready ? 'The server is ready.' : 'The server has stopped answering its readiness probe.');
+    };
+    return [
+      ...(memoryBytes ? [guardMemory(this.#tree, memoryBytes, signal)] : []),
+      ...(plan.timeoutSeconds ? [guardTime(plan.timeoutSeconds, signal)] : []),
+      ...(plan.readiness ? [guardReadiness(origin, plan.readiness, onReadiness, signal)] : []),
+    ];
+  }
+
+  /** Resolves when the command and all that it started are gone. */
+  async #supervise(command: Command, plan: RunnerPlan, address: Address): Promise<Outcome> {
+    const { signal } = this.#ending;
+    const guarding = new AbortController();
+    // A command that has ended already has no start time to be known by.
+    this.#presence?.update({ command: { pid: command.pid, started: processTable.find(command.pid)?.started ?? '' } });
+    for (const guard of this.#startGuards(plan, address, guarding.signal)) {
+      guard.catch((error: unknown) => guarding.signal.aborted || this.#ending.abort(error));
+    }
+    const ownExit = signal.aborted
+      ? null
+      : await Promise.race([command.exited, once(signal, 'abort').then(() => null)]);
+    guarding.abort();
+    if (this.#wasReady) this.#presence?.update({ origin: null });
+
+    const askedAt = performance.now();
+    await this.#tree.end(() => performance.now() - askedAt < this.#graceMs);
+    const last = await command.drain();
+    const exit = await command.exited;
+    // A machine that shuts down signals the command and the runner together, in any order.
+    if (ownExit && !(signal.aborted && ownExit.signal)) {
+      return plan.type === 'task' ? taskOutcome(exit, last) : serverOutcome(exit, last, this.#wasReady);
+    }
+    const { reason, message } = outcomeOf(signal.reason);
+    return {
+      reason,
+      message: message + (reason === 'READY_TIMEOUT' ? lastWords(last) : ''),
+      exitCode: exitCodeOf(exit),
+    };
+  }
+
+  async #keepOutputs(outcome: Outcome): Promise<Outcome> {
+    // A failure stands whatever becomes of the outputs. A success does not count without them.
+    if (outcome.reason !== 'COMPLETED') this.#report(outcome);
+    try {
+      await failingAs('OUTPUTS_FAILED', 'Not every output could be saved: ', () =>
+        saveOutputs(this.#folders.outputs, this.#gateway, this.#log),
+      );
+      return outcome;
+    } catch (error) {
+      if (outcome.reason === 'COMPLETED') return { ...outcomeOf(error), exitCode: 0 };
+      this.#log.note(outcomeOf(error).message);
+      return outcome;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import { createHash } from 'node:crypto';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { hasCode } from '@slipway/compute/state-files';
+import type { RunnerPlan, StagedFile } from '@slipway/specs';
+import { quote } from '@slipway/specs/errors';
+import { normalizeFilePath } from '@slipway/specs/paths';
+import pMap from 'p-map';
+import { failingAs } from './failure.ts';
+import type { Folders } from './folders.ts';
+import type { Gateway } from './gateway.ts';
+
+export const PARALLEL_TRANSFERS = 8;
+
+async function stageFile(file: StagedFile, folder: string, gateway: Gateway, signal: AbortSignal): Promise<void> {
+  const target = join(folder, normalizeFilePath(file.path));
+  try {
+    await mkdir(dirname(target), { recursive: true });
+    await writeFile(target, '', { flag: 'wx', mode: file.executable ? 0o755 : 0o644 });
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST', 'ENOTDIR')) throw error;
+    throw new Error('another file has the same name, or one that this disk does not tell apart from it.');
+  }
+  const digest = await gateway.download(file.digest, signal, async (bytes) => {
+    const hash = createHash('sha256');
+    async function* hashed(): AsyncIterable<Buffer> {
+      for await (const chunk of bytes) {
+        hash.update(chunk);
+        yield chunk;
+      }
+    }
+    await writeFile(target, hashed());
+    return `sha256:${hash.digest('hex')}`;
+  });
+  if (digest !== file.digest) throw new Error('its bytes do not match its digest, so the stored copy is damaged.');
+}
+
+/** Puts the source, the inputs and the model in their folders. */
+export async function stage(plan: RunnerPlan, folders: Folders, gateway: Gateway, signal: AbortSignal): Promise<void> {
+  const files = [
+    ...plan.model.map((file) => ({ file, folder: folders.model, role: 'model' })),
+    ...plan.inputs.map((file) => ({ file, folder: folders.inputs, role: 'input' })),
+    ...plan.source.map((file) => ({ file, folder: folders.work, role: 'source' })),
+  ];
+  await pMap(
+    files,
+    ({ file, folder, role }) =>
+      failingAs('STAGING_FAILED', `The ${role} file ${quote(file.path)} could not be fetched: `, () =>
+        stageFile(file, folder, gateway, signal),
+      ),
+    { concurrency: PARALLEL_TRANSFERS, signal },
+  );
+}

@@ -1,0 +1,79 @@
+/** What a compute and the runner that it starts say to each other: variables one way, two small files the other. */
+import type { ProcessId } from './processes/table.ts';
+import type { Variables } from './variables.ts';
+
+export interface RunnerSettings {
+  gatewayUrl: string;
+  /** A file that holds the gateway's address, where that can change while the runner lives. It wins over `gatewayUrl`. */
+  gatewayFile?: string;
+  token: string;
+  /** The runner's own, for the working folder, inputs, outputs and unsent logs. */
+  folder: string;
+  /** By default inside `folder`. */
+  modelFolder?: string;
+  /** Gets the ExitReport. It is written in place, so it may be a container's termination log. */
+  exitFile: string;
+  /** Gets the RunnerStatus. Where it is set, the runner picks a loopback port for a server. */
+  statusFile?: string;
+  /**
+   * Set on a host, where the runner builds Python environments here and the command inherits next to nothing.
+   * Unset in a container, whose image has the packages and the variables that the command needs.
+   */
+  cacheFolder?: string;
+  /** Unset where the kernel enforces the limit. */
+  memoryBytes?: number;
+  millicores?: number;
+  replica?: string;
+  /** Where a server listens, if the compute decides that. */
+  host?: string;
+  port?: number;
+}
+
+export interface RunnerStatus {
+  /** A loopback port that the runner holds for as long as it lives, so any process can wait for its end. */
+  lifeline: number;
+  command: ProcessId | null;
+  /** The server's address, while it is ready. */
+  origin: string | null;
+}
+
+/** SIGTERM lets a runner save everything first. This one is for a platform that is shutting down. */
+export const HURRY_SIGNAL = 'SIGINT';
+/** How often a runner that is stopping touches its status file, to show that it is still saving. */
+export const HEARTBEAT_MS = 2000;
+
+export const RUNNER_PREFIX = 'SLIPWAY_RUNNER_';
+
+function variableOf(setting: string): string {
+  return RUNNER_PREFIX + setting.replace(/[A-Z]/g, '_$&').toUpperCase();
+}
+
+export function toRunnerVariables(settings: RunnerSettings): Variables {
+  const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([setting, value]) => [variableOf(setting), String(value)]));
+}
+
+export function readRunnerSettings(env: NodeJS.ProcessEnv): RunnerSettings {
+  const text = (setting: keyof RunnerSettings): string | undefined => env[variableOf(setting)] || undefined;
+  const number = (setting: keyof RunnerSettings): number | undefined => Number(text(setting)) || undefined;
+  const required = (setting: keyof RunnerSettings): string => {
+    const value = text(setting);
+    if (!value) throw new Error(`${variableOf(setting)} is not set. The runner is started by Slipway, not by hand.`);
+    return value;
+  };
+  return {
+    gatewayUrl: required('gatewayUrl'),
+    gatewayFile: text('gatewayFile'),
+    token: required('token'),
+    folder: required('folder'),
+    modelFolder: text('modelFolder'),
+    exitFile: required('exitFile'),
+    statusFile: text('statusFile'),
+    cacheFolder: text('cacheFolder'),
+    memoryBytes: number('memoryBytes'),
+    millicores: number('millicores'),
+    replica: text('replica'),
+    host: text('host'),
+    port: number('port'),
+  };
+}
