@@ -30,3 +30,13 @@ export function isRace(error: unknown): boolean {
   }
   return error instanceof Error && RACE_STATES.test(JSON.stringify(error.cause ?? {}));
 }
+
+const UNREACHABLE =
+  /"(P1001|P1002|P1008|P1017|57P0[123]|08\d{3})"|ECONNREFUSED|ECONNRESET|DatabaseNotReachable|Connection terminated|timeout exceeded when trying to connect/;
+
+/** Whether the database is down or restarting, so that the same call may succeed in a moment. */
+export function isUnreachable(error: unknown): boolean {
+  if (!(error instanceof Error) || error.message === 'aborted') return false;
+  const { code, meta } = error as Partial<Prisma.PrismaClientKnownRequestError>;
+  return UNREACHABLE.test(JSON.stringify([code, meta, error.cause, error.message.slice(-200)]));
+}

@@ -22,7 +22,7 @@ import { applySecret } from '../secrets/secrets.ts';
 import type { Applied } from './applied.ts';
 
 export interface ApplyRequest {
-  manifests: { document: unknown; origin?: Maybe<string>; sourceTreeId?: Maybe<string> }[];
+  manifests: { document?: unknown; origin?: Maybe<string>; sourceTreeId?: Maybe<string> }[];
   /** For manifests that name no project of their own. */
   project?: Maybe<string>;
   dryRun?: Maybe<boolean>;

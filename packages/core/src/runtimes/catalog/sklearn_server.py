@@ -5,13 +5,16 @@ import os
 import sys
 from typing import NoReturn
 
+import numpy as np
 from mlserver.codecs.errors import CodecError
 from mlserver.errors import InferenceError
 from mlserver.server import MLServer
 from mlserver.settings import ModelParameters, ModelSettings, Settings
-from mlserver.types import InferenceRequest, InferenceResponse, MetadataTensor
+from mlserver.types import InferenceRequest, InferenceResponse, MetadataTensor, RequestInput, RequestOutput
 from mlserver.utils import install_uvloop_event_loop
 from mlserver_sklearn import SKLearnModel
+
+OUTPUTS = ("predict", "predict_proba", "transform")
 
 
 def fail(error: Exception) -> NoReturn:
@@ -24,6 +27,19 @@ def fail(error: Exception) -> NoReturn:
         flush=True,
     )
     os._exit(1)
+
+
+def check_data(tensor: RequestInput, field: str) -> None:
+    """Refuses what NumPy would silently turn into other data."""
+    data = tensor.data.root
+    if not isinstance(data, list) or not data or tensor.datatype == "BYTES":
+        return
+    if isinstance(data[0], list) and tensor.shape[:1] not in ([len(data)], [-1]):
+        raise InferenceError(f"{field}.data: has {len(data)} lists, but the shape is {tensor.shape}.")
+    if "INT" in tensor.datatype:
+        values = np.asarray(data)
+        if values.dtype.kind == "f" and np.any(values % 1):
+            raise InferenceError(f"{field}.data: has fractions, but {tensor.datatype} takes whole numbers.")
 
 
 class Estimator(SKLearnModel):
@@ -41,14 +57,29 @@ class Estimator(SKLearnModel):
         return True
 
     async def predict(self, payload: InferenceRequest) -> InferenceResponse:
-        for output in payload.outputs or []:
-            if not hasattr(self._model, output.name):
-                raise InferenceError(f"outputs: the model has no {output.name!r}. Ask for 'predict'.")
+        # MLServer copies the id into a header of its reply.
+        if payload.id and not (payload.id.isascii() and payload.id.isprintable() and payload.id == payload.id.strip()):
+            raise InferenceError("id: must be printable ASCII, without spaces around it.")
+        offered = [name for name in OUTPUTS if hasattr(self._model, name)]
+        for index, output in enumerate(payload.outputs or []):
+            if output.name not in offered:
+                fix = f"Choose from: {', '.join(offered)}."
+                raise InferenceError(f'outputs[{index}].name: the model has no output "{output.name}". {fix}')
+        payload.outputs = payload.outputs or [RequestOutput(name=offered[0])]
         try:
+            for index, tensor in enumerate(payload.inputs):
+                check_data(tensor, f"inputs[{index}]")
             return await super().predict(payload)
-        except (ValueError, TypeError, KeyError, OverflowError, CodecError) as error:
+        except (ValueError, TypeError, LookupError, AttributeError, OverflowError, CodecError) as error:
             # This is how scikit-learn refuses data. MLServer would answer a bare 500.
-            raise InferenceError(f"inputs: {error}") from error
+            raise InferenceError(self.explain(payload, error)) from error
+
+    def explain(self, payload: InferenceRequest, error: Exception) -> str:
+        if self.inputs and len(payload.inputs) == 1:
+            given, wanted = payload.inputs[0].shape, self.inputs[0].shape
+            if given[1:] != wanted[1:]:
+                return f"inputs[0].shape: is {given}, but the model takes {wanted}, where -1 is any size."
+        return f"inputs: {error}"
 
 
 async def serve() -> None:

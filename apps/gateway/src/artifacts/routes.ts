@@ -1,0 +1,32 @@
+import { openProject } from '@slipway/core/access/open';
+import { storeBlob } from '@slipway/core/artifacts/blobs';
+import { getTreeFile } from '@slipway/core/artifacts/trees';
+import type { TreeFile } from '@slipway/db';
+import { encodePath, splitPath } from '@slipway/specs';
+import type { FastifyInstance } from 'fastify';
+import { openTo } from '../http/guard.ts';
+import { bytesOf, sendBlob, streamBodies } from '../http/transfer.ts';
+import type { Services } from '../services.ts';
+
+export function treeFileUrl({ treeId, path }: TreeFile): string {
+  return `/api/trees/${treeId}/${encodePath(path)}`;
+}
+
+export function artifactRoutes(app: FastifyInstance, { core }: Services): void {
+  streamBodies(app);
+
+  app.post<{ Params: { project: string } }>('/api/blobs/:project', openTo('user'), async (request) => {
+    const project = await openProject(request.caller, request.params.project, 'write');
+    return storeBlob(core, project.id, bytesOf(request));
+  });
+
+  app.route<{ Params: { tree: string; '*': string } }>({
+    ...openTo('user'),
+    method: ['GET', 'HEAD'],
+    url: '/api/trees/:tree/*',
+    async handler({ caller, params }, reply) {
+      const { path, digest, size } = await getTreeFile(caller, params.tree, params['*']);
+      return sendBlob(reply, core.blobs, { name: splitPath(path).name, digest, size: Number(size) });
+    },
+  });
+}

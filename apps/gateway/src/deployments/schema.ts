@@ -1,0 +1,149 @@
+import { openProject } from '@slipway/core/access/open';
+import { toManifest } from '@slipway/core/apply/applied';
+import { shippedExample } from '@slipway/core/deployments/example-request';
+import { getDeployment, listDeployments, listRevisions } from '@slipway/core/deployments/queries';
+import type { Deployment, DeploymentRevision, DeploymentState } from '@slipway/db';
+import { exampleRequest } from '@slipway/inference';
+import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
+import { connectionOf, listArgs, pageArgs } from '../graphql/connection.ts';
+import type { Context } from '../graphql/context.ts';
+import { implement } from '../graphql/define.ts';
+import { openTo, toProject } from '../graphql/guard.ts';
+import { live } from '../graphql/live.ts';
+import { revisionKey } from '../graphql/loaders.ts';
+import { DeploymentType, ProjectType } from '../graphql/refs.ts';
+import { MESSAGE } from '../workloads/schema.ts';
+import { endpointPath, fetchMetadata } from './endpoint.ts';
+import { RevisionType } from './revisions.ts';
+
+const DeploymentStateType = builder.enumType('DeploymentState', {
+  description: 'How a deployment stands with its newest revision.',
+  values: enumValues<DeploymentState>({
+    WAITING: "In its group's line. `message` says for what.",
+    STARTING: 'No replica has answered its readiness probe yet.',
+    READY: 'The newest revision answers requests.',
+    UPDATING: 'An earlier revision answers while the newest starts.',
+    STOPPING: 'Stopped, with replicas still ending.',
+    STOPPED: 'It holds no quota and answers nothing.',
+    FAILED: 'The newest revision could not start. An earlier one may still answer.',
+  }),
+});
+
+function newest({ id, revision }: Deployment, { load }: Context): Promise<DeploymentRevision> {
+  return load.revision(revisionKey(id, revision));
+}
+
+async function serving({ id, servingRevision }: Deployment, { load }: Context): Promise<DeploymentRevision | null> {
+  return servingRevision === null ? null : load.revision(revisionKey(id, servingRevision));
+}
+
+async function pathOf({ projectId, name }: Deployment, { load }: Context): Promise<string> {
+  return endpointPath((await load.project(projectId)).name, name);
+}
+
+async function metadataOf(deployment: Deployment, context: Context): Promise<unknown> {
+  return deployment.servingRevision === null ? null : fetchMetadata(context, await pathOf(deployment, context));
+}
+
+const RevisionConnection = connectionOf(RevisionType);
+
+implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
+  id: t.exposeID('id', doc('Never changes.')),
+  name: t.exposeString('name', doc('Unique in its project, and the name of the model at the endpoint.')),
+  project: t.field({
+    type: ProjectType,
+    description: 'Where it belongs.',
+    resolve: ({ projectId }, _, { load }) => load.project(projectId),
+  }),
+  state: t.expose('state', { type: DeploymentStateType, ...doc('How it stands.') }),
+  reason: t.exposeString('reason', nullable('Why, as a code such as QUOTA, LOAD_FAILED or RESTARTING.')),
+  message: t.exposeString('message', nullable(MESSAGE)),
+  url: t.string({
+    description: 'Its Open Inference Protocol address. Add `/infer` for predictions.',
+    resolve: async (row, _, context) => context.services.addresses.publicServeUrl + (await pathOf(row, context)),
+  }),
+  readyReplicas: t.int({
+    description: 'How many replicas take requests.',
+    async resolve(deployment, _, context) {
+      const revision = await serving(deployment, context);
+      return revision ? (await context.load.replicas(revision.workloadId)).filter(({ ready }) => ready).length : 0;
+    },
+  }),
+  revision: t.field({ type: RevisionType, ...doc('The newest.'), resolve: (row, _, context) => newest(row, context) }),
+  servingRevision: t.field({
+    type: RevisionType,
+    ...nullable('The one that answers requests.'),
+    resolve: (row, _, context) => serving(row, context),
+  }),
+  revisions: t.field({
+    type: RevisionConnection,
+    description: 'Newest first.',
+    args: pageArgs(t.arg),
+    resolve: (deployment, args, context) => listRevisions(context, deployment, args),
+  }),
+  metadata: t.field({
+    type: 'JSON',
+    ...nullable("The server's own model metadata; null unless it is serving."),
+    resolve: (row, _, context) => metadataOf(row, context),
+  }),
+  exampleRequest: t.string({
+    ...nullable("A request as JSON text: the model's own `example-request.json`, or else zeros that fit its metadata."),
+    async resolve(deployment, _, context) {
+      const revision = (await serving(deployment, context)) ?? (await newest(deployment, context));
+      const shipped = await shippedExample(context.services.core, revision);
+      return shipped ?? exampleRequest(await metadataOf(deployment, context));
+    },
+  }),
+  manifest: t.field({
+    type: 'JSON',
+    description: 'The manifest that would make it.',
+    async resolve(deployment, _, context) {
+      const { name: project } = await context.load.project(deployment.projectId);
+      return toManifest('Deployment', deployment.name, (await newest(deployment, context)).spec, project);
+    },
+  }),
+  createdAt: t.expose('createdAt', { type: 'DateTime', ...doc('When it was made.') }),
+  updatedAt: t.expose('updatedAt', { type: 'DateTime', ...doc('When its spec or state last changed.') }),
+}));
+
+const DeploymentConnection = connectionOf(DeploymentType);
+
+builder.objectFields(ProjectType, (t) => ({
+  deployment: t.field({
+    type: DeploymentType,
+    description: 'One deployment.',
+    args: { name: t.arg.string(required('Its name.')) },
+    resolve: (project, { name }, context) => getDeployment(context, project, name),
+  }),
+  deployments: t.field({
+    type: DeploymentConnection,
+    description: 'Its deployments.',
+    args: {
+      ...listArgs(t.arg),
+      states: t.arg({ type: [DeploymentStateType], ...doc('Only those in one of these states.') }),
+    },
+    resolve: (project, args, context) => listDeployments(context, project, args),
+  }),
+}));
+
+builder.subscriptionField('deployment', (t) =>
+  t.field({
+    ...openTo('user'),
+    type: DeploymentType,
+    description: 'A deployment at once, then on each change. It ends with NOT_FOUND if that is deleted.',
+    args: { project: t.arg.string(required("The project's name.")), name: t.arg.string(required('Its name.')) },
+    subscribe(_, { project, name }, context) {
+      const open = async (): Promise<Deployment> =>
+        getDeployment(context, await openProject(context, project, 'read'), name);
+      return live(context, {
+        open,
+        wanted: (event, { id }) => event.kind === 'DEPLOYMENT' && event.id === id,
+        async *send(): AsyncGenerator<Deployment, boolean> {
+          yield await open();
+          return false;
+        },
+      });
+    },
+    resolve: (deployment) => deployment,
+  }),
+);

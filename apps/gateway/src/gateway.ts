@@ -1,0 +1,71 @@
+import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import { openCore } from '@slipway/core/core';
+import { EventHub } from '@slipway/core/events/event-hub';
+import { prepareFirstStart } from '@slipway/core/identity/first-start';
+import { addressesOf, type RunningService, type ServiceContext } from '@slipway/service';
+import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
+import { artifactRoutes } from './artifacts/routes.ts';
+import { fileRoutes } from './files/routes.ts';
+import { graphqlRoutes } from './graphql/routes.ts';
+import { sendError } from './http/errors.ts';
+import { guardRoutes } from './http/guard.ts';
+import { healthRoutes } from './http/health.ts';
+import { observeRequests } from './http/observe.ts';
+import { portalRoutes } from './http/portal.ts';
+import { logRoutes } from './logs/routes.ts';
+import { routingRoutes } from './routing/routes.ts';
+import type { Services } from './services.ts';
+import { runnerRoutes } from './workloads/runner-routes.ts';
+
+const DRAIN_MS = 3000;
+
+const routes = [
+  healthRoutes,
+  graphqlRoutes,
+  fileRoutes,
+  artifactRoutes,
+  logRoutes,
+  runnerRoutes,
+  routingRoutes,
+  portalRoutes,
+];
+
+function createApp(services: Services): FastifyInstance {
+  const app = fastify({
+    loggerInstance: services.log as FastifyBaseLogger,
+    disableRequestLogging: true,
+    genReqId: () => randomUUID(),
+    trustProxy: services.settings.SLIPWAY_TRUSTED_PROXIES,
+    frameworkErrors: sendError,
+  });
+  app.setErrorHandler(sendError);
+  observeRequests(app, services);
+  guardRoutes(app, services);
+  for (const register of routes) app.register(async (scope) => register(scope, services));
+  return app;
+}
+
+export async function startGateway(context: ServiceContext): Promise<RunningService> {
+  const { settings, log } = context;
+  const core = await openCore(context);
+  if (await prepareFirstStart(core, settings)) log.info('created the administrator and the defaults');
+  const events = new EventHub(core.databaseUrl, log);
+  await events.connect();
+
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  const app = createApp({ ...context, core, events, addresses: addressesOf(settings), closing: closing.signal });
+  await app.listen({ host: settings.SLIPWAY_HOST, port: settings.SLIPWAY_PORT });
+
+  return {
+    async close() {
+      closing.abort();
+      const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+      await app.close();
+      clearTimeout(cutOff);
+      await events.close();
+      await core.close();
+    },
+  };
+}

@@ -1,0 +1,105 @@
+import { reservedBy } from '@slipway/core/admission/admit';
+import { NOTHING } from '@slipway/core/admission/decide';
+import { findJobs } from '@slipway/core/jobs/queries';
+import type { DeploymentRevision, ModelVersion, Queries } from '@slipway/db';
+import { SlipwayError } from '@slipway/specs';
+import DataLoader from 'dataloader';
+
+type Find<Row> = (keys: { in: string[] }) => Promise<Row[]>;
+type Load<Value> = (key: string) => Promise<Value>;
+
+/** Batches and never caches: mutations and subscriptions must see what has changed since the last read. */
+function batched<Value>(find: (keys: string[]) => Promise<(key: string) => Value | Error>): Load<Value> {
+  const loader = new DataLoader<string, Value>(async (keys) => keys.map(await find([...new Set(keys)])), {
+    cache: false,
+    maxBatchSize: 5000,
+  });
+  return (key) => loader.load(key);
+}
+
+function many<Row>(keyOf: (row: Row) => string | null, find: Find<Row>): Load<Row[]> {
+  return batched(async (keys) => {
+    const groups = Map.groupBy(await find({ in: keys }), keyOf);
+    return (key) => groups.get(key) ?? [];
+  });
+}
+
+function by<Row extends Record<Key, string | null>, Key extends string>(key: Key, find: Find<Row>): Load<Row[]> {
+  return many((row) => row[key], find);
+}
+
+function only<Row>(load: Load<Row[]>): Load<Row> {
+  return async (key) => {
+    const [row] = await load(key);
+    if (!row) throw new SlipwayError('NOT_FOUND', 'Something in this answer was deleted just now. Ask again.');
+    return row;
+  };
+}
+
+function byId<Row extends { id: string }>(find: Find<Row>): Load<Row> {
+  return only(by('id', find));
+}
+
+export function revisionKey(deploymentId: string, number: number): string {
+  return `${deploymentId}/${number}`;
+}
+
+/** One statement per kind of row and level of the query, however many rows there are. */
+export function createLoaders(db: Queries) {
+  const byName = { name: 'asc' } as const;
+  return {
+    user: byId((id) => db.user.findMany({ where: { id } })),
+    group: byId((id) => db.group.findMany({ where: { id } })),
+    project: byId((id) => db.project.findMany({ where: { id } })),
+    workload: byId((id) => db.workload.findMany({ where: { id } })),
+    job: byId((id) => findJobs(db, { where: { id } })),
+    tree: byId((id) => db.tree.findMany({ where: { id } })),
+    model: byId((id) => db.model.findMany({ where: { id } })),
+    modelVersion: byId((id) => db.modelVersion.findMany({ where: { id } })),
+    revision: only(
+      many(
+        (row: DeploymentRevision) => revisionKey(row.deploymentId, row.number),
+        (keys) => {
+          const pairs = keys.in.map((key) => key.split('/'));
+          const OR = pairs.map(([deploymentId, number]) => ({ deploymentId, number: Number(number) }));
+          return db.deploymentRevision.findMany({ where: { OR } });
+        },
+      ),
+    ),
+
+    membershipsOfUser: by('userId', (userId) =>
+      db.membership.findMany({ where: { userId }, orderBy: { group: byName } }),
+    ),
+    membershipsOfGroup: by('groupId', (groupId) =>
+      db.membership.findMany({ where: { groupId }, orderBy: { user: { username: 'asc' } } }),
+    ),
+    reservedByGroup: batched(async (ids) => {
+      const reserved = await reservedBy(db, 'groupId', ids);
+      return (id) => reserved.get(id) ?? NOTHING;
+    }),
+    attempts: by('workloadId', (workloadId) =>
+      db.attempt.findMany({ where: { workloadId }, orderBy: { number: 'asc' } }),
+    ),
+    replicas: by('workloadId', (workloadId) => db.replica.findMany({ where: { workloadId }, orderBy: byName })),
+    outputs: by('workloadId', (workloadId) => db.output.findMany({ where: { workloadId }, orderBy: byName })),
+    mounts: by('workloadId', (workloadId) => db.mount.findMany({ where: { workloadId } })),
+    treeFiles: by('treeId', (treeId) =>
+      db.treeFile.findMany({ where: { treeId }, select: { treeId: true, path: true } }),
+    ),
+    aliases: by('modelId', (modelId) => db.modelAlias.findMany({ where: { modelId }, orderBy: byName })),
+    versionsMadeBy: by('madeById', (madeById) =>
+      db.modelVersion.findMany({ where: { madeById }, orderBy: { createdAt: 'asc' } }),
+    ),
+    newestVersion: by(
+      'modelId',
+      (ids) => db.$queryRaw<ModelVersion[]>`
+        SELECT newest.* FROM unnest(${ids.in}::text[]) AS model(id),
+        LATERAL (SELECT * FROM "ModelVersion" WHERE "modelId" = model.id ORDER BY version DESC LIMIT 1) AS newest`,
+    ),
+    revisionsOfVersion: by('modelVersionId', (modelVersionId) =>
+      db.deploymentRevision.findMany({ where: { modelVersionId }, include: { deployment: true } }),
+    ),
+  };
+}
+
+export type Loaders = ReturnType<typeof createLoaders>;

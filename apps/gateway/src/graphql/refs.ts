@@ -1,0 +1,16 @@
+/** The types that features refer to across folders. Naming them here keeps the features' imports free of cycles. */
+import type { JobRecord } from '@slipway/core/jobs/queries';
+import type { Deployment, Group, Membership, Model, ModelVersion, Project, Tree, User, Workload } from '@slipway/db';
+import { builder } from './builder.ts';
+
+export const UserType = builder.objectRef<User>('User');
+export const UserRefType = builder.objectRef<User>('UserRef');
+export const GroupType = builder.objectRef<Group>('Group');
+export const MembershipType = builder.objectRef<Membership>('Membership');
+export const ProjectType = builder.objectRef<Project>('Project');
+export const TreeType = builder.objectRef<Tree>('Tree');
+export const WorkloadType = builder.objectRef<Workload>('Workload');
+export const JobType = builder.objectRef<JobRecord>('Job');
+export const ModelType = builder.objectRef<Model>('Model');
+export const ModelVersionType = builder.objectRef<ModelVersion>('ModelVersion');
+export const DeploymentType = builder.objectRef<Deployment>('Deployment');

@@ -1,0 +1,21 @@
+import '../apply/schema.ts';
+import '../artifacts/schema.ts';
+import '../catalog/schema.ts';
+import '../deployments/mutations.ts';
+import '../deployments/schema.ts';
+import '../files/schema.ts';
+import '../groups/schema.ts';
+import '../identity/tokens.ts';
+import '../identity/users.ts';
+import '../jobs/mutations.ts';
+import '../jobs/schema.ts';
+import '../logs/schema.ts';
+import '../models/mutations.ts';
+import '../models/schema.ts';
+import '../projects/schema.ts';
+import '../secrets/schema.ts';
+import '../workloads/schema.ts';
+import { builder } from './builder.ts';
+import { guardSchema } from './guard.ts';
+
+export const schema = guardSchema(builder.toSchema());

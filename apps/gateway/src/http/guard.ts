@@ -1,0 +1,65 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { Caller } from '@slipway/core/access/actor';
+import { requireAdmin } from '@slipway/core/access/policy';
+import { authenticateRunner, type Runner } from '@slipway/core/workloads/attempt-token';
+import { badInput, SlipwayError } from '@slipway/specs';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Services } from '../services.ts';
+import { bearerOf, identify } from './credentials.ts';
+
+type Check = (request: FastifyRequest, services: Services) => Promise<void>;
+
+const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
+const LOOPBACK = /^(::1|(::ffff:)?127\.[\d.]+)$/;
+
+/** Who may reach a route at all. What a user may then do there is for the policy to say. */
+const checks = {
+  async anyone() {},
+  async user(request, services) {
+    request.caller = { db: services.core.db, actor: await identify(request, services) };
+  },
+  async operator(request, services) {
+    if (!LOOPBACK.test(request.ip)) requireAdmin(await identify(request, services), 'read this from another machine');
+  },
+  async runner(request, { core }) {
+    request.runner = await authenticateRunner(core, bearerOf(request));
+  },
+  async router(request, { keys }) {
+    if (timingSafeEqual(sha256(bearerOf(request)), sha256(keys.routing))) return;
+    throw new SlipwayError('UNAUTHENTICATED', 'This is not the routing key. Give every service the same master key.');
+  },
+} satisfies Record<string, Check>;
+
+export type RouteAccess = keyof typeof checks;
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    access?: RouteAccess;
+  }
+  interface FastifyRequest {
+    /** Set on routes for `user`. */
+    caller: Caller;
+    /** Set on routes for `runner`. */
+    runner: Runner;
+  }
+}
+
+export function openTo(access: RouteAccess): { config: { access: RouteAccess } } {
+  return { config: { access } };
+}
+
+/** Denies by default: the gateway does not start with a route that does not say whom it is open to. */
+export function guardRoutes(app: FastifyInstance, services: Services): void {
+  app.decorateRequest('caller');
+  app.decorateRequest('runner');
+  app.addHook('onRoute', ({ method, url, config }) => {
+    if (!config?.access) throw new Error(`The route ${method} ${url} does not say whom it is open to.`);
+  });
+  // Before the body is read, so that a stranger's upload costs nothing.
+  app.addHook('onRequest', async (request) => {
+    const { access } = request.routeOptions.config;
+    if (!access) throw new SlipwayError('NOT_FOUND', `There is no route ${request.method} ${request.url}.`);
+    await checks[access](request, services);
+    if (request.url.includes('%00')) throw badInput('path', 'must not contain a NUL character.');
+  });
+}
