@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseAllDocuments, visit } from 'yaml';
+import { type Document, isAlias, isMap, isNode, isScalar, LineCounter, parseAllDocuments, Scalar, visit } from 'yaml';
 import { messageOf, SlipwayError } from './errors.ts';
 import { checkManifest, type Manifest } from './manifest.ts';
 import { decodeText } from './text.ts';
@@ -25,14 +25,23 @@ function offsetOf(document: Document, path: PropertyKey[]): number {
   return document.contents?.range?.[0] ?? 0;
 }
 
+function isNumberOrBoolean(node: unknown): node is Scalar {
+  return isScalar(node) && (typeof node.value === 'number' || typeof node.value === 'boolean');
+}
+
 /** `VERSION: 1.10` and `ID: 007` must reach a process as written, not as the numbers YAML takes them for. */
 function keepTextAsWritten(document: Document): void {
   for (const field of ['env', 'run', 'data']) {
     const node = document.getIn(['spec', field], true);
-    if (!isNode(node)) continue;
+    // An alias that is the whole field has no parent here in which to be replaced.
+    if (!isNode(node) || isAlias(node)) continue;
     visit(node, {
       Scalar(_, scalar) {
-        if (typeof scalar.value === 'number' || typeof scalar.value === 'boolean') scalar.value = scalar.source;
+        if (isNumberOrBoolean(scalar)) scalar.value = scalar.source;
+      },
+      Alias(_, alias) {
+        const target = alias.resolve(document);
+        return isNumberOrBoolean(target) ? new Scalar(target.source) : undefined;
       },
     });
   }
@@ -51,11 +60,10 @@ export function parseManifestFile(bytes: Uint8Array, file: string): LocatedManif
   const manifests: LocatedManifest[] = [];
   const problems: string[] = [];
 
-  for (const document of parseAllDocuments(decodeText(bytes, file), {
-    lineCounter,
-    merge: true,
-    prettyErrors: false,
-  })) {
+  // Files that were joined into one bring their byte-order marks along.
+  const text = decodeText(bytes, file).replace(/^\uFEFF/gm, '');
+
+  for (const document of parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false })) {
     const [syntaxError] = document.errors;
     if (syntaxError) {
       problems.push(`${at(syntaxError.pos[0])}: ${syntaxError.message}.`);

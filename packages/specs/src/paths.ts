@@ -23,9 +23,10 @@ export function normalizePath(path: string, field = 'path'): string {
     .normalize('NFC')
     .split('/')
     .filter((segment) => segment !== '' && segment !== '.');
-  const problem = problemWith(path, segments);
+  const normal = segments.join('/');
+  const problem = problemWith(normal, segments);
   if (problem) throw badInput(field, `${quote(path)} ${problem}.`);
-  return segments.join('/');
+  return normal;
 }
 
 export function normalizeFilePath(path: string, field = 'path'): string {

@@ -16,8 +16,10 @@ const secondUnits: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
 export type Quantity = string | number;
 
 function scaled(quantity: Quantity, units: Record<string, number>): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([A-Za-z]{0,2})$/.exec(String(quantity).trim()) ?? [];
-  return Math.ceil(Number((Number(amount) * (units[unit] ?? Number.NaN)).toPrecision(15)));
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?|\.\d+) ?([A-Za-z]{0,2})$/.exec(String(quantity).trim()) ?? [];
+  const product = Number(amount) * (units[unit] ?? Number.NaN);
+  // 1.1 * 1000 is a hair over 1100, which must not round up.
+  return Number.isInteger(product) ? product : Math.ceil(Number(product.toPrecision(15)));
 }
 
 /** `2`, `0.5` or `"500m"` as thousandths of a core. NaN when it is none of these. */

@@ -17,11 +17,19 @@ const typeWords: Record<string, string> = {
   record: 'a mapping',
 };
 
+function fieldsOf(issue: z.core.$ZodRawIssue): string[] {
+  return Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {});
+}
+
 function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
-    case 'invalid_type':
-      return issue.input === undefined ? 'is required.' : `must be ${typeWords[issue.expected] ?? issue.expected}.`;
+    case 'invalid_type': {
+      if (issue.input === undefined) return 'is required.';
+      const fields = fieldsOf(issue).join(', ');
+      return `must be ${typeWords[issue.expected] ?? issue.expected}${fields && `: ${fields}`}.`;
+    }
     case 'invalid_value':
+      if (issue.input === undefined) return `is required. Choose from: ${issue.values.join(', ')}.`;
       return `is not valid. ${suggest(String(issue.input), issue.values.map(String))}`;
     case 'invalid_key':
       return issue.issues[0]?.message;
@@ -31,7 +39,7 @@ function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
       return `must be at most ${issue.maximum}${issue.origin === 'string' ? ' characters long' : ''}.`;
     case 'unrecognized_keys': {
       // Only here is the object's shape at hand. One line per key; `problemsOf` takes them apart again.
-      const known = Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {});
+      const known = fieldsOf(issue);
       return issue.keys.map((key) => `unknown field ${quote(key)}. ${suggest(key, known)}`.trim()).join('\n');
     }
     default:

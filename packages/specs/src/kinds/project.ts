@@ -22,7 +22,8 @@ export type SecretSpec = z.infer<typeof secretSpecSchema>;
 export const jobSpecSchema = z.strictObject({
   run: z
     .union([textSchema(65_536), z.array(z.union([textSchema(65_536), z.number().transform(String)])).max(1000)], {
-      error: 'must be a shell line, like "python train.py", or a list of arguments.',
+      error: ({ input }) =>
+        `${input === undefined ? 'is required. It ' : ''}must be a shell line, like "python train.py", or a list of arguments.`,
     })
     .refine((run) => (typeof run === 'string' ? run : (run[0] ?? '')).trim() !== '', { error: 'must not be empty.' })
     .describe('A line for /bin/sh, or a list of arguments that is run without a shell.'),

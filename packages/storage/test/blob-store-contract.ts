@@ -1,0 +1,90 @@
+import { createHash, hash } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { buffer, text } from 'node:stream/consumers';
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import type { BlobStore } from '../src/index.ts';
+
+export interface StoreUnderTest {
+  /** Each call gives another client of the same storage. */
+  open(): BlobStore;
+  /** The sizes of all that the storage holds, unfinished uploads included. */
+  sizes(): Promise<number[]>;
+}
+
+const digestOf = (bytes: string | Buffer) => `sha256:${hash('sha256', bytes)}`;
+const streamOf = (...chunks: (string | Uint8Array)[]) => Readable.from(chunks.map((chunk) => Buffer.from(chunk)));
+
+/** What every BlobStore must do. `create` makes empty storage that lasts for one test. */
+export function blobStoreContract(create: () => Promise<StoreUnderTest>): void {
+  test('bytes come back under their SHA-256, however they were cut into chunks', async () => {
+    const { open } = await create();
+    await fc.assert(
+      fc.asyncProperty(fc.array(fc.uint8Array()), async (chunks) => {
+        const whole = Buffer.concat(chunks);
+        expect(await open().write(streamOf(...chunks))).toEqual({ digest: digestOf(whole), size: whole.length });
+        expect(await buffer(await open().read(digestOf(whole)))).toEqual(whole);
+      }),
+      { seed: 1, numRuns: 20, examples: [[[]]] },
+    );
+  });
+
+  test('a range includes its end, and stops at the end of the blob', async () => {
+    const store = (await create()).open();
+    const { digest } = await store.write(streamOf('0123456789'));
+    const read = async (start: number, end: number) => text(await store.read(digest, { start, end }));
+    expect([await read(0, 0), await read(2, 4), await read(7, 99)]).toEqual(['0', '234', '789']);
+  });
+
+  test('a blob larger than any one part of an upload is streamed both ways', async () => {
+    const store = (await create()).open();
+    const [sent, received] = [createHash('sha256'), createHash('sha256')];
+    async function* megabytes() {
+      for (let index = 0; index < 24; index++) {
+        const chunk = Buffer.alloc(2 ** 20, index);
+        sent.update(chunk);
+        yield chunk;
+      }
+    }
+    const { digest, size } = await store.write(megabytes());
+    for await (const chunk of await store.read(digest)) {
+      expect(chunk.length).toBeLessThan(size / 2);
+      received.update(chunk);
+    }
+    expect(size).toBe(24 * 2 ** 20);
+    expect([sent, received].map((sum) => `sha256:${sum.digest('hex')}`)).toEqual([digest, digest]);
+  });
+
+  test('the same bytes are kept once, even when written at once and while being read', async () => {
+    const { open, sizes } = await create();
+    const blob = await open().write(streamOf('same'));
+    const reading = await open().read(blob.digest);
+    const again = await Promise.all([1, 2, 3, 4].map(() => open().write(streamOf('sa', 'me'))));
+    expect(again).toEqual(Array(4).fill(blob));
+    expect(await text(reading)).toBe('same');
+    expect(await sizes()).toEqual([4]);
+  });
+
+  test('a write that breaks off shows nothing, leaves nothing, and passes its error on', async () => {
+    const { open, sizes } = await create();
+    const cause = new Error('The upload was cut.');
+    async function* cut() {
+      yield Buffer.from('half');
+      await expect(open().read(digestOf('half'))).rejects.toThrow();
+      throw cause;
+    }
+    await expect(open().write(cut())).rejects.toBe(cause);
+    expect(await sizes()).toEqual([]);
+  });
+
+  test('a missing blob is refused before any byte', async () => {
+    await expect((await create()).open().read(digestOf('never written'))).rejects.toThrow();
+  });
+
+  test.each(['', 'sha256:', `sha256:../${'0'.repeat(61)}`, `sha256:${'A'.repeat(64)}`, `${digestOf('')}\n`])(
+    '%j is not taken for a digest',
+    async (digest) => {
+      await expect((await create()).open().read(digest)).rejects.toThrow('Not a digest');
+    },
+  );
+}
