@@ -36,7 +36,7 @@ export class Access {
     if (!table || stale) {
       const why = table ? 'for longer than SLIPWAY_ROUTER_MAX_STALE' : 'since it started';
       const message = `The router cannot check tokens: it has not heard from the gateway ${why}. Check that the gateway and its database are running.`;
-      return new Refusal(503, message, { 'retry-after': 5 });
+      return new Refusal(503, message, { 'retry-after': '5' });
     }
     const grant = table.token(tokenHash);
     if (!grant) return unauthenticated('The token is unknown, expired or revoked. Create a new API token.');

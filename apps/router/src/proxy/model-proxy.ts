@@ -90,6 +90,6 @@ export class ModelProxy {
     }
     const message = deployment.unavailable ?? `No replica of ${name} can be reached. Try again shortly.`;
     // The protocol says "not ready" with a 4xx.
-    return route.action === '/ready' ? new Refusal(400, message) : new Refusal(503, message, { 'retry-after': 1 });
+    return route.action === '/ready' ? new Refusal(400, message) : new Refusal(503, message, { 'retry-after': '1' });
   }
 }
