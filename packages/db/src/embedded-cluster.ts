@@ -82,7 +82,8 @@ export async function clusterName(data: string): Promise<string> {
   return `slipway-${dev}-${ino}-db`;
 }
 
-async function commandLineOf(pid: number): Promise<string> {
+/** Empty for a process that has ended. */
+export async function commandLineOf(pid: number): Promise<string> {
   try {
     if (existsSync('/proc/self')) return await readFile(`/proc/${pid}/cmdline`, 'utf8');
     return (await promisify(execFile)('ps', ['-ww', '-o', 'command=', '-p', String(pid)])).stdout;

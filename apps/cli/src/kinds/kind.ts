@@ -1,0 +1,75 @@
+import { quote, SlipwayError, suggest } from '@slipway/specs';
+import type { Session } from '../session.ts';
+import { type Columns, table } from '../terminal/table.ts';
+import { say } from '../terminal/text.ts';
+
+export const PAGE_SIZE = 100;
+
+export interface Filter {
+  search?: string;
+  states?: string[];
+}
+
+/** What `get` and `delete` need to know of a kind of thing. */
+interface Definition<Row> {
+  /** Singular, as it is typed. */
+  name: string;
+  inProject: boolean;
+  columns: Columns<Row>;
+  /** The states that it can be filtered by. */
+  states?: readonly string[];
+  /** The command that makes the first one. */
+  firstStep?: string;
+  list(session: Session, filter: Filter): Promise<Row[]>;
+  get(session: Session, name: string): Promise<Row>;
+  /** Said under the table when one is asked for. */
+  details?(row: Row): string[];
+  remove?(session: Session, name: string): Promise<unknown>;
+}
+
+export interface Kind extends Pick<Definition<unknown>, 'name' | 'states' | 'remove'> {
+  show(session: Session, name: string | undefined, filter: Filter): Promise<void>;
+}
+
+export function defineKind<Row>(kind: Definition<Row>): Kind {
+  const describe = (row: Row): string => [table([row], kind.columns), ...(kind.details?.(row) ?? [])].join('\n\n');
+  return {
+    ...kind,
+    async show(session, name, filter) {
+      if (name !== undefined) return session.output.result(await kind.get(session, name), describe);
+      const rows = await kind.list(session, filter);
+      session.output.result(rows, rows.length > 0 ? table(rows, kind.columns) : '');
+      if (rows.length > 0 || session.output.format) return;
+      const hint = kind.firstStep && !filter.search && !filter.states ? ` Start with: ${kind.firstStep}` : '';
+      say(`No ${kind.name}s found${kind.inProject ? ` in project ${session.project}` : ''}.${hint}`);
+    },
+  };
+}
+
+/** For kinds that the API lists but does not look up. */
+export function findNamed<Row extends { name: string }>(rows: Row[], kind: string, name: string): Row {
+  const row = rows.find((candidate) => candidate.name === name);
+  if (row) return row;
+  const names = rows.map((candidate) => candidate.name);
+  throw new SlipwayError('NOT_FOUND', `There is no ${kind} ${quote(name)}. ${suggest(name, names)}`.trim());
+}
+
+/** For kinds that the API lists whole. */
+export function matching<Row extends { name: string }>(rows: Row[], { search = '' }: Filter): Row[] {
+  return rows.filter(({ name }) => name.includes(search.toLowerCase()));
+}
+
+export interface Status {
+  state: string;
+  message: string | null;
+}
+
+/** Calls `report` with a line whenever the state or its message is new. */
+export function statusReporter(report: (line: string) => void): (status: Status) => void {
+  let last = '';
+  return ({ state, message }) => {
+    const line = message ? `${state}: ${message}` : state;
+    if (line !== last) report(line);
+    last = line;
+  };
+}
