@@ -3,6 +3,8 @@ import { readRecord, writeRecord } from './private-file.ts';
 
 export interface Login {
   token: string;
+  /** Set when `login` made the token, which `logout` then revokes. */
+  tokenId?: string;
   project?: string;
 }
 

@@ -86,3 +86,8 @@ export async function applyManifests(
   }
   return (await client.request(Apply, { input: { manifests, project, dryRun } })).applyManifests.results;
 }
+
+/** Applies one manifest that was put together here, not read from a file. */
+export async function applyDocument(client: SlipwayClient, project: string, document: object): Promise<void> {
+  await client.request(Apply, { input: { project, manifests: [{ document }] } });
+}

@@ -1,7 +1,34 @@
 import { Command, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { action } from './command.ts';
+import { addAccount } from './commands/account.ts';
+import { addApply } from './commands/apply.ts';
+import { addDelete } from './commands/delete.ts';
+import { addDeploy } from './commands/deploy.ts';
+import { addFiles } from './commands/files.ts';
+import { addGet } from './commands/get.ts';
+import { addJob } from './commands/job.ts';
+import { addLogs } from './commands/logs.ts';
+import { addModel } from './commands/model.ts';
+import { addPeople } from './commands/people.ts';
+import { addPredict } from './commands/predict.ts';
+import { addSecret } from './commands/secret.ts';
 import { formats } from './terminal/output.ts';
+
+const COMMANDS = [
+  addAccount,
+  addApply,
+  addGet,
+  addDelete,
+  addJob,
+  addLogs,
+  addFiles,
+  addModel,
+  addDeploy,
+  addPredict,
+  addSecret,
+  addPeople,
+];
 
 export function createProgram(): Command {
   const program = new Command('slipway')
@@ -20,5 +47,6 @@ export function createProgram(): Command {
     .action(
       action(async ({ output }, options: { demo?: boolean }) => (await import('./up/up.ts')).up(options, output)),
     );
+  for (const add of COMMANDS) add(program);
   return program;
 }

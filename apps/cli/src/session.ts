@@ -62,6 +62,11 @@ export class Session {
     );
   }
 
+  /** This session, or the same in another project. */
+  inProject(project: string | undefined): Session {
+    return project ? new Session({ ...this.#options, project }, this.#env) : this;
+  }
+
   #variable(name: string): string | undefined {
     return this.#env[name]?.trim() || undefined;
   }

@@ -4,6 +4,7 @@ import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { ReadableStream as NodeWebStream } from 'node:stream/web';
 import { badInput, quote } from '@slipway/specs';
 import pMap from 'p-map';
 import type { SlipwayClient } from './client.ts';
@@ -35,9 +36,14 @@ export interface UploadedSource {
   sentFiles: number;
 }
 
+/** Reads only as fast as the upload goes. The cast bridges Node's types and the DOM's for the same class. */
+export function webStreamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {
+  return NodeWebStream.from(chunks) as unknown as ReadableStream<Uint8Array>;
+}
+
 /** Opens the file first, so that one that cannot be read fails as itself and not as a broken upload. */
 export async function streamOf(location: string): Promise<ReadableStream<Uint8Array>> {
-  return ReadableStream.from<Uint8Array>((await open(location)).createReadStream({ highWaterMark: 1 << 20 }));
+  return webStreamOf((await open(location)).createReadStream({ highWaterMark: 1 << 20 }));
 }
 
 async function digestOf(location: string): Promise<string> {

@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { graphql, hasCode, type SlipwayClient } from '@slipway/client';
+import { hasCode, type SlipwayClient } from '@slipway/client';
 import { examplesFolder } from '@slipway/service/layout';
-import { DEFAULT_PROJECT, SlipwayError } from '@slipway/specs';
+import { API_VERSION, DEFAULT_PROJECT, SlipwayError } from '@slipway/specs';
 import { getDeployment, waitForDeployment } from '../kinds/deployments.ts';
 import { followJob, getJob, rerunJob } from '../kinds/jobs.ts';
-import { applyManifests, readManifests } from '../manifests.ts';
+import { applyDocument, applyManifests, readManifests } from '../manifests.ts';
 import { paint, say } from '../terminal/text.ts';
 
 const NAME = 'digits';
@@ -19,10 +19,6 @@ export interface DemoResult {
   url: string;
   digit: unknown;
 }
-
-const Register = graphql(`
-  mutation RegisterDemo($input: ApplyManifestsInput!) { applyManifests(input: $input) { results { id } } }
-`);
 
 const quietly = (line: string): void => say(paint('dim', `    ${line}`, process.stderr));
 
@@ -42,8 +38,12 @@ async function setUp(client: SlipwayClient, signal: AbortSignal): Promise<void> 
 
   say(`Demo 2/3: registering ${uri} as models:/${NAME}@champion`);
   const spec = { uri, aliases: ['champion'], description: 'Recognises handwritten digits.' };
-  const document = { apiVersion: 'slipway/v1', kind: 'Model', metadata: { name: NAME }, spec };
-  await client.request(Register, { input: { project: DEFAULT_PROJECT, manifests: [{ document }] } });
+  await applyDocument(client, DEFAULT_PROJECT, {
+    apiVersion: API_VERSION,
+    kind: 'Model',
+    metadata: { name: NAME },
+    spec,
+  });
 
   say('Demo 3/3: deploying it on MLServer, whose Python environment is built once');
   await applyManifests(client, DEFAULT_PROJECT, await readManifests([join(EXAMPLE, 'deployment.yaml')]));

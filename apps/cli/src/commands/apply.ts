@@ -1,0 +1,88 @@
+import { type Command, Option } from 'commander';
+import { structuredPatch } from 'diff';
+import { stringify } from 'yaml';
+import { action } from '../command.ts';
+import { repeated } from '../flags.ts';
+import { getJob } from '../kinds/jobs.ts';
+import { type Applied, applyManifests, readManifests } from '../manifests.ts';
+import type { Session } from '../session.ts';
+import { paint, print, printable } from '../terminal/text.ts';
+import { awaitDeployment, awaitJob } from '../waiting.ts';
+
+interface ApplyFlags {
+  filename: string[];
+  recursive?: boolean;
+  dryRun?: boolean;
+  wait?: boolean;
+}
+
+const DIFFERS = 1;
+const COULD_NOT_COMPARE = 2;
+
+const labelOf = ({ kind, name }: Applied): string => `${kind.toLowerCase()}/${name}`;
+
+async function send({ client, project }: Session, flags: ApplyFlags): Promise<Applied[]> {
+  return applyManifests(client, project, await readManifests(flags.filename, flags.recursive), flags.dryRun);
+}
+
+async function outcomeOf(session: Session, { kind, id, name, project }: Applied) {
+  if (kind === 'Job') return awaitJob(session, await getJob(session.client, id));
+  if (kind === 'Deployment') return awaitDeployment(session.inProject(project ?? undefined), name, 'READY');
+  return undefined;
+}
+
+async function apply(session: Session, flags: ApplyFlags): Promise<void> {
+  const { output } = session;
+  const applied = await send(session, flags);
+  for (const item of output.format ? [] : applied) {
+    const note = flags.dryRun ? ' (dry run)' : item.kind === 'Job' ? ` (${item.id})` : '';
+    print(`${labelOf(item)} ${item.action.toLowerCase()}${note}`);
+  }
+  const results = [];
+  for (const item of applied) {
+    const { before: _before, after: _after, ...result } = item;
+    const outcome = flags.wait ? await outcomeOf(session, item) : undefined;
+    if (outcome && !output.format) print(`${labelOf(item)} ${outcome.state}`);
+    results.push(
+      outcome ? { ...result, state: outcome.state, reason: outcome.reason, message: outcome.message } : result,
+    );
+  }
+  output.result(results, '');
+}
+
+export function describeChange(item: Applied): string {
+  // Postgres keeps JSON in an order of its own.
+  const textOf = (manifest: unknown): string =>
+    manifest ? stringify(manifest, { lineWidth: 0, sortMapEntries: true }) : '';
+  const lines = structuredPatch('', '', textOf(item.before), textOf(item.after)).hunks.flatMap((hunk) => [
+    paint('cyan', `@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`),
+    ...hunk.lines
+      .map(printable)
+      .map((line) => (line[0] === ' ' ? line : paint(line[0] === '+' ? 'green' : 'red', line))),
+  ]);
+  const same = '  The manifest is the same, but the files it points at have changed, or it would be started again.';
+  const heading = `${labelOf(item)} would be ${item.action.toLowerCase()}`;
+  return [paint('bold', heading), ...(lines.length > 0 ? lines : [same])].join('\n');
+}
+
+async function diff(session: Session, flags: ApplyFlags): Promise<void> {
+  process.exitCode = COULD_NOT_COMPARE;
+  const changes = (await send(session, { ...flags, dryRun: true })).filter((item) => item.action !== 'UNCHANGED');
+  process.exitCode = changes.length > 0 ? DIFFERS : 0;
+  session.output.result(changes, changes.map(describeChange).join('\n\n'));
+}
+
+export function addApply(program: Command): void {
+  const readingManifests = (name: string): Command =>
+    program
+      .command(name)
+      .requiredOption('-f, --filename <path>', 'a manifest file, a folder of them, or - (repeatable)', repeated)
+      .option('-R, --recursive', 'also read the folders below');
+
+  readingManifests('apply')
+    .description('create or update what manifests describe: all of it, or nothing')
+    .option('--dry-run', 'check everything and change nothing')
+    .addOption(new Option('--wait', 'wait until jobs have succeeded and deployments are ready').conflicts('dryRun'))
+    .action(action(apply));
+  readingManifests('diff').description('show what apply would change; exits with 1 if anything').action(action(diff));
+}

@@ -1,0 +1,39 @@
+import { badInput, quote, suggest } from '@slipway/specs';
+import type { Command } from 'commander';
+import { action } from '../command.ts';
+import { repeated } from '../flags.ts';
+import { kindNames, parseTarget } from '../kinds/index.ts';
+import type { Kind } from '../kinds/kind.ts';
+import type { Session } from '../session.ts';
+
+interface GetFlags {
+  search?: string;
+  state?: string[];
+}
+
+function statesOf(kind: Kind, typed: string[] | undefined): string[] | undefined {
+  return typed
+    ?.flatMap((list) => list.toUpperCase().split(','))
+    .map((state) => {
+      if (!kind.states) throw badInput('--state', `${kind.name}s have no state.`);
+      if (kind.states.includes(state)) return state;
+      throw badInput('--state', `${quote(state)} is not a state of ${kind.name}s. ${suggest(state, kind.states)}`);
+    });
+}
+
+async function get(session: Session, first: string, name: string | undefined, flags: GetFlags): Promise<void> {
+  const { kind, names } = parseTarget(first, name === undefined ? [] : [name]);
+  if (names.length > 1) throw badInput('name', 'give one name, or none for the whole list.');
+  await kind.show(session, names[0], { search: flags.search, states: statesOf(kind, flags.state) });
+}
+
+export function addGet(program: Command): void {
+  program
+    .command('get')
+    .description('list things of a kind, or show one')
+    .argument('<kind>', kindNames.join(', '))
+    .argument('[name]', "its name, or a job's id")
+    .option('--search <text>', 'only those that match')
+    .option('--state <state>', 'only jobs or deployments in this state (repeatable)', repeated)
+    .action(action(get));
+}

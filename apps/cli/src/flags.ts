@@ -1,0 +1,51 @@
+import { badInput, type Env, quote } from '@slipway/specs';
+import { type Command, InvalidArgumentError } from 'commander';
+
+/** For a flag that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function decimalNumber(text: string): number {
+  if (!/^\d{1,9}(\.\d+)?$/.test(text)) throw new InvalidArgumentError('It must be a number, like 2 or 0.5.');
+  return Number(text);
+}
+
+/** Splits each `name=value` at its first `=`. */
+export function pairs(flag: string, form: string, given: string[] = []): [string, string][] {
+  const seen = new Set<string>();
+  return given.map((text) => {
+    const at = text.indexOf('=');
+    if (at < 1) throw badInput(flag, `must have the form ${form}.`);
+    const name = text.slice(0, at);
+    if (seen.has(name)) throw badInput(flag, `${quote(name)} is given twice. Keep one.`);
+    seen.add(name);
+    return [name, text.slice(at + 1)];
+  });
+}
+
+export interface EnvFlags {
+  env?: string[];
+  secretEnv?: string[];
+}
+
+export function withEnvFlags(command: Command): Command {
+  return command
+    .option('-e, --env <NAME=value>', 'set an environment variable (repeatable)', repeated)
+    .option('--secret-env <NAME=secret[:key]>', 'set one from a secret (repeatable)', repeated);
+}
+
+export function envOf(flags: EnvFlags): Env {
+  const env = new Map<string, Env[string]>(pairs('--env', 'NAME=value', flags.env));
+  for (const [name, reference] of pairs('--secret-env', 'NAME=secret or NAME=secret:key', flags.secretEnv)) {
+    if (env.has(name)) throw badInput('--secret-env', `${quote(name)} is also set by --env. Keep one.`);
+    const [, secret = '', key] = /^([^:]*)(?::(.*))?$/s.exec(reference) ?? [];
+    env.set(name, key === undefined ? { secret } : { secret, key });
+  }
+  return Object.fromEntries(env);
+}

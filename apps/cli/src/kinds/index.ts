@@ -1,0 +1,48 @@
+import { badInput, quote, suggest } from '@slipway/specs';
+import { images, instanceTypes, runtimes } from './catalog.ts';
+import { deployments } from './deployments.ts';
+import { groups } from './groups.ts';
+import { jobs } from './jobs.ts';
+import type { Kind } from './kind.ts';
+import { models } from './models.ts';
+import { projects } from './projects.ts';
+import { secrets } from './secrets.ts';
+import { tokens } from './tokens.ts';
+import { users } from './users.ts';
+
+export const kinds: Kind[] = [
+  jobs,
+  models,
+  deployments,
+  secrets,
+  projects,
+  groups,
+  users,
+  tokens,
+  instanceTypes,
+  images,
+  runtimes,
+];
+
+export const kindNames = kinds.map(({ name }) => `${name}s`);
+
+const plain = (name: string): string =>
+  name
+    .toLowerCase()
+    .replace(/[-_]|s$/g, '')
+    .replace(/^deploy$/, 'deployment');
+
+/** Takes singular and plural, in any case: `jobs`, `instance-type`, `InstanceType`. */
+export function kindNamed(typed: string): Kind {
+  const kind = kinds.find(({ name }) => plain(name) === plain(typed));
+  if (kind) return kind;
+  const fix = plain(typed) === 'file' ? 'Use "slipway files".' : suggest(typed, kindNames);
+  throw badInput('kind', `there is no kind ${quote(typed)}. ${fix}`);
+}
+
+/** Reads `<kind> [name...]`, and `<kind>/<name>` as `apply` prints it. */
+export function parseTarget(first: string, names: string[]): { kind: Kind; names: string[] } {
+  const slash = first.indexOf('/');
+  if (slash < 0) return { kind: kindNamed(first), names };
+  return { kind: kindNamed(first.slice(0, slash)), names: [first.slice(slash + 1), ...names] };
+}

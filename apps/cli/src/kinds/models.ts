@@ -1,0 +1,96 @@
+import { allPages, graphql, type ResultOf } from '@slipway/client';
+import { formatBytes } from '@slipway/specs';
+import type { Session } from '../session.ts';
+import { age, table } from '../terminal/table.ts';
+import { defineKind, PAGE_SIZE } from './kind.ts';
+
+export const VersionFields = graphql(`
+  fragment VersionFields on ModelVersion {
+    version uri sourceUri digest description aliases runtimes tree { size } job { id } createdBy { username } createdAt
+  }
+`);
+const ModelFields = graphql(`
+  fragment ModelFields on Model {
+    name description project { name } aliases { name version } latestVersion { version } createdAt updatedAt manifest
+  }
+`);
+const ListModels = graphql(
+  `query ListModels($project: String!, $first: Int!, $after: String, $search: String) {
+    project(name: $project) {
+      models(first: $first, after: $after, search: $search, sort: { field: NAME, direction: ASC }) {
+        nodes { ...ModelFields } pageInfo { hasNextPage endCursor }
+      }
+    }
+  }`,
+  [ModelFields],
+);
+const GetModel = graphql(
+  'query GetModel($project: String!, $name: String!) { project(name: $project) { model(name: $name) { ...ModelFields } } }',
+  [ModelFields],
+);
+const ListVersions = graphql(
+  `query ListVersions($project: String!, $name: String!, $first: Int!, $after: String) {
+    project(name: $project) {
+      model(name: $name) {
+        versions(first: $first, after: $after) { nodes { ...VersionFields } pageInfo { hasNextPage endCursor } }
+      }
+    }
+  }`,
+  [VersionFields],
+);
+const Delete = graphql('mutation DeleteModel($input: DeleteModelInput!) { deleteModel(input: $input) { name } }');
+
+export function flattenVersion({ tree, job, createdBy, ...version }: ResultOf<typeof VersionFields>) {
+  return { ...version, size: tree.size, job: job?.id ?? null, createdBy: createdBy.username };
+}
+
+function flatten({ project, aliases, latestVersion, ...model }: ResultOf<typeof ModelFields>) {
+  return {
+    ...model,
+    project: project.name,
+    latestVersion: latestVersion?.version ?? null,
+    aliases: Object.fromEntries(aliases.map(({ name, version }) => [name, version])),
+  };
+}
+type Model = ReturnType<typeof flatten> & { versions?: ReturnType<typeof flattenVersion>[] };
+
+export async function getModel({ client, project }: Session, name: string): Promise<Model> {
+  const { model } = (await client.request(GetModel, { project, name })).project;
+  const versions = await allPages(async (after) => {
+    return (await client.request(ListVersions, { project, name, first: PAGE_SIZE, after })).project.model.versions;
+  });
+  return { ...flatten(model), versions: versions.map(flattenVersion) };
+}
+
+export const models = defineKind<Model>({
+  name: 'model',
+  inProject: true,
+  firstStep: 'slipway model register <name> jobs:/<id>/<output>',
+  columns: {
+    NAME: ({ name }) => name,
+    LATEST: ({ latestVersion }) => latestVersion,
+    ALIASES: ({ aliases }) =>
+      Object.entries(aliases)
+        .map(([alias, version]) => `${alias}=${version}`)
+        .join(','),
+    UPDATED: ({ updatedAt }) => age(updatedAt),
+  },
+  async list({ client, project }, { search }) {
+    const filter = { project, first: PAGE_SIZE, search };
+    return (
+      await allPages(async (after) => (await client.request(ListModels, { ...filter, after })).project.models)
+    ).map(flatten);
+  },
+  get: getModel,
+  details: ({ versions = [] }) => [
+    table(versions, {
+      VERSION: ({ version }) => version,
+      ALIASES: ({ aliases }) => aliases.join(','),
+      RUNTIMES: ({ runtimes }) => runtimes.join(','),
+      SIZE: ({ size }) => formatBytes(size),
+      SOURCE: ({ sourceUri }) => sourceUri,
+      AGE: ({ createdAt }) => age(createdAt),
+    }),
+  ],
+  remove: ({ client, project }, name) => client.request(Delete, { input: { project, name } }),
+});
