@@ -4,7 +4,7 @@ import { openCore } from '@slipway/core/core';
 import { EventHub } from '@slipway/core/events/event-hub';
 import { prepareFirstStart } from '@slipway/core/identity/first-start';
 import { addressesOf, type RunningService, type ServiceContext } from '@slipway/service';
-import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
+import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from 'fastify';
 import { artifactRoutes } from './artifacts/routes.ts';
 import { fileRoutes } from './files/routes.ts';
 import { graphqlRoutes } from './graphql/routes.ts';
@@ -34,7 +34,7 @@ const routes = [
 function createApp(services: Services): FastifyInstance {
   const app = fastify({
     loggerInstance: services.log as FastifyBaseLogger,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     genReqId: () => randomUUID(),
     trustProxy: services.settings.SLIPWAY_TRUSTED_PROXIES,
     frameworkErrors: sendError,

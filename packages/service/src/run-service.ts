@@ -1,5 +1,5 @@
 import { messageOf, SlipwayError } from '@slipway/specs';
-import { type Logger, pino } from 'pino';
+import { type Logger, pino, stdSerializers } from 'pino';
 import type { Registry } from 'prom-client';
 import { type Keys, loadKeys } from './keys.ts';
 import { createRegistry, serveMetrics } from './metrics.ts';
@@ -20,12 +20,20 @@ export interface RunningService {
 
 const SHUTDOWN_DEADLINE_MS = 15_000;
 
+/** Drivers hang whole connections and requests on their errors, so only what tells the cause is logged. */
+function describeError(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const { type, message, stack, code } = stdSerializers.err(error);
+  return { type, message, code, stack };
+}
+
 export function createServiceContext(service: string, env: NodeJS.ProcessEnv = process.env): ServiceContext {
   const settings = readSettings(env);
   const log = pino({
     level: settings.SLIPWAY_LOG_LEVEL,
     base: { service, pid: process.pid },
     timestamp: pino.stdTimeFunctions.isoTime,
+    serializers: { err: describeError },
     formatters: { level: (level) => ({ level }) },
   });
   return { settings, keys: loadKeys(settings), log, metrics: createRegistry(service) };

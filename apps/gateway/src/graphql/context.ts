@@ -15,7 +15,8 @@ export class Context implements Caller {
   readonly signal: AbortSignal;
   readonly db: Queries;
   readonly load: Loaders;
-  #actor: Actor | undefined;
+  /** Not `#private`: Apollo copies the context, and such a field would not come along. */
+  private identified: Actor | undefined;
 
   constructor(services: Services, request: FastifyRequest, signal: AbortSignal) {
     this.services = services;
@@ -26,18 +27,18 @@ export class Context implements Caller {
   }
 
   get actor(): Actor {
-    if (!this.#actor) throw new SlipwayError('UNAUTHENTICATED', 'You are not signed in.');
-    return this.#actor;
+    if (!this.identified) throw new SlipwayError('UNAUTHENTICATED', 'You are not signed in.');
+    return this.identified;
   }
 
   /** For signing in, the one operation that starts without a user and ends with one. */
   set actor(actor: Actor) {
-    this.#actor = actor;
+    this.identified = actor;
   }
 
   /** Looks the credentials up, again if need be: a token may be revoked while a subscription is open. */
   async identify(): Promise<void> {
-    this.#actor = await identify(this.request, this.services);
+    this.identified = await identify(this.request, this.services);
   }
 
   change<Result>(work: (change: UserChange) => Promise<Result>): Promise<Result> {
