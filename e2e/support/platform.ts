@@ -52,6 +52,7 @@ export async function startPlatform({ env = {}, demo }: PlatformOptions = {}): P
   const settings = {
     SLIPWAY_HOME: home,
     SLIPWAY_CACHE_DIR: process.env.SLIPWAY_CACHE_DIR || join(repository, '.cache'),
+    SLIPWAY_PORTAL_URL: process.env.SLIPWAY_PORTAL_URL,
     SLIPWAY_PORT: String(await freePort()),
     SLIPWAY_SERVE_PORT: String(await freePort()),
     SLIPWAY_ADMIN_PASSWORD: crypto.randomUUID(),
