@@ -3,7 +3,6 @@ import { get } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { ProcessTree } from '@slipway/compute/processes/tree';
 import type { RunnerPlan } from '@slipway/specs';
-import { formatBytes, formatSeconds } from '@slipway/specs/quantities';
 import { Failure } from './failure.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -13,10 +12,14 @@ const SAMPLE_SPACING = 50;
 const LONGEST_SAMPLE_MS = 2000;
 const PROBE = { startingMs: 20, readyMs: 1000, timeoutMs: 10_000, tolerated: 2 };
 
+/** Loaded only for a failure's message, because it brings zod with it. */
+const quantities = (): Promise<typeof import('@slipway/specs/quantities')> => import('@slipway/specs/quantities');
+
 export async function guardTime(seconds: number, signal: AbortSignal): Promise<never> {
   for (let left = seconds * 1000; left > 0; left -= LONGEST_TIMER_MS) {
     await delay(Math.min(left, LONGEST_TIMER_MS), null, { signal });
   }
+  const { formatSeconds } = await quantities();
   throw new Failure('TIMEOUT', `The command ran for longer than its timeout of ${formatSeconds(seconds)}.`);
 }
 
@@ -27,6 +30,9 @@ export async function guardMemory(tree: ProcessTree, limit: number, signal: Abor
     const used = tree.bytesOver(limit);
     cost = performance.now() - before;
     if (used === null) continue;
+    // Frozen, it neither grows nor ends before the failure is on record.
+    tree.signal('SIGSTOP');
+    const { formatBytes } = await quantities();
     tree.signal('SIGKILL');
     throw new Failure(
       'OUT_OF_MEMORY',
@@ -66,6 +72,7 @@ export async function guardReadiness(
     }
     const waited = performance.now() - since;
     if (!ready && waited > timeoutSeconds * 1000) {
+      const { formatSeconds } = await quantities();
       const message = `The server was not ready within ${formatSeconds(timeoutSeconds)}: GET ${path} ${problem}.`;
       throw new Failure('READY_TIMEOUT', message);
     }

@@ -1,13 +1,14 @@
 import type { Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { FileRef } from '@slipway/specs';
 import { messageOf, quote } from '@slipway/specs/errors';
 import { normalizeFilePath } from '@slipway/specs/paths';
-import { type FileRef, MAX_TREE_FILES } from '@slipway/specs/protocols/runner';
 import pMap from 'p-map';
 import { Failure } from './failure.ts';
 import { type Gateway, GatewayAway } from './gateway.ts';
 import type { Log } from './logs/log.ts';
+import { MAX_TREE_FILES } from './protocol-limits.ts';
 import { PARALLEL_TRANSFERS } from './stage.ts';
 
 interface Found {

@@ -34,3 +34,9 @@ export type ProjectRoutes = ReturnType<typeof projectRoutes>;
 export function groupRoute(name: string): string {
   return `/admin/groups/${encodeURIComponent(name)}`;
 }
+
+/** Switching projects keeps the section, but not the job or model, which the other project does not have. */
+export function sameSectionIn(project: string, pathname: string): string {
+  const section = /^\/p\/[^/]+(\/(?:jobs|files|models|deployments|secrets))(?:\/|$)/.exec(pathname)?.[1];
+  return projectRoutes(project).home + (section ?? '');
+}

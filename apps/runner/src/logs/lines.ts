@@ -1,4 +1,4 @@
-import { MAX_LOG_LINE_LENGTH } from '@slipway/specs/protocols/runner';
+import { MAX_LOG_LINE_LENGTH } from '../protocol-limits.ts';
 import { Masker } from './mask.ts';
 
 /** A line that is being redrawn, as a progress bar is, enters the log this often, and once more when it is final. */

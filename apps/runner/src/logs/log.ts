@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { LogBatch } from '@slipway/specs';
 import { messageOf } from '@slipway/specs/errors';
-import { type LogBatch, MAX_LOG_BATCH_BYTES, MAX_LOG_BATCH_LINES } from '@slipway/specs/protocols/runner';
 import { Failure } from '../failure.ts';
 import { type Gateway, GatewayAway } from '../gateway.ts';
+import { MAX_LOG_BATCH_LINES } from '../protocol-limits.ts';
 import { LineReader } from './lines.ts';
 import { Masker } from './mask.ts';
 import { Spool } from './spool.ts';
@@ -12,8 +13,8 @@ import { Spool } from './spool.ts';
 type Line = LogBatch['lines'][number];
 
 const SPOOL_BYTES = 256 * 1024 * 1024;
-/** JSON spends up to six bytes on a character. The rest is room for the last line and the fields around each. */
-const BATCH_CHARACTERS = MAX_LOG_BATCH_BYTES / 8;
+/** JSON spends up to six bytes on a character, and the gateway takes 4 MiB. */
+const BATCH_CHARACTERS = 512 * 1024;
 /** The first line goes out at once. Those that follow it gather for this long, since each batch costs a transaction. */
 const GATHER_MS = 100;
 

@@ -17,8 +17,12 @@ const streams = [
   { value: 'SYSTEM', label: 'Slipway events' },
 ] as const;
 
-function Viewer({ workload }: { workload: { id: string; logUrl: string } }): ReactElement {
-  const { lines, loaded, ended, error, earlier, loadEarlier } = useLog(workload.id);
+interface LogProps {
+  workload: { id: string; state: string; logUrl: string };
+}
+
+function Viewer({ workload }: LogProps): ReactElement {
+  const { lines, loaded, ended, error, earlier, loadEarlier } = useLog(workload.id, workload.state);
   const list = useList({ ...newestFirst, prefix: 'log.' });
   const [follow, setFollow] = useState(true);
   const search = list.get('q') ?? '';
@@ -61,6 +65,6 @@ function Viewer({ workload }: { workload: { id: string; logUrl: string } }): Rea
 }
 
 /** Any workload's log: it opens at its tail and follows. */
-export function LogViewer({ workload }: { workload: { id: string; logUrl: string } }): ReactElement {
+export function LogViewer({ workload }: LogProps): ReactElement {
   return <Viewer key={workload.id} workload={workload} />;
 }

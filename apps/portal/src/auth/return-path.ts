@@ -1,10 +1,3 @@
-/** The address the browser used. The portal's own port is internal and must never appear in a redirect. */
-export function publicOrigin(headers: Headers, publicUrl: string | undefined): string {
-  if (publicUrl) return new URL(publicUrl).origin;
-  const first = (name: string): string | undefined => headers.get(name)?.split(',')[0]?.trim();
-  return `${first('x-forwarded-proto') ?? 'http'}://${first('x-forwarded-host') ?? first('host')}`;
-}
-
 /** Where to go after signing in: a path of this site, whatever the link said. */
 export function returnPath(next: string | null | undefined): string {
   const base = 'http://portal.invalid';

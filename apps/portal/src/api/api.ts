@@ -1,0 +1,35 @@
+import { SlipwayClient } from '@slipway/client/client';
+import { graphql, type TadaDocumentNode } from '@slipway/client/graphql';
+import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
+
+/** The gateway, on the page's own origin. The session cookie stands in for a token. */
+export const api = new SlipwayClient();
+
+export type ChangeKind = ReturnType<typeof graphql.scalar<'ChangeKind'>>;
+
+export const Paging = graphql(`
+  fragment Paging on PageInfo { hasNextPage hasPreviousPage startCursor endCursor }
+`);
+
+interface ApiOptions {
+  /** The changes in the project that make the answer stale. */
+  on?: ChangeKind[];
+  /** Go on showing the last answer while the next one loads, as a list does while one types. */
+  smooth?: boolean;
+  enabled?: boolean;
+}
+
+export function useApi<Result, Variables>(
+  document: TadaDocumentNode<Result, Variables>,
+  variables: NoInfer<Variables>,
+  { on = [], smooth, enabled }: ApiOptions = {},
+): UseQueryResult<Result> {
+  const [operation] = document.definitions;
+  return useQuery({
+    queryKey: [operation && 'name' in operation ? operation.name?.value : undefined, variables],
+    queryFn: ({ signal }) => api.request(document as TadaDocumentNode<Result, unknown>, variables, { signal }),
+    placeholderData: smooth ? keepPreviousData : undefined,
+    meta: { on },
+    enabled,
+  });
+}

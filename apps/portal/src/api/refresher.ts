@@ -1,0 +1,28 @@
+import type { Query, QueryClient } from '@tanstack/react-query';
+import type { ChangeKind } from './api.ts';
+
+/** Refetches what a change made stale. A burst of changes costs one more fetch, and none is missed. */
+export function createRefresher(client: QueryClient, restMs = 200): (kind: ChangeKind) => void {
+  let waiting = new Set<ChangeKind>();
+  let busy = false;
+
+  async function drain(): Promise<void> {
+    busy = true;
+    while (waiting.size > 0) {
+      const kinds = waiting;
+      waiting = new Set();
+      const predicate = ({ meta }: Query): boolean =>
+        kinds.has('RESYNC') || ((meta?.on ?? []) as ChangeKind[]).some((kind) => kinds.has(kind));
+      // An answer already on its way may predate the change, so let it arrive and then ask again.
+      await client.refetchQueries({ predicate, fetchStatus: 'fetching' }, { cancelRefetch: false });
+      await client.invalidateQueries({ predicate });
+      await new Promise((resolve) => setTimeout(resolve, restMs));
+    }
+    busy = false;
+  }
+
+  return (kind) => {
+    waiting.add(kind);
+    if (!busy) void drain();
+  };
+}

@@ -1,0 +1,3 @@
+'use client';
+
+export { GroupPage as default } from '@/features/admin/group.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { AdminPage as default } from '@/features/admin/admin.tsx';

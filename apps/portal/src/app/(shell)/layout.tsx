@@ -1,0 +1,3 @@
+'use client';
+
+export { Shell as default } from '@/shell/shell.tsx';

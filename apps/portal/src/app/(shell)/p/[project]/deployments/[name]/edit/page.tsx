@@ -1,0 +1,3 @@
+'use client';
+
+export { EditDeploymentPage as default } from '@/features/deployments/edit.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { DeploymentPage as default } from '@/features/deployments/detail.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { DeploymentsPage as default } from '@/features/deployments/list.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { FilePage as default } from '@/features/files/detail.tsx';

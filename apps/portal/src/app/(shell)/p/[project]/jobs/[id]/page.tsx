@@ -1,0 +1,3 @@
+'use client';
+
+export { JobPage as default } from '@/features/jobs/detail.tsx';

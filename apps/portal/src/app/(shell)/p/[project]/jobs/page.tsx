@@ -1,0 +1,3 @@
+'use client';
+
+export { JobsPage as default } from '@/features/jobs/list.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { ProjectLayout as default } from '@/shell/project.tsx';

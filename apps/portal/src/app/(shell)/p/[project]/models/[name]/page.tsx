@@ -1,0 +1,3 @@
+'use client';
+
+export { ModelPage as default } from '@/features/models/detail.tsx';

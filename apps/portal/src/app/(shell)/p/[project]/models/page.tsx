@@ -1,0 +1,3 @@
+'use client';
+
+export { ModelsPage as default } from '@/features/models/list.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { NewDeploymentPage as default } from '@/features/deployments/create.tsx';

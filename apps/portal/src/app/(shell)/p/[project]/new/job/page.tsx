@@ -1,0 +1,3 @@
+'use client';
+
+export { NewJobPage as default } from '@/features/jobs/create.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { NewModelPage as default } from '@/features/models/create.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { SecretsPage as default } from '@/features/secrets/list.tsx';

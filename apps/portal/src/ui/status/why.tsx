@@ -1,0 +1,42 @@
+import { Text } from '@mantine/core';
+import type { ReactElement } from 'react';
+import { Notice } from '../notice.tsx';
+import classes from '../table/table.module.css';
+import { adviceFor, type Subject } from './advice.ts';
+import { lookOf, type State } from './states.ts';
+import { Status } from './status.tsx';
+
+interface WhyProps {
+  subject: Subject;
+  of: { state: State; reason: string | null; message: string | null };
+}
+
+const hasStory = ({ state, reason, message }: WhyProps['of']): boolean => state !== 'SUCCEEDED' && Boolean(reason || message);
+
+/** Why something waits or failed, in the platform's words, and what to do about it. */
+export function Why({ subject, of }: WhyProps): ReactElement | null {
+  if (!hasStory(of)) return null;
+  const { tone, label } = lookOf(of.state);
+  const advice = of.reason ? adviceFor(of.reason, subject) : undefined;
+  return (
+    <Notice tone={tone === 'success' ? 'warning' : tone} title={advice?.title ?? label}>
+      {of.message}
+      {advice?.remedy && <Text c="dimmed" size="sm" mt={of.message ? 4 : 0}>{advice.remedy}</Text>}
+    </Notice>
+  );
+}
+
+/** A state for a table's cell, with the reason below it. */
+export function StatusCell({ subject, of }: WhyProps): ReactElement {
+  const shown = hasStory(of) && of.reason !== 'CANCELLED';
+  return (
+    <>
+      <Status state={of.state} />
+      {shown && (
+        <span className={classes.detail} title={of.message ?? undefined}>
+          {of.reason ? adviceFor(of.reason, subject).title : of.message}
+        </span>
+      )}
+    </>
+  );
+}
