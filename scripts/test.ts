@@ -13,7 +13,7 @@ process.env.SLIPWAY_CACHE_DIR ||= join(root, '.cache');
 
 async function types(): Promise<void> {
   await buildTargets(['prisma']);
-  await run(process.execPath, ['scripts/graphql-types.ts', '--check']);
+  await run(process.execPath, ['scripts/generate.ts', '--check']);
   await run('tsc', ['-p', '.']);
   await run('tsc', ['-p', 'apps/portal']);
 }

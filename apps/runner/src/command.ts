@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type StdioOptions, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
@@ -9,7 +9,9 @@ import { hasCode } from '@slipway/compute/state-files';
 import type { Variables } from '@slipway/compute/variables';
 import { messageOf, quote } from '@slipway/specs/errors';
 import { Failure, type Outcome } from './failure.ts';
+import type { Folders } from './folders.ts';
 import type { Log } from './logs/log.ts';
+import { closeWriters, makePipes } from './pipes.ts';
 
 const KEPT_LINES = 12;
 /** Only a process that escaped the tree can keep the pipes open for longer. */
@@ -47,7 +49,8 @@ function expand([program = '', ...args]: string[]): [string, string[]] {
 }
 
 /** Starts it in a session of its own, so that a script's `kill 0` does not reach the runner. */
-export async function startCommand(argv: string[], cwd: string, env: Variables, log: Log): Promise<Command> {
+export async function startCommand(argv: string[], folders: Folders, env: Variables, log: Log): Promise<Command> {
+  const cwd = folders.work;
   const last: LastLines = { STDOUT: [], STDERR: [] };
   const draining = new AbortController();
   async function pump(pipe: Readable, stream: keyof LastLines): Promise<void> {
@@ -66,18 +69,22 @@ export async function startCommand(argv: string[], cwd: string, env: Variables, 
     }
   }
 
+  const pipes = makePipes(folders.spool);
+  const [out, err] = pipes ?? [];
   try {
-    const child = spawn(...expand(argv), { cwd, env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+    const stdio: StdioOptions = ['ignore', out?.writer ?? 'pipe', err?.writer ?? 'pipe'];
+    const child = spawn(...expand(argv), { cwd, env, detached: true, stdio });
     if (child.pid === undefined) throw (await once(child, 'error'))[0];
-    const pumped = Promise.allSettled([pump(child.stdout, 'STDOUT'), pump(child.stderr, 'STDERR')]);
+    const [stdout, stderr] = [out?.reader ?? child.stdout, err?.reader ?? child.stderr] as [Readable, Readable];
+    const pumped = Promise.allSettled([pump(stdout, 'STDOUT'), pump(stderr, 'STDERR')]);
     return {
       pid: child.pid,
       exited: new Promise((done) => child.on('exit', (code, signal) => done({ code, signal }))),
       async drain() {
         draining.abort();
         await Promise.race([pumped, delay(DRAIN_MS)]);
-        child.stdout.destroy();
-        child.stderr.destroy();
+        stdout.destroy();
+        stderr.destroy();
         await pumped;
         return last;
       },
@@ -85,6 +92,8 @@ export async function startCommand(argv: string[], cwd: string, env: Variables, 
   } catch (error) {
     const [program = ''] = argv;
     throw new Failure('COMMAND_NOT_FOUND', `The program ${quote(program)} ${whyNotStarted(error, program, cwd)}`);
+  } finally {
+    closeWriters(pipes);
   }
 }
 

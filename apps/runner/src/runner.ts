@@ -92,7 +92,7 @@ export class Runner {
 
     const address = { host: settings.host ?? LOOPBACK, port: settings.port ?? this.#presence?.port ?? DEFAULT_PORT };
     const variables = variablesFor(plan, { settings, folders, address, environment });
-    const command = await startCommand(plan.command, folders.work, variables, this.#log);
+    const command = await startCommand(plan.command, folders, variables, this.#log);
     this.#tree.addSession(command.pid);
     const outcome = await this.#supervise(command, plan, address);
     return plan.type === 'task' ? this.#keepOutputs(outcome) : outcome;

@@ -1,13 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { buildSchema, printSchema } from 'graphql';
+import { buildSchema } from 'graphql';
 import { expect, it } from 'vitest';
 import { guardSchema } from './guard.ts';
 import { schema } from './schema.ts';
-
-it('matches schema.graphql, which "npm run generate" writes', () => {
-  const committed = readFileSync(new URL('../../../../schema.graphql', import.meta.url), 'utf8');
-  expect(committed).toBe(`${printSchema(schema)}\n`);
-});
 
 it('describes every type, field, argument and value', () => {
   const bare = Object.values(schema.getTypeMap())

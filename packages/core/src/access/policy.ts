@@ -15,8 +15,8 @@ export type Standing = Pick<Actor, 'isAdmin' | 'roles'>;
 
 const refusals: Record<Permission, string> = {
   read: 'You are not a member of this group. Ask one of its admins to add you.',
-  write: 'You may view this project but not change it. Ask an admin of its group for the member role.',
-  predict: 'You may view this project but not call its endpoints. Ask an admin of its group for the member role.',
+  write: 'As a viewer you may not change this project. Ask an admin of its group for the member role.',
+  predict: "As a viewer you may not call this project's endpoints. Ask an admin of its group for the member role.",
   manage: "Only the group's admins and administrators may do this.",
 };
 

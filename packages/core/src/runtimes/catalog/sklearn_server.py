@@ -43,6 +43,8 @@ def check_data(tensor: RequestInput, field: str) -> None:
 
 
 class Estimator(SKLearnModel):
+    inputs: list[MetadataTensor] | None
+
     async def load(self) -> bool:
         try:
             await super().load()
