@@ -1,3 +1,4 @@
+export * from './defaults.ts';
 export * from './errors.ts';
 export * from './kinds/env.ts';
 export * from './kinds/platform.ts';

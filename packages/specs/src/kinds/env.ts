@@ -1,9 +1,6 @@
 import { z } from 'zod';
 import { looseNameSchema, nameSchema, textSchema } from '../names.ts';
 
-/** The key that a secret with a single value keeps it under. */
-export const DEFAULT_SECRET_KEY = 'value';
-
 const variableSchema = z
   .string()
   .regex(/^[A-Za-z_][A-Za-z0-9_]{0,254}$/, {

@@ -1,12 +1,9 @@
 import { z } from 'zod';
+import { DEFAULT_IMAGE, DEFAULT_INSTANCE_TYPE } from '../defaults.ts';
 import { aliasSchema, looseNameSchema, nameSchema, textSchema } from '../names.ts';
 import { durationSchema, toSeconds } from '../quantities.ts';
 import { envSchema } from './env.ts';
 import { descriptionSchema } from './platform.ts';
-
-export const DEFAULT_PROJECT = 'demo';
-export const DEFAULT_INSTANCE_TYPE = 'small';
-export const DEFAULT_IMAGE = 'python';
 
 const uriSchema = textSchema(2048).min(1);
 const instanceTypeSchema = nameSchema.default(DEFAULT_INSTANCE_TYPE).describe('The CPU, memory and GPUs to reserve.');

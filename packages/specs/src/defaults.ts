@@ -1,0 +1,7 @@
+/** What a first start creates. Apart from the schemas, so that a page can name them without loading zod. */
+export const DEFAULT_PROJECT = 'demo';
+export const DEFAULT_INSTANCE_TYPE = 'small';
+export const DEFAULT_IMAGE = 'python';
+
+/** The key that a secret with a single value keeps it under. */
+export const DEFAULT_SECRET_KEY = 'value';
