@@ -158,3 +158,17 @@ test.each(kinds)('%s has a JSON Schema that allows no unknown field', (kind) => 
     properties: { kind: { const: kind }, spec: { additionalProperties: false } },
   });
 });
+
+test('a field with nothing after its colon is left out, but a variable needs a value', () => {
+  expect(specOf('Group', 'description:', 'quota:', '  cpu:', '  gpu: 1')).toEqual({
+    quota: { gpu: 1 },
+    memberQuota: {},
+  });
+  expect(specOf('Job', 'run: date', 'env:', '  # RATE: 1')).toMatchObject({ env: {} });
+  expect(() => specOf('Job', 'run: date', 'env:', '  RATE:')).toThrow('m.yaml:7: spec.env.RATE');
+});
+
+test('what a paste leaves behind is named', () => {
+  expect(() => parse(`\`\`\`yaml\n${manifest('Group')}\`\`\`\n`)).toThrow(/m.yaml:1: .*Remove the ``` lines/);
+  expect(() => parse(manifest('Group').replace(': ', ':\u00A0'))).toThrow(/m.yaml:1: .*no-break space/);
+});

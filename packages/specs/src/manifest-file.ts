@@ -6,6 +6,8 @@ import { describeProblem } from './validate.ts';
 
 export const MAX_MANIFEST_BYTES = 1024 * 1024;
 
+const KEYED_BY_USER = ['env', 'data', 'inputs'];
+
 export interface LocatedManifest {
   manifest: Manifest;
   /** `file:line` of the document. */
@@ -47,6 +49,20 @@ function keepTextAsWritten(document: Document): void {
   }
 }
 
+/** A field with nothing after its colon counts as left out, as in Kubernetes. A variable or a secret's key does not. */
+function dropEmptyFields(node: unknown): void {
+  if (!isMap(node)) return;
+  node.items = node.items.filter(({ value }) => !(isScalar(value) && value.value === null));
+  for (const { key, value } of node.items) if (!KEYED_BY_USER.includes(String(key))) dropEmptyFields(value);
+}
+
+/** What copying from a web page or a chat leaves behind, which the parser's own words would not point at. */
+function pasteHint(text: string, offset: number): string {
+  const line = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1)[0] ?? '';
+  if (line.startsWith('```')) return ' Remove the ``` lines around the manifest.';
+  return line.includes('\u00A0') ? ' This line has a no-break space; type an ordinary one in its place.' : '';
+}
+
 /** Reads every manifest of a YAML or JSON file, or throws one error that lists each problem with its line. */
 export function parseManifestFile(bytes: Uint8Array, file: string): LocatedManifest[] {
   if (bytes.length > MAX_MANIFEST_BYTES) {
@@ -66,11 +82,12 @@ export function parseManifestFile(bytes: Uint8Array, file: string): LocatedManif
   for (const document of parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false })) {
     const [syntaxError] = document.errors;
     if (syntaxError) {
-      problems.push(`${at(syntaxError.pos[0])}: ${syntaxError.message}.`);
+      problems.push(`${at(syntaxError.pos[0])}: ${syntaxError.message}.${pasteHint(text, syntaxError.pos[0])}`);
       continue;
     }
     const origin = at(offsetOf(document, []));
     keepTextAsWritten(document);
+    dropEmptyFields(document.get('spec', true));
     try {
       const value: unknown = document.toJS({ maxAliasCount: 1000 });
       if (value === null) continue;
