@@ -5,6 +5,9 @@ import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react
 /** The gateway, on the page's own origin. The session cookie stands in for a token. */
 export const api = new SlipwayClient();
 
+/** A browser has six connections to a host, and the page needs two of them. */
+export const PARALLEL_UPLOADS = 4;
+
 export type ChangeKind = ReturnType<typeof graphql.scalar<'ChangeKind'>>;
 
 export const Paging = graphql(`

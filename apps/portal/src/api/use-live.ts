@@ -27,7 +27,8 @@ export function useLive(project: string): boolean {
     const stop = new AbortController();
     const options = { signal: stop.signal, onConnection: setConnected, retryForMs: Number.POSITIVE_INFINITY };
     async function listen(): Promise<void> {
-      for await (const { projectChanged } of api.subscribe(ProjectChanged, { project }, options)) refresh(projectChanged.kind);
+      for await (const { projectChanged } of api.subscribe(ProjectChanged, { project }, options))
+        refresh(projectChanged.kind);
     }
     // The stream ends only on a refusal. Fetching again shows the user which.
     void listen()

@@ -14,8 +14,12 @@ export const dynamic = 'force-dynamic';
 export default function RootLayout({ children }: { children: ReactNode }): ReactElement {
   return (
     <html lang="en" {...mantineHtmlProps}>
-      <head><ColorSchemeScript defaultColorScheme="auto" /></head>
-      <body><Providers>{children}</Providers></body>
+      <head>
+        <ColorSchemeScript defaultColorScheme="auto" />
+      </head>
+      <body>
+        <Providers>{children}</Providers>
+      </body>
     </html>
   );
 }

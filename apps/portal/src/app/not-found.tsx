@@ -4,5 +4,9 @@ import type { ReactElement } from 'react';
 import { NotFound } from '@/ui/loaded.tsx';
 
 export default function NotFoundPage(): ReactElement {
-  return <main><NotFound /></main>;
+  return (
+    <main>
+      <NotFound />
+    </main>
+  );
 }

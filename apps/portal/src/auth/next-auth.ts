@@ -50,7 +50,8 @@ function configure(): NextAuthConfig {
     ],
     callbacks: {
       // The gateway reads this claim from the encrypted cookie. No session callback copies it, so no page sees it.
-      jwt: ({ token, user }) => (user && 'gatewayToken' in user ? { ...token, gatewayToken: user.gatewayToken } : token),
+      jwt: ({ token, user }) =>
+        user && 'gatewayToken' in user ? { ...token, gatewayToken: user.gatewayToken } : token,
     },
     events: {
       async signOut(message) {

@@ -17,7 +17,9 @@ export function SignInPage(): ReactElement {
   const mounted = useMounted();
   const attempt = useMutation({
     async mutationFn(fields: FormData) {
-      const { refusal } = await startSession(String(fields.get('username')), String(fields.get('password'))).catch(() => AWAY);
+      const { refusal } = await startSession(String(fields.get('username')), String(fields.get('password'))).catch(
+        () => AWAY,
+      );
       if (refusal) throw new Error(refusal);
       window.location.replace(returnPath(next));
     },
@@ -36,14 +38,33 @@ export function SignInPage(): ReactElement {
       >
         <Panel>
           <Stack p={24} gap={14}>
-            <TextInput name="username" label="Username" autoComplete="username" autoCapitalize="off" required withAsterisk={false} autoFocus />
-            <PasswordInput name="password" label="Password" autoComplete="current-password" required withAsterisk={false} />
+            <TextInput
+              name="username"
+              label="Username"
+              autoComplete="username"
+              autoCapitalize="off"
+              required
+              withAsterisk={false}
+              autoFocus
+            />
+            <PasswordInput
+              name="password"
+              label="Password"
+              autoComplete="current-password"
+              required
+              withAsterisk={false}
+            />
             {attempt.error && <Notice tone="danger">{attempt.error.message}</Notice>}
-            <Button type="submit" h={36} mt={4} disabled={!mounted} loading={attempt.isPending || attempt.isSuccess}>Sign in</Button>
+            <Button type="submit" h={36} mt={4} disabled={!mounted} loading={attempt.isPending || attempt.isSuccess}>
+              Sign in
+            </Button>
           </Stack>
         </Panel>
       </form>
-      <p>The first start of <code>slipway up</code> prints the password for <code>admin</code>. Everyone else gets theirs from an administrator.</p>
+      <p>
+        The first start of <code>slipway up</code> prints the password for <code>admin</code>. Everyone else gets theirs
+        from an administrator.
+      </p>
     </main>
   );
 }

@@ -39,11 +39,33 @@ export function formatResources({ cpu, memory, gpu }: { cpu: number; memory: num
 
 /** `OUT_OF_MEMORY` or `OutOfMemory` as "Out of memory". */
 export function humanize(code: string): string {
-  const words = code.replace(/([a-z])([A-Z])/g, '$1 $2').replaceAll('_', ' ').toLowerCase();
+  const words = code
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .replaceAll('_', ' ')
+    .toLowerCase();
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
 /** The nearest valid resource name to free text, to prefill a form with. */
 export function toName(text: string): string {
-  return text.toLowerCase().replace(/[^a-z0-9]+/g, '-').slice(0, 63).replace(/^-|-$/g, '');
+  return text
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '-')
+    .slice(0, 63)
+    .replace(/^-|-$/g, '');
+}
+
+/** As a manifest spells it: `1h30m`. */
+export function formatTimeout(seconds: number): string {
+  const parts = { h: Math.floor(seconds / 3600), m: Math.floor((seconds % 3600) / 60), s: seconds % 60 };
+  return (
+    Object.entries(parts)
+      .map(([unit, amount]) => (amount > 0 ? amount + unit : ''))
+      .join('') || '0'
+  );
+}
+
+/** A list that was typed with commas or spaces. */
+export function splitWords(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
 }

@@ -1,5 +1,3 @@
-import { encodePath } from '@slipway/specs/paths';
-
 export function withQuery(path: string, query: Record<string, string | undefined>): string {
   const given = Object.entries(query).filter((entry): entry is [string, string] => Boolean(entry[1]));
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
@@ -15,7 +13,6 @@ export function projectRoutes(project: string) {
     newJob: (query: { from?: string; sourceUri?: string } = {}): string => withQuery(`${home}/new/job`, query),
     files: (folder?: string): string => withQuery(`${home}/files`, { folder }),
     file: (path: string): string => withQuery(`${home}/files/view`, { path }),
-    fileBytes: (path: string): string => `/api/files/${encodeURIComponent(project)}/${encodePath(path)}`,
     models: `${home}/models`,
     model: (name: string, version?: number): string =>
       withQuery(`${home}/models/${encodeURIComponent(name)}`, { version: version?.toString() }),

@@ -10,3 +10,8 @@ export function flag(name: string, value: string | number | null | undefined): s
 export function cliLine(...words: string[]): string {
   return ['slipway', ...words].map(shellQuote).join(' ');
 }
+
+/** Leaves out what goes without saying. */
+export function unless<Value>(usual: Value, value: Value): Value | undefined {
+  return value === usual ? undefined : value;
+}

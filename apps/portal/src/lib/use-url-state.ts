@@ -1,4 +1,4 @@
-import { useSearchParams } from 'next/navigation';
+import { useParams, useSearchParams } from 'next/navigation';
 import { useCallback } from 'react';
 
 export type UrlChanges = Record<string, string | null | undefined>;
@@ -15,4 +15,9 @@ export function useUrlState(): [URLSearchParams, Update] {
     window.history[history === 'push' ? 'pushState' : 'replaceState'](null, '', url);
   }, []);
   return [useSearchParams(), update];
+}
+
+/** A `[name]` segment of the page's path. */
+export function useParam(name: string): string {
+  return decodeURIComponent(String(useParams()[name]));
 }

@@ -20,9 +20,20 @@ export function HomePage(): ReactElement {
   return (
     <Page title="Welcome">
       <Panel>
-        <Empty icon={IconUsersGroup} title="You have no project yet" action={canCreate && <Action look="primary" href="/admin?tab=projects">Create a project</Action>}>
+        <Empty
+          icon={IconUsersGroup}
+          title="You have no project yet"
+          action={
+            canCreate && (
+              <Action look="primary" href="/admin?tab=projects">
+                Create a project
+              </Action>
+            )
+          }
+        >
           Jobs, models and deployments live in a project, which belongs to a group.
-          {!canCreate && ` Ask an admin of your team's group to add "${username}" to it, or to create its first project.`}
+          {!canCreate &&
+            ` Ask an admin of your team's group to add "${username}" to it, or to create its first project.`}
         </Empty>
       </Panel>
     </Page>

@@ -24,7 +24,11 @@ export function ProjectSwitcher({ current }: { current: string | undefined }): R
       box.focusTarget();
     },
   });
-  const { data, error } = useApi(Projects, { search: search || undefined }, { smooth: true, enabled: box.dropdownOpened });
+  const { data, error } = useApi(
+    Projects,
+    { search: search || undefined },
+    { smooth: true, enabled: box.dropdownOpened },
+  );
   const { nodes = [], totalCount = 0 } = data?.projects ?? {};
   const { selectFirstOption } = box;
   useEffect(() => {
@@ -39,7 +43,13 @@ export function ProjectSwitcher({ current }: { current: string | undefined }): R
   return (
     <Combobox store={box} onOptionSubmit={open} width={280} position="bottom-start" shadow="md" keepMounted={false}>
       <Combobox.Target withAriaAttributes={false} targetType="button">
-        <button type="button" className={classes.switcher} aria-haspopup="listbox" aria-expanded={box.dropdownOpened} onClick={() => box.toggleDropdown()}>
+        <button
+          type="button"
+          className={classes.switcher}
+          aria-haspopup="listbox"
+          aria-expanded={box.dropdownOpened}
+          onClick={() => box.toggleDropdown()}
+        >
           <span className="truncate">
             <small>Project</small> {current ?? 'None yet'}
           </span>
@@ -47,7 +57,12 @@ export function ProjectSwitcher({ current }: { current: string | undefined }): R
         </button>
       </Combobox.Target>
       <Combobox.Dropdown>
-        <Combobox.Search aria-label="Find a project" placeholder="Find a project" value={search} onChange={(event) => setSearch(event.currentTarget.value)} />
+        <Combobox.Search
+          aria-label="Find a project"
+          placeholder="Find a project"
+          value={search}
+          onChange={(event) => setSearch(event.currentTarget.value)}
+        />
         <Combobox.Options aria-label="Projects" mah={360} style={{ overflowY: 'auto' }}>
           {nodes.map(({ name, group }) => (
             <Combobox.Option key={name} value={name} className={classes.option}>
@@ -57,8 +72,14 @@ export function ProjectSwitcher({ current }: { current: string | undefined }): R
             </Combobox.Option>
           ))}
         </Combobox.Options>
-        {nodes.length === 0 && <Combobox.Empty>{error?.message ?? (data ? 'No project matches.' : 'Loading…')}</Combobox.Empty>}
-        {totalCount > nodes.length && <Combobox.Footer fz="xs" c="dimmed">{totalCount - nodes.length} more. Type to find them.</Combobox.Footer>}
+        {nodes.length === 0 && (
+          <Combobox.Empty>{error?.message ?? (data ? 'No project matches.' : 'Loading…')}</Combobox.Empty>
+        )}
+        {totalCount > nodes.length && (
+          <Combobox.Footer fz="xs" c="dimmed">
+            {totalCount - nodes.length} more. Type to find them.
+          </Combobox.Footer>
+        )}
       </Combobox.Dropdown>
     </Combobox>
   );

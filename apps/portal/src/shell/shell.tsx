@@ -1,5 +1,15 @@
 import { Burger } from '@mantine/core';
-import { IconBox, IconFolder, IconKey, IconLayoutDashboard, IconPlayerPlay, IconRocket, IconShieldCog, IconUserCircle, type TablerIcon } from '@tabler/icons-react';
+import {
+  IconBox,
+  IconFolder,
+  IconKey,
+  IconLayoutDashboard,
+  IconPlayerPlay,
+  IconRocket,
+  IconShieldCog,
+  IconUserCircle,
+  type TablerIcon,
+} from '@tabler/icons-react';
 import Link from 'next/link';
 import { useParams, usePathname } from 'next/navigation';
 import { type ReactElement, type ReactNode, useState } from 'react';
@@ -12,7 +22,17 @@ import classes from './shell.module.css';
 import { UserMenu } from './user-menu.tsx';
 import { administers, lastProject, useViewer, ViewerContext, ViewerQuery } from './viewer.ts';
 
-function NavLink({ href, exact, icon: Icon, children }: { href: string; exact?: boolean; icon: TablerIcon; children: string }): ReactElement {
+function NavLink({
+  href,
+  exact,
+  icon: Icon,
+  children,
+}: {
+  href: string;
+  exact?: boolean;
+  icon: TablerIcon;
+  children: string;
+}): ReactElement {
   // The form /new/job belongs to the section /jobs.
   const path = usePathname().replace(/^(\/p\/[^/]+)\/new\/(\w+)$/, '$1/$2s');
   const current = path === href || (!exact && path.startsWith(`${href}/`));
@@ -34,24 +54,52 @@ function Sidebar(): ReactElement {
   return (
     <header className={classes.sidebar} data-open={open || undefined}>
       <div className={classes.brand}>
-        <Link href="/"><Mark />Slipway</Link>
-        <Burger hiddenFrom="sm" size="sm" opened={open} aria-label="Menu" aria-expanded={open} onClick={() => setOpenOn(open ? undefined : pathname)} />
+        <Link href="/">
+          <Mark />
+          Slipway
+        </Link>
+        <Burger
+          hiddenFrom="sm"
+          size="sm"
+          opened={open}
+          aria-label="Menu"
+          aria-expanded={open}
+          onClick={() => setOpenOn(open ? undefined : pathname)}
+        />
       </div>
       <nav aria-label="Main" className={classes.nav}>
         <ProjectSwitcher current={viewer.project} />
         {routes && (
           <>
-            <NavLink href={routes.home} exact icon={IconLayoutDashboard}>Overview</NavLink>
-            <NavLink href={routes.jobs} icon={IconPlayerPlay}>Jobs</NavLink>
-            <NavLink href={routes.models} icon={IconBox}>Models</NavLink>
-            <NavLink href={routes.deployments} icon={IconRocket}>Deployments</NavLink>
-            <NavLink href={routes.files()} icon={IconFolder}>Files</NavLink>
-            <NavLink href={routes.secrets} icon={IconKey}>Secrets</NavLink>
+            <NavLink href={routes.home} exact icon={IconLayoutDashboard}>
+              Overview
+            </NavLink>
+            <NavLink href={routes.jobs} icon={IconPlayerPlay}>
+              Jobs
+            </NavLink>
+            <NavLink href={routes.models} icon={IconBox}>
+              Models
+            </NavLink>
+            <NavLink href={routes.deployments} icon={IconRocket}>
+              Deployments
+            </NavLink>
+            <NavLink href={routes.files()} icon={IconFolder}>
+              Files
+            </NavLink>
+            <NavLink href={routes.secrets} icon={IconKey}>
+              Secrets
+            </NavLink>
           </>
         )}
         <div className={classes.spacer} />
-        {administers(viewer) && <NavLink href="/admin" icon={IconShieldCog}>Admin</NavLink>}
-        <NavLink href="/account" icon={IconUserCircle}>Account</NavLink>
+        {administers(viewer) && (
+          <NavLink href="/admin" icon={IconShieldCog}>
+            Admin
+          </NavLink>
+        )}
+        <NavLink href="/account" icon={IconUserCircle}>
+          Account
+        </NavLink>
         <UserMenu />
       </nav>
     </header>
@@ -67,9 +115,13 @@ export function Shell({ children }: { children: ReactNode }): ReactElement {
       {({ me, projects }) => (
         <ViewerContext value={{ ...me, project: inAddress ?? lastProject(me.username) ?? projects.nodes[0]?.name }}>
           <div className={classes.shell}>
-            <a href="#content" className={classes.skip}>Skip to the content</a>
+            <a href="#content" className={classes.skip}>
+              Skip to the content
+            </a>
             <Sidebar />
-            <main id="content" tabIndex={-1} className={classes.main}>{children}</main>
+            <main id="content" tabIndex={-1} className={classes.main}>
+              {children}
+            </main>
           </div>
         </ViewerContext>
       )}

@@ -15,7 +15,12 @@ const schemes = [
 function signOut(): void {
   endSession().then(
     () => window.location.assign('/sign-in'),
-    () => notifications.show({ color: 'red', title: 'You are still signed in', message: 'Slipway did not answer. Reload and try again.' }),
+    () =>
+      notifications.show({
+        color: 'red',
+        title: 'You are still signed in',
+        message: 'Slipway did not answer. Reload and try again.',
+      }),
   );
 }
 
@@ -27,7 +32,9 @@ export function UserMenu(): ReactElement {
     <Menu position="top-start" width={220}>
       <Menu.Target>
         <button type="button" className={classes.user} aria-label={`Signed in as ${name}`}>
-          <span className={classes.avatar} aria-hidden>{[...name][0]?.toUpperCase()}</span>
+          <span className={classes.avatar} aria-hidden>
+            {[...name][0]?.toUpperCase()}
+          </span>
           <span className="truncate">{name}</span>
           <IconDots size={15} aria-hidden />
         </button>
@@ -35,12 +42,19 @@ export function UserMenu(): ReactElement {
       <Menu.Dropdown>
         <Menu.Label>Appearance</Menu.Label>
         {schemes.map(({ value, label, icon: Icon }) => (
-          <Menu.Item key={value} leftSection={<Icon size={15} />} rightSection={value === colorScheme && <IconCheck size={14} aria-label="chosen" />} onClick={() => setColorScheme(value)}>
+          <Menu.Item
+            key={value}
+            leftSection={<Icon size={15} />}
+            rightSection={value === colorScheme && <IconCheck size={14} aria-label="chosen" />}
+            onClick={() => setColorScheme(value)}
+          >
             {label}
           </Menu.Item>
         ))}
         <Menu.Divider />
-        <Menu.Item leftSection={<IconLogout size={15} />} onClick={signOut}>Sign out</Menu.Item>
+        <Menu.Item leftSection={<IconLogout size={15} />} onClick={signOut}>
+          Sign out
+        </Menu.Item>
       </Menu.Dropdown>
     </Menu>
   );

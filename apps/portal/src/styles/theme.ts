@@ -13,14 +13,38 @@ export const theme = createTheme({
   respectReducedMotion: true,
   black: '#15191e',
   colors: {
-    harbour: ['#e9f7fb', '#cdecf4', '#a0dcea', '#5cc6de', '#36aecb', '#1a93b1', '#0e7a95', '#0b6e87', '#095b70', '#074757'],
+    harbour: [
+      '#e9f7fb',
+      '#cdecf4',
+      '#a0dcea',
+      '#5cc6de',
+      '#36aecb',
+      '#1a93b1',
+      '#0e7a95',
+      '#0b6e87',
+      '#095b70',
+      '#074757',
+    ],
     red: ['#fff1f1', '#ffdfe0', '#ffb8bb', '#ff8b8f', '#f9666d', '#e5444e', '#cc2f3a', '#bb2430', '#9c1c27', '#7d161f'],
-    dark: ['#e7eaee', '#c3cad2', '#9aa4b0', '#8a94a0', '#383f48', '#20252b', '#171b1f', '#131619', '#0c0e11', '#08090b'],
+    dark: [
+      '#e7eaee',
+      '#c3cad2',
+      '#9aa4b0',
+      '#8a94a0',
+      '#383f48',
+      '#20252b',
+      '#171b1f',
+      '#131619',
+      '#0c0e11',
+      '#08090b',
+    ],
   },
   components: {
     Button: { defaultProps: { h: 32, px: 12 } },
     ActionIcon: { defaultProps: { variant: 'subtle', color: 'gray', c: 'dimmed' } },
-    Tooltip: { defaultProps: { fz: 'xs', multiline: true, maw: 300, events: { hover: true, focus: true, touch: true } } },
+    Tooltip: {
+      defaultProps: { fz: 'xs', multiline: true, maw: 300, events: { hover: true, focus: true, touch: true } },
+    },
     Menu: { defaultProps: { shadow: 'md', withInitialFocusPlaceholder: false } },
     Modal: {
       defaultProps: {
@@ -50,4 +74,8 @@ const fromTokens = {
   '--mantine-color-default-border': 'var(--line-strong)',
 };
 
-export const cssVariablesResolver: CSSVariablesResolver = () => ({ variables: {}, light: fromTokens, dark: fromTokens });
+export const cssVariablesResolver: CSSVariablesResolver = () => ({
+  variables: {},
+  light: fromTokens,
+  dark: fromTokens,
+});

@@ -1,17 +1,19 @@
 import { ActionIcon, Button, Group, Modal, Stack, Text, Tooltip } from '@mantine/core';
+import { useFocusReturn } from '@mantine/hooks';
 import { notifications } from '@mantine/notifications';
 import { messageOf } from '@slipway/specs/errors';
-import type { TablerIcon } from '@tabler/icons-react';
+import { IconTrash, type TablerIcon } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import Link from 'next/link';
-import { type ReactElement, useState } from 'react';
+import { useRouter } from 'next/navigation';
+import { type ReactElement, type ReactNode, useState } from 'react';
 import { Notice } from './notice.tsx';
 
 interface ActionProps {
   children: string;
   icon?: TablerIcon;
-  /** `icon` shows the icon alone, for a table's row. */
-  look?: 'primary' | 'plain' | 'icon';
+  /** `small` and `icon` (the icon alone) fit a table's row or a panel's header. */
+  look?: 'primary' | 'plain' | 'small' | 'icon';
   /** Why it cannot be done now. It stays focusable, so that a keyboard reaches the reason too. */
   blocked?: string | false;
   href?: string;
@@ -24,8 +26,19 @@ interface ActionProps {
 }
 
 /** Every button of the portal that is not a form's own. */
-export function Action({ children: label, icon: Icon, look = 'plain', blocked, href, download, onClick, run, confirm }: ActionProps): ReactElement {
+export function Action({
+  children: label,
+  icon: Icon,
+  look = 'plain',
+  blocked,
+  href,
+  download,
+  onClick,
+  run,
+  confirm,
+}: ActionProps): ReactElement {
   const [asking, setAsking] = useState(false);
+  useFocusReturn({ opened: asking });
   const mutation = useMutation({
     mutationFn: async () => run?.(),
     onSuccess: () => setAsking(false),
@@ -51,9 +64,18 @@ export function Action({ children: label, icon: Icon, look = 'plain', blocked, h
     <>
       <Tooltip label={blocked || label} disabled={!blocked && look !== 'icon'}>
         {look === 'icon' ? (
-          <ActionIcon aria-label={label} {...behaviour}>{icon}</ActionIcon>
+          <ActionIcon aria-label={label} {...behaviour}>
+            {icon}
+          </ActionIcon>
         ) : (
-          <Button variant={look === 'primary' ? 'filled' : 'default'} leftSection={icon} {...behaviour}>{label}</Button>
+          <Button
+            variant={look === 'primary' ? 'filled' : 'default'}
+            leftSection={icon}
+            {...(look === 'small' && { h: 28, px: 9, fz: 12.5 })}
+            {...behaviour}
+          >
+            {label}
+          </Button>
         )}
       </Tooltip>
       {confirm && asking && (
@@ -62,12 +84,55 @@ export function Action({ children: label, icon: Icon, look = 'plain', blocked, h
             <Text>{confirm.consequence}</Text>
             {mutation.error && <Notice tone="danger">{mutation.error.message}</Notice>}
             <Group justify="flex-end" gap={8}>
-              <Button variant="default" data-autofocus onClick={() => setAsking(false)}>Keep it</Button>
-              <Button color="red" loading={mutation.isPending} onClick={() => mutation.mutate()}>{confirm.verb}</Button>
+              <Button variant="default" data-autofocus onClick={() => setAsking(false)}>
+                Keep it
+              </Button>
+              <Button color="red" loading={mutation.isPending} onClick={() => mutation.mutate()}>
+                {confirm.verb}
+              </Button>
             </Group>
           </Stack>
         </Modal>
       )}
     </>
+  );
+}
+
+/** Opens a dialog, and takes the focus back when that closes. */
+export function DialogAction({
+  dialog,
+  ...action
+}: ActionProps & { dialog: (close: () => void) => ReactNode }): ReactElement {
+  const [open, setOpen] = useState(false);
+  useFocusReturn({ opened: open });
+  return (
+    <>
+      <Action {...action} onClick={() => setOpen(true)} />
+      {open && dialog(() => setOpen(false))}
+    </>
+  );
+}
+
+interface DeleteProps extends Pick<ActionProps, 'blocked'> {
+  name: string;
+  consequence: string;
+  run: () => Promise<unknown>;
+  inRow?: boolean;
+  /** Where to go when the page's own subject is gone. */
+  after?: string;
+}
+
+export function DeleteAction({ name, consequence, run, inRow, after, blocked }: DeleteProps): ReactElement {
+  const router = useRouter();
+  return (
+    <Action
+      look={inRow ? 'icon' : 'plain'}
+      icon={IconTrash}
+      blocked={blocked}
+      run={() => run().then(() => after && router.replace(after))}
+      confirm={{ title: `Delete ${name}?`, consequence, verb: 'Delete' }}
+    >
+      {inRow ? `Delete ${name}` : 'Delete'}
+    </Action>
   );
 }

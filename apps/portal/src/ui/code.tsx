@@ -2,6 +2,8 @@ import { ActionIcon, Tooltip } from '@mantine/core';
 import { useClipboard } from '@mantine/hooks';
 import { IconCheck, IconCopy } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
+import { toYaml } from '@/lib/manifest.ts';
+import { Panel } from './page.tsx';
 import classes from './ui.module.css';
 
 function Copy({ text, label, className }: { text: string; label: string; className?: string }): ReactElement {
@@ -23,11 +25,18 @@ interface CodeProps {
 }
 
 /** `bare` fills a panel instead of drawing a frame of its own. */
-export function CodeBlock({ label, bare, children }: CodeProps & { bare?: boolean }): ReactElement {
+export function CodeBlock({
+  label,
+  bare,
+  wrap = true,
+  children,
+}: CodeProps & { bare?: boolean; wrap?: boolean }): ReactElement {
   return (
     <figure className={classes.code} data-bare={bare || undefined} aria-label={label} style={{ margin: 0 }}>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: long text scrolls, which must work by keyboard */}
-      <pre tabIndex={0}>{children}</pre>
+      <pre tabIndex={0} data-wrap={wrap}>
+        {children}
+      </pre>
       <Copy text={children} label={label} className={classes.codeCopy} />
     </figure>
   );
@@ -39,5 +48,33 @@ export function Copyable({ label, shown, children }: CodeProps & { shown?: strin
       <code>{shown ?? children}</code>
       <Copy text={children} label={label} />
     </span>
+  );
+}
+
+export function Digest({ children }: { children: string }): ReactElement {
+  return (
+    <Copyable label="digest" shown={children.slice(0, 19)}>
+      {children}
+    </Copyable>
+  );
+}
+
+export function CommandPanel({ children }: { children: string }): ReactElement {
+  return (
+    <Panel title="From a terminal">
+      <CodeBlock label="command" bare>
+        {children}
+      </CodeBlock>
+    </Panel>
+  );
+}
+
+export function ManifestPanel({ manifest }: { manifest: unknown }): ReactElement {
+  return (
+    <Panel title="Manifest">
+      <CodeBlock label="manifest" bare>
+        {toYaml(manifest)}
+      </CodeBlock>
+    </Panel>
   );
 }

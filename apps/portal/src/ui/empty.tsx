@@ -17,11 +17,23 @@ interface EmptyProps {
 export function Empty({ icon: Icon, title, action, command, children }: EmptyProps): ReactElement {
   return (
     <div className={classes.empty} data-compact={!Icon || undefined}>
-      {Icon && <div className={classes.emptyIcon}><Icon size={20} stroke={1.6} aria-hidden /></div>}
+      {Icon && (
+        <div className={classes.emptyIcon}>
+          <Icon size={20} stroke={1.6} aria-hidden />
+        </div>
+      )}
       {title && <h2 className={classes.emptyTitle}>{title}</h2>}
       <p className={classes.emptyText}>{children}</p>
-      {action && <Group gap={8} mt={10} justify="center">{action}</Group>}
-      {command && <div className={classes.emptyCommand}><CodeBlock label="command">{command}</CodeBlock></div>}
+      {action && (
+        <Group gap={8} mt={10} justify="center">
+          {action}
+        </Group>
+      )}
+      {command && (
+        <div className={classes.emptyCommand}>
+          <CodeBlock label="command">{command}</CodeBlock>
+        </div>
+      )}
     </div>
   );
 }

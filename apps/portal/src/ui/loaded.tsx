@@ -10,7 +10,9 @@ import { Page, Panel } from './page.tsx';
 export function Loading(): ReactElement {
   return (
     <Stack p={24} gap={14} aria-busy>
-      {['30%', '100%', '85%', '92%'].map((width) => <Skeleton key={width} h={14} w={width} />)}
+      {['30%', '100%', '85%', '92%'].map((width) => (
+        <Skeleton key={width} h={14} w={width} />
+      ))}
     </Stack>
   );
 }
@@ -28,23 +30,46 @@ export function NotFound({ message = 'There is no page at this address.' }: { me
 }
 
 export function Failure({ error, retry }: { error: Error; retry: () => void }): ReactElement {
-  if (codeOf(error) === 'FORBIDDEN') return <Empty icon={IconLock} title="Not allowed">{error.message}</Empty>;
+  if (codeOf(error) === 'FORBIDDEN')
+    return (
+      <Empty icon={IconLock} title="Not allowed">
+        {error.message}
+      </Empty>
+    );
   return (
-    <Empty icon={IconAlertTriangle} title="This could not be loaded" action={<Action onClick={retry}>Try again</Action>}>
+    <Empty
+      icon={IconAlertTriangle}
+      title="This could not be loaded"
+      action={<Action onClick={retry}>Try again</Action>}
+    >
       {error.message}
     </Empty>
   );
 }
 
 /** A page's data, or what stands in for it. Data that was shown stays through an outage, but not through a refusal. */
-export function Loaded<Data>({ query, children }: { query: UseQueryResult<Data>; children: (data: Data) => ReactNode }): ReactNode {
+export function Loaded<Data>({
+  query,
+  children,
+}: {
+  query: UseQueryResult<Data>;
+  children: (data: Data) => ReactNode;
+}): ReactNode {
   const { data, error } = query;
   if (data !== undefined && !isRefusal(error)) return children(data);
-  if (!error || codeOf(error) === 'UNAUTHENTICATED') return <><title>Slipway</title><Loading /></>;
+  if (!error || codeOf(error) === 'UNAUTHENTICATED')
+    return (
+      <>
+        <title>Slipway</title>
+        <Loading />
+      </>
+    );
   if (codeOf(error) === 'NOT_FOUND') return <NotFound message={error.message} />;
   return (
     <Page title="Something went wrong">
-      <Panel><Failure error={error} retry={query.refetch} /></Panel>
+      <Panel>
+        <Failure error={error} retry={query.refetch} />
+      </Panel>
     </Page>
   );
 }

@@ -30,7 +30,9 @@ export function Page({ title, state, lead, crumbs, actions, children }: PageProp
           {crumbs && (
             <nav aria-label="Breadcrumbs" className={classes.crumbs}>
               {crumbs.map(({ label, href }) => (
-                <Link key={href} href={href}>{label}</Link>
+                <Link key={href} href={href}>
+                  {label}
+                </Link>
               ))}
             </nav>
           )}
@@ -70,7 +72,15 @@ export function Panel({ title, actions, padded, children }: PanelProps): ReactEl
 }
 
 /** A main column and one beside it, which moves below on a narrow screen. */
-export function Split({ aside, width = '340px', children }: { aside: ReactNode; width?: string; children: ReactNode }): ReactElement {
+export function Split({
+  aside,
+  width = '340px',
+  children,
+}: {
+  aside: ReactNode;
+  width?: string;
+  children: ReactNode;
+}): ReactElement {
   return (
     <div className={classes.split} style={{ '--aside': width } as CSSProperties}>
       <div className={classes.column}>{children}</div>

@@ -19,7 +19,9 @@ export function UrlTabs({ tabs, initial }: { tabs: Tab[]; initial?: string }): R
     <Tabs value={open?.id} onChange={(tab) => update({ tab }, 'replace')} keepMounted={false}>
       <Tabs.List>
         {tabs.map(({ id, label, count }) => (
-          <Tabs.Tab key={id} value={id} h={40} rightSection={count ? <Tag>{count}</Tag> : undefined}>{label}</Tabs.Tab>
+          <Tabs.Tab key={id} value={id} h={40} rightSection={count ? <Tag>{count}</Tag> : undefined}>
+            {label}
+          </Tabs.Tab>
         ))}
       </Tabs.List>
       {tabs.map(({ id, content }) => (

@@ -6,11 +6,28 @@ import type { Tone } from './status/states.ts';
 import classes from './ui.module.css';
 
 export function TextLink({ href, children }: { href: string; children: ReactNode }): ReactElement {
-  return <Link href={href} prefetch={false} className="link">{children}</Link>;
+  return (
+    <Link href={href} prefetch={false} className="link">
+      {children}
+    </Link>
+  );
 }
 
 export function Tag({ tone = 'neutral', children }: { tone?: Tone; children: ReactNode }): ReactElement {
-  return <span className={classes.tag} data-tone={tone}>{children}</span>;
+  return (
+    <span className={classes.tag} data-tone={tone}>
+      {children}
+    </span>
+  );
+}
+
+export function Tags({ of, tone }: { of: string[]; tone?: Tone }): ReactNode {
+  if (of.length === 0) return <Nothing />;
+  return of.map((text) => (
+    <Tag key={text} tone={tone}>
+      {text}
+    </Tag>
+  ));
 }
 
 export function Nothing({ children = '–' }: { children?: string }): ReactElement {
@@ -20,7 +37,11 @@ export function Nothing({ children = '–' }: { children?: string }): ReactEleme
 export function Time({ at }: { at: string }): ReactElement {
   const now = useNow(30_000);
   const time = new Date(at);
-  return <time dateTime={at} title={time.toLocaleString()}>{formatRelative(time.getTime(), now)}</time>;
+  return (
+    <time dateTime={at} title={time.toLocaleString()}>
+      {formatRelative(time.getTime(), now)}
+    </time>
+  );
 }
 
 /** The time between two moments. It ticks while there is no end. */

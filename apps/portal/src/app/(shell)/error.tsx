@@ -7,7 +7,9 @@ import { Page, Panel } from '@/ui/page.tsx';
 export default function ErrorPage({ error }: { error: Error }): ReactElement {
   return (
     <Page title="Something went wrong">
-      <Panel><Failure error={error} retry={() => window.location.reload()} /></Panel>
+      <Panel>
+        <Failure error={error} retry={() => window.location.reload()} />
+      </Panel>
     </Page>
   );
 }

@@ -13,7 +13,11 @@ function asSentence(text: string): string {
  * Sorts an API error into a form. Its message has a line per problem, each starting with a dotted path. `locate`
  * gives the form's field for a path, if the form shows one.
  */
-export function placeErrors(message: string, field: string | undefined, locate: (path: string) => string | undefined): PlacedErrors {
+export function placeErrors(
+  message: string,
+  field: string | undefined,
+  locate: (path: string) => string | undefined,
+): PlacedErrors {
   const fields: Record<string, string> = {};
   const rest: string[] = [];
   for (const [index, line] of message.split('\n').entries()) {

@@ -2,7 +2,7 @@ import { Button, Divider, Group, Modal, Stack, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { toYaml } from '@/lib/manifest.ts';
 import { Action } from '../action.tsx';
-import { CodeBlock } from '../code.tsx';
+import { CodeBlock, CommandPanel, ManifestPanel } from '../code.tsx';
 import { Notice } from '../notice.tsx';
 import { Panel, Split } from '../page.tsx';
 import type { Submission } from './use-submit.ts';
@@ -17,15 +17,20 @@ interface FormProps {
   children: ReactNode;
 }
 
-export function ManifestPanel({ manifest }: { manifest: unknown }): ReactElement {
-  return <Panel title="Manifest"><CodeBlock label="manifest" bare>{toYaml(manifest)}</CodeBlock></Panel>;
-}
-
 /** A form that fills a page, with its command and manifest beside it. */
-export function PageForm({ submission, verb, manifest, command, cancel, blocked, progress, children }: FormProps & { cancel: string; blocked?: string | false; progress?: string }): ReactElement {
+export function PageForm({
+  submission,
+  verb,
+  manifest,
+  command,
+  cancel,
+  blocked,
+  progress,
+  children,
+}: FormProps & { cancel: string; blocked?: string | false; progress?: string }): ReactElement {
   const aside = (
     <>
-      {command && <Panel title="From a terminal"><CodeBlock label="command" bare>{command}</CodeBlock></Panel>}
+      {command && <CommandPanel>{command}</CommandPanel>}
       {manifest && <ManifestPanel manifest={manifest} />}
     </>
   );
@@ -37,9 +42,13 @@ export function PageForm({ submission, verb, manifest, command, cancel, blocked,
           {children}
           {submission.error && <Notice tone="danger">{submission.error}</Notice>}
           <Group gap={8}>
-            <Button type="submit" loading={submission.pending} disabled={Boolean(blocked)}>{verb}</Button>
+            <Button type="submit" loading={submission.pending} disabled={Boolean(blocked)}>
+              {verb}
+            </Button>
             <Action href={cancel}>Cancel</Action>
-            <Text c="dimmed" size="sm" aria-live="polite">{submission.pending && progress}</Text>
+            <Text c="dimmed" size="sm" aria-live="polite">
+              {submission.pending && progress}
+            </Text>
           </Group>
         </Stack>
       </form>
@@ -48,11 +57,23 @@ export function PageForm({ submission, verb, manifest, command, cancel, blocked,
 }
 
 export function FormSection({ title, children }: { title: string; children: ReactNode }): ReactElement {
-  return <Panel title={title} padded><Stack gap={14}>{children}</Stack></Panel>;
+  return (
+    <Panel title={title} padded>
+      <Stack gap={14}>{children}</Stack>
+    </Panel>
+  );
 }
 
 /** A short form in a dialog. Mount it to open it, so that it starts empty each time. */
-export function DialogForm({ title, onClose, submission, verb, manifest, command, children }: FormProps & { title: string; onClose: () => void }): ReactElement {
+export function DialogForm({
+  title,
+  onClose,
+  submission,
+  verb,
+  manifest,
+  command,
+  children,
+}: FormProps & { title: string; onClose: () => void }): ReactElement {
   return (
     <Modal opened onClose={onClose} title={title} size={520} closeOnClickOutside={false}>
       <form onSubmit={submission.onSubmit} noValidate>
@@ -63,8 +84,12 @@ export function DialogForm({ title, onClose, submission, verb, manifest, command
           {manifest && <CodeBlock label="manifest">{toYaml(manifest)}</CodeBlock>}
           {submission.error && <Notice tone="danger">{submission.error}</Notice>}
           <Group justify="flex-end" gap={8} mt={4}>
-            <Button variant="default" onClick={onClose}>Cancel</Button>
-            <Button type="submit" loading={submission.pending}>{verb}</Button>
+            <Button variant="default" onClick={onClose}>
+              Cancel
+            </Button>
+            <Button type="submit" loading={submission.pending}>
+              {verb}
+            </Button>
           </Group>
         </Stack>
       </form>
@@ -73,4 +98,9 @@ export function DialogForm({ title, onClose, submission, verb, manifest, command
 }
 
 /** Props for a field that holds code: a command, a URI, a variable. */
-export const codeField = { classNames: { input: 'mono' }, spellCheck: false, autoComplete: 'off', autoCapitalize: 'off' } as const;
+export const codeField = {
+  classNames: { input: 'mono' },
+  spellCheck: false,
+  autoComplete: 'off',
+  autoCapitalize: 'off',
+} as const;

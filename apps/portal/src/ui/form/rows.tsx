@@ -15,15 +15,35 @@ interface RowsProps<Row> {
 }
 
 /** A field that is a list of rows. */
-export function Rows<Row extends { id: string }>({ label, description, noun, rows, onAdd, onRemove, children }: RowsProps<Row>): ReactElement {
+export function Rows<Row extends { id: string }>({
+  label,
+  description,
+  noun,
+  rows,
+  onAdd,
+  onRemove,
+  children,
+}: RowsProps<Row>): ReactElement {
   return (
     <Stack gap={8} role="group" aria-label={label}>
       <Group justify="space-between" wrap="nowrap">
         <div>
-          <Input.Label labelElement="div" fw={500}>{label}</Input.Label>
+          <Input.Label labelElement="div" fw={500}>
+            {label}
+          </Input.Label>
           {description && <Input.Description fz="xs">{description}</Input.Description>}
         </div>
-        <Button variant="default" size="xs" h={28} px={8} flex="none" leftSection={<IconPlus size={13} />} onClick={onAdd}>Add {noun}</Button>
+        <Button
+          variant="default"
+          size="xs"
+          h={28}
+          px={8}
+          flex="none"
+          leftSection={<IconPlus size={13} />}
+          onClick={onAdd}
+        >
+          Add {noun}
+        </Button>
       </Group>
       {rows.map((row, index) => (
         <Group key={row.id} gap={8} wrap="nowrap" align="flex-start">
@@ -41,4 +61,10 @@ export function Rows<Row extends { id: string }>({ label, description, noun, row
 export function checkRowName(name: string, rows: { name: string }[]): string | null {
   if (name.trim() === '') return 'Give it a name, or remove the row.';
   return rows.filter((row) => row.name.trim() === name.trim()).length > 1 ? 'This name is used twice.' : null;
+}
+
+/** The form's field for a path of the API such as `env.RATE`, which names a row where the form counts them. */
+export function rowField(path: string, list: string, rows: { name: string }[]): string | undefined {
+  const index = rows.findIndex(({ name }) => `${path}.`.startsWith(`${list}.${name.trim()}.`));
+  return index < 0 ? undefined : `${list}.${index}.name`;
 }

@@ -19,7 +19,10 @@ function lastDrawn(text: string): string {
 
 export function toSpans(text: string): Span[] {
   if (text.search(controls) < 0) return [{ text }];
-  const parts = Anser.ansiToJson(lastDrawn(text.replace(titlesAndLinks, '')), { use_classes: true, remove_empty: true });
+  const parts = Anser.ansiToJson(lastDrawn(text.replace(titlesAndLinks, '')), {
+    use_classes: true,
+    remove_empty: true,
+  });
   return parts.map(({ content, fg, decorations }) => ({
     text: content.replace(controls, ''),
     color: /^ansi-(?:bright-)?([a-z]+)$/.exec(fg ?? '')?.[1],
@@ -28,7 +31,9 @@ export function toSpans(text: string): Span[] {
 }
 
 export function plainText(text: string): string {
-  return toSpans(text).map((span) => span.text).join('');
+  return toSpans(text)
+    .map((span) => span.text)
+    .join('');
 }
 
 /** Cuts `text` at each occurrence of `needle`, whatever its case. The odd pieces are the matches. */

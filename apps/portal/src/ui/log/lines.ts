@@ -29,5 +29,7 @@ export function prependLines(held: LogLine[], earlier: LogLine[]): LogLine[] {
 export function filterLines(lines: LogLine[], stream: LogStream | undefined, search: string): LogLine[] {
   if (!stream && search === '') return lines;
   const needle = search.toLowerCase();
-  return lines.filter((line) => (!stream || line.stream === stream) && plainText(line.text).toLowerCase().includes(needle));
+  return lines.filter(
+    (line) => (!stream || line.stream === stream) && plainText(line.text).toLowerCase().includes(needle),
+  );
 }

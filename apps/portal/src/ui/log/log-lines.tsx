@@ -13,8 +13,10 @@ const LineText = memo(function LineText({ text, search }: { text: string; search
       {toSpans(text).map((span, position) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: the pieces of a line never move
         <span key={position} data-color={span.color} data-bold={span.bold}>
-          {/* biome-ignore lint/suspicious/noArrayIndexKey: as above */}
-          {splitMatches(span.text, search).map((piece, index) => (index % 2 ? <mark key={index}>{piece}</mark> : piece))}
+          {splitMatches(span.text, search).map((piece, index) =>
+            // biome-ignore lint/suspicious/noArrayIndexKey: as above
+            index % 2 ? <mark key={index}>{piece}</mark> : piece,
+          )}
         </span>
       ))}
     </span>
@@ -70,19 +72,40 @@ export function LogLines({ lines, search, showReplica, follow, onFollow, note }:
 
   const numberWidth = `${String(lines.at(-1)?.number).length + 2}ch`;
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, which must work by keyboard
-    <div ref={scroller} className={classes.scroll} role="log" aria-label="Log" aria-live="off" tabIndex={0} onScroll={(event) => onScroll(event.currentTarget)}>
+    <div
+      ref={scroller}
+      className={classes.scroll}
+      role="log"
+      aria-label="Log"
+      aria-live="off"
+      // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, which must work by keyboard
+      tabIndex={0}
+      onScroll={(event) => onScroll(event.currentTarget)}
+    >
       {lines.length === 0 && <p className={classes.note}>{note}</p>}
       <div style={{ height, position: 'relative' }}>
         {virtualizer.getVirtualItems().map(({ index, key, start }) => {
           const line = lines[index];
-          return line && (
-            <div key={key} ref={virtualizer.measureElement} data-index={index} data-stream={line.stream} className={classes.line} style={{ transform: `translateY(${start}px)` }}>
-              <span className={classes.gutter} style={{ width: numberWidth }}>{line.number}</span>
-              <time className={classes.gutter} dateTime={line.time}>{clock.format(new Date(line.time))}</time>
-              {showReplica && <span className={classes.gutter}>{line.replica}</span>}
-              <LineText text={line.text} search={search} />
-            </div>
+          return (
+            line && (
+              <div
+                key={key}
+                ref={virtualizer.measureElement}
+                data-index={index}
+                data-stream={line.stream}
+                className={classes.line}
+                style={{ transform: `translateY(${start}px)` }}
+              >
+                <span className={classes.gutter} style={{ width: numberWidth }}>
+                  {line.number}
+                </span>
+                <time className={classes.gutter} dateTime={line.time}>
+                  {clock.format(new Date(line.time))}
+                </time>
+                {showReplica && <span className={classes.gutter}>{line.replica}</span>}
+                <LineText text={line.text} search={search} />
+              </div>
+            )
           );
         })}
       </div>

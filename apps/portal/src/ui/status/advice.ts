@@ -16,22 +16,53 @@ const entries: Record<string, Entry> = {
     title: 'Waiting for quota',
     any: 'It starts by itself when there is room. To make room now, cancel a job or stop a deployment, or ask an administrator for more quota.',
   },
-  EXCEEDS_QUOTA: { title: 'Larger than the quota', any: 'Choose a smaller instance type, or ask an administrator for more quota.' },
-  EXIT_CODE: { title: 'The command failed', any: 'The end of the log usually shows the error. Fix it, then run it again.' },
-  COMMAND_NOT_FOUND: { title: 'Command not found', any: 'Check its spelling, and that the image or the source provides the program.' },
+  EXCEEDS_QUOTA: {
+    title: 'Larger than the quota',
+    any: 'Choose a smaller instance type, or ask an administrator for more quota.',
+  },
+  EXIT_CODE: {
+    title: 'The command failed',
+    any: 'The end of the log usually shows the error. Fix it, then run it again.',
+  },
+  COMMAND_NOT_FOUND: {
+    title: 'Command not found',
+    any: 'Check its spelling, and that the image or the source provides the program.',
+  },
   TIMEOUT: { title: 'Timed out', any: 'Run it again with a longer timeout, or with 0 for no limit.' },
-  OUT_OF_MEMORY: { title: 'Out of memory', any: 'Choose an instance type with more memory, or load less data at once.' },
+  OUT_OF_MEMORY: {
+    title: 'Out of memory',
+    any: 'Choose an instance type with more memory, or load less data at once.',
+  },
   ENVIRONMENT_BUILD: {
     title: 'The environment could not be built',
     job: "The log shows which package failed. Choose another image, or ask an administrator to fix this one's requirements.",
-    deployment: "The log shows which of the runtime's packages failed. Once the package index is reachable, start it again.",
+    deployment:
+      "The log shows which of the runtime's packages failed. Once the package index is reachable, start it again.",
   },
-  STAGING_FAILED: { title: 'Its files could not be fetched', any: 'Try again. If it happens again, ask an administrator to check storage and free disk space.' },
-  OUTPUTS_FAILED: { title: 'Its outputs could not be saved', any: 'Check what it writes to $SLIPWAY_OUTPUTS, then run it again.' },
-  INTERRUPTED: { title: 'Interrupted', any: 'The platform ended it, not your code. It is tried again a few times by itself; after that, run it again.' },
-  LOAD_FAILED: { title: 'The model could not be loaded', any: "Check that the model's files suit the runtime, then edit the deployment. The log has the server's full output." },
-  READY_TIMEOUT: { title: 'The server did not become ready', any: 'Look at the log. If the model is just slow to load, edit the deployment and raise the ready timeout.' },
-  RESTARTING: { title: 'A replica is restarting', any: 'It comes back by itself. If this keeps happening, the log shows why it ended.' },
+  STAGING_FAILED: {
+    title: 'Its files could not be fetched',
+    any: 'Try again. If it happens again, ask an administrator to check storage and free disk space.',
+  },
+  OUTPUTS_FAILED: {
+    title: 'Its outputs could not be saved',
+    any: 'Check what it writes to $SLIPWAY_OUTPUTS, then run it again.',
+  },
+  INTERRUPTED: {
+    title: 'Interrupted',
+    any: 'The platform ended it, not your code. It is tried again a few times by itself; after that, run it again.',
+  },
+  LOAD_FAILED: {
+    title: 'The model could not be loaded',
+    any: "Check that the model's files suit the runtime, then edit the deployment. The log has the server's full output.",
+  },
+  READY_TIMEOUT: {
+    title: 'The server did not become ready',
+    any: 'Look at the log. If the model is just slow to load, edit the deployment and raise the ready timeout.',
+  },
+  RESTARTING: {
+    title: 'A replica is restarting',
+    any: 'It comes back by itself. If this keeps happening, the log shows why it ended.',
+  },
   CANCELLED: { title: 'Cancelled', job: 'Its log and any outputs it had written are kept.' },
 };
 

@@ -1,5 +1,11 @@
 import {
-  IconCircleCheckFilled, IconCircleDashed, IconCircleMinus, IconCircleXFilled, IconClock, IconLoader2, IconPlayerStop,
+  IconCircleCheckFilled,
+  IconCircleDashed,
+  IconCircleMinus,
+  IconCircleXFilled,
+  IconClock,
+  IconLoader2,
+  IconPlayerStop,
   type TablerIcon,
 } from '@tabler/icons-react';
 
@@ -17,16 +23,74 @@ interface Look {
 
 /** The one place where a state gets its word, colour, icon and explanation. */
 const looks = {
-  WAITING: { label: 'Waiting', tone: 'warning', icon: IconClock, glyph: '◷', meaning: 'Queued until there is room for it.' },
-  STARTING: { label: 'Starting', tone: 'info', icon: IconCircleDashed, glyph: '◌', meaning: 'Its environment and files are being prepared.', spins: true },
-  RUNNING: { label: 'Running', tone: 'info', icon: IconLoader2, glyph: '▶', meaning: 'Its command is running.', spins: true },
-  UPDATING: { label: 'Updating', tone: 'info', icon: IconLoader2, glyph: '↻', meaning: 'A new revision is starting while the last one answers.', spins: true },
-  STOPPING: { label: 'Stopping', tone: 'neutral', icon: IconCircleDashed, glyph: '◌', meaning: 'Its processes are being ended.', spins: true },
-  READY: { label: 'Ready', tone: 'success', icon: IconCircleCheckFilled, glyph: '✓', meaning: 'The model answered its readiness probe.' },
-  SUCCEEDED: { label: 'Succeeded', tone: 'success', icon: IconCircleCheckFilled, glyph: '✓', meaning: 'Its command exited with code 0.' },
+  WAITING: {
+    label: 'Waiting',
+    tone: 'warning',
+    icon: IconClock,
+    glyph: '◷',
+    meaning: 'Queued until there is room for it.',
+  },
+  STARTING: {
+    label: 'Starting',
+    tone: 'info',
+    icon: IconCircleDashed,
+    glyph: '◌',
+    meaning: 'Its environment and files are being prepared.',
+    spins: true,
+  },
+  RUNNING: {
+    label: 'Running',
+    tone: 'info',
+    icon: IconLoader2,
+    glyph: '▶',
+    meaning: 'Its command is running.',
+    spins: true,
+  },
+  UPDATING: {
+    label: 'Updating',
+    tone: 'info',
+    icon: IconLoader2,
+    glyph: '↻',
+    meaning: 'A new revision is starting while the last one answers.',
+    spins: true,
+  },
+  STOPPING: {
+    label: 'Stopping',
+    tone: 'neutral',
+    icon: IconCircleDashed,
+    glyph: '◌',
+    meaning: 'Its processes are being ended.',
+    spins: true,
+  },
+  READY: {
+    label: 'Ready',
+    tone: 'success',
+    icon: IconCircleCheckFilled,
+    glyph: '✓',
+    meaning: 'The model answered its readiness probe.',
+  },
+  SUCCEEDED: {
+    label: 'Succeeded',
+    tone: 'success',
+    icon: IconCircleCheckFilled,
+    glyph: '✓',
+    meaning: 'Its command exited with code 0.',
+  },
   FAILED: { label: 'Failed', tone: 'danger', icon: IconCircleXFilled, glyph: '✕', meaning: 'It ended with an error.' },
-  CANCELLED: { label: 'Cancelled', tone: 'neutral', icon: IconCircleMinus, glyph: '⊘', meaning: 'It was ended before it finished.' },
-  STOPPED: { label: 'Stopped', tone: 'neutral', icon: IconPlayerStop, glyph: '■', meaning: 'It uses no quota and answers no requests.' },
+  CANCELLED: {
+    label: 'Cancelled',
+    tone: 'neutral',
+    icon: IconCircleMinus,
+    glyph: '⊘',
+    meaning: 'It was ended before it finished.',
+  },
+  STOPPED: {
+    label: 'Stopped',
+    tone: 'neutral',
+    icon: IconPlayerStop,
+    glyph: '■',
+    meaning: 'It uses no quota and answers no requests.',
+  },
 } satisfies Record<string, Look>;
 
 export type State = keyof typeof looks;

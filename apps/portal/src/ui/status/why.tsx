@@ -11,7 +11,8 @@ interface WhyProps {
   of: { state: State; reason: string | null; message: string | null };
 }
 
-const hasStory = ({ state, reason, message }: WhyProps['of']): boolean => state !== 'SUCCEEDED' && Boolean(reason || message);
+const hasStory = ({ state, reason, message }: WhyProps['of']): boolean =>
+  state !== 'SUCCEEDED' && Boolean(reason || message);
 
 /** Why something waits or failed, in the platform's words, and what to do about it. */
 export function Why({ subject, of }: WhyProps): ReactElement | null {
@@ -21,7 +22,11 @@ export function Why({ subject, of }: WhyProps): ReactElement | null {
   return (
     <Notice tone={tone === 'success' ? 'warning' : tone} title={advice?.title ?? label}>
       {of.message}
-      {advice?.remedy && <Text c="dimmed" size="sm" mt={of.message ? 4 : 0}>{advice.remedy}</Text>}
+      {advice?.remedy && (
+        <Text c="dimmed" size="sm" mt={of.message ? 4 : 0}>
+          {advice.remedy}
+        </Text>
+      )}
     </Notice>
   );
 }

@@ -30,7 +30,13 @@ export function TextFilter({ list, name, label }: FilterProps): ReactElement {
   useHotkeys(isSearch ? [['/', () => input.current?.focus()]] : []);
   return (
     <TextInput
-      ref={input} type="search" size="xs" w={isSearch ? 260 : 160} aria-label={label} placeholder={label} value={text}
+      ref={input}
+      type="search"
+      size="xs"
+      w={isSearch ? 260 : 160}
+      aria-label={label}
+      placeholder={label}
+      value={text}
       leftSection={isSearch ? <IconSearch size={14} /> : <IconFilter size={14} />}
       onChange={({ currentTarget: { value } }) => {
         setText(value);
@@ -40,17 +46,34 @@ export function TextFilter({ list, name, label }: FilterProps): ReactElement {
   );
 }
 
-export function ChoiceFilter({ list, name, label, any, options }: FilterProps & { any: string; options: { value: string; label: string }[] }): ReactElement {
-  const chosen = options.find(({ value }) => value.toLowerCase() === list.get(name));
+interface ChoiceProps extends FilterProps {
+  /** The words for no choice. */
+  any: string;
+  options: { value: string; label: string }[];
+  /** The values are users' names, whose case matters, and not the API's constants. */
+  exact?: boolean;
+}
+
+export function ChoiceFilter({ list, name, label, any, options, exact }: ChoiceProps): ReactElement {
+  const spell = (value: string): string => (exact ? value : value.toLowerCase());
+  const chosen = options.find(({ value }) => spell(value) === list.get(name));
   return (
     <Select
-      size="xs" w={140} aria-label={label} data={[{ value: '*', label: any }, ...options]} value={chosen?.value ?? '*'}
-      onChange={(value) => list.set(name, value === '*' ? null : (value?.toLowerCase() ?? null))}
+      size="xs"
+      w={160}
+      aria-label={label}
+      data={[{ value: '*', label: any }, ...options]}
+      value={chosen?.value ?? '*'}
+      onChange={(value) => list.set(name, value === '*' || value === null ? null : spell(value))}
     />
   );
 }
 
 /** The API's spelling of what a ChoiceFilter put in the URL, or nothing if the URL holds something else. */
-export function chosen<Value extends string>(list: FilterProps['list'], name: string, values: readonly Value[]): Value | undefined {
+export function chosen<Value extends string>(
+  list: FilterProps['list'],
+  name: string,
+  values: readonly Value[],
+): Value | undefined {
   return values.find((value) => value.toLowerCase() === list.get(name));
 }

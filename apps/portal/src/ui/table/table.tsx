@@ -21,39 +21,63 @@ export interface TableProps<Row, Field extends string> {
   columns: Column<Row, Field>[];
   rowKey: (row: Row) => string;
   isCurrent?: (row: Row) => boolean;
+  /** For a short list in a narrow panel, whose title says enough. */
+  headless?: boolean;
 }
 
-function Header<Row, Field extends string>({ column, list }: { column: Column<Row, Field>; list?: List<Field> }): ReactElement {
+function Header<Row, Field extends string>({
+  column,
+  list,
+}: {
+  column: Column<Row, Field>;
+  list?: List<Field>;
+}): ReactElement {
   const { header, width, align, secondary, sort: field } = column;
   const direction = list && list.variables.sort.field === field ? list.variables.sort.direction : undefined;
   const Icon = direction ? { ASC: IconArrowUp, DESC: IconArrowDown }[direction] : IconSelector;
   return (
-    <th scope="col" style={{ width }} data-align={align} data-secondary={secondary} aria-sort={direction && (direction === 'ASC' ? 'ascending' : 'descending')}>
+    <th
+      scope="col"
+      style={{ width }}
+      data-align={align}
+      data-secondary={secondary}
+      aria-sort={direction && (direction === 'ASC' ? 'ascending' : 'descending')}
+    >
       {list && field ? (
         <button type="button" className={classes.sort} onClick={() => list.sortBy(field)}>
           {header}
           <Icon size={12} aria-hidden />
         </button>
       ) : (
-        header || <VisuallyHidden pos="static" display="block">Actions</VisuallyHidden>
+        header || (
+          <VisuallyHidden pos="static" display="block">
+            Actions
+          </VisuallyHidden>
+        )
       )}
     </th>
   );
 }
 
-export function Table<Row, Field extends string = never>(props: TableProps<Row, Field> & { rows: readonly Row[]; list?: List<Field> }): ReactElement {
-  const { label, columns, rows, rowKey, isCurrent, list } = props;
+export function Table<Row, Field extends string = never>(
+  props: TableProps<Row, Field> & { rows: readonly Row[]; list?: List<Field> },
+): ReactElement {
+  const { label, columns, rows, rowKey, isCurrent, headless, list } = props;
   return (
     <div className={classes.scroll}>
       <table className={classes.table} aria-label={label}>
-        <thead>
-          <tr>{columns.map((column) => <Header key={column.header} column={column} list={list} />)}</tr>
+        <thead hidden={headless}>
+          <tr>
+            {columns.map((column) => (
+              <Header key={column.header} column={column} list={list} />
+            ))}
+          </tr>
         </thead>
         <tbody>
           {rows.map((row) => (
             <tr key={rowKey(row)} aria-current={isCurrent?.(row) || undefined}>
-              {columns.map(({ header, cell, align, secondary }) => (
-                <td key={header} data-align={align} data-secondary={secondary}>
+              {columns.map(({ header, cell, align, width, secondary }) => (
+                <td key={header} style={{ width }} data-align={align} data-secondary={secondary}>
                   {header ? cell(row) : <div className={classes.actions}>{cell(row)}</div>}
                 </td>
               ))}
@@ -65,11 +89,32 @@ export function Table<Row, Field extends string = never>(props: TableProps<Row, 
   );
 }
 
-/** The cell that names a row, with a line of detail below. With `href` the whole row leads there. */
-export function RowName({ href, detail, children }: { href?: string; detail?: ReactNode; children: ReactNode }): ReactElement {
+interface RowNameProps {
+  /** With one of these, the whole row can be clicked. */
+  href?: string;
+  onClick?: () => void;
+  detail?: ReactNode;
+  children: ReactNode;
+}
+
+/** The cell that names a row, with a line of detail below. */
+export function RowName({ href, onClick, detail, children }: RowNameProps): ReactElement {
+  let name = <span style={{ fontWeight: 500 }}>{children}</span>;
+  if (href)
+    name = (
+      <Link href={href} prefetch={false} className={classes.rowLink}>
+        {children}
+      </Link>
+    );
+  if (onClick)
+    name = (
+      <button type="button" className={classes.rowLink} onClick={onClick}>
+        {children}
+      </button>
+    );
   return (
     <>
-      {href ? <Link href={href} prefetch={false} className={classes.rowLink}>{children}</Link> : <span style={{ fontWeight: 500 }}>{children}</span>}
+      {name}
       {detail && <span className={classes.detail}>{detail}</span>}
     </>
   );

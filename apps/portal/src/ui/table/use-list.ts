@@ -24,12 +24,17 @@ interface ListOptions<Field extends string> {
 }
 
 const fields = ['CREATED_AT', 'NAME'] as const;
-type CommonField = (typeof fields)[number];
+export type CommonField = (typeof fields)[number];
 export const newestFirst: ListOptions<CommonField> = { fields, sort: { field: 'CREATED_AT', direction: 'DESC' } };
 export const byName: ListOptions<CommonField> = { fields, sort: { field: 'NAME', direction: 'ASC' } };
 
 /** A list's search, filters, order and page, kept in the URL. */
-export function useList<Field extends string>({ fields, sort: fallback, filters = [], prefix = '' }: ListOptions<Field>): List<Field> {
+export function useList<Field extends string>({
+  fields,
+  sort: fallback,
+  filters = [],
+  prefix = '',
+}: ListOptions<Field>): List<Field> {
   const [params, update] = useUrlState();
   const read = (key: string): string | null => params.get(prefix + key) || null;
   const write = (changes: UrlChanges, history?: 'replace'): void => {

@@ -1,0 +1,18 @@
+import { decodeText } from '@slipway/specs/text';
+
+function decode(bytes: Uint8Array, isCut: boolean): string {
+  // A cut may fall within a character, which has at most four bytes.
+  for (const dropped of isCut ? [0, 1, 2, 3] : [0]) {
+    try {
+      return decodeText(bytes.subarray(0, bytes.length - dropped), '');
+    } catch {}
+  }
+  return new TextDecoder('windows-1252').decode(bytes).replace(/\r\n?/g, '\n');
+}
+
+/** The start of a file as text, however it was saved, or nothing if it is not text. */
+export function previewText(bytes: Uint8Array, isCut: boolean): string | undefined {
+  const text = decode(bytes, isCut);
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they tell binary files from text
+  return /[\x00-\x07\x0e-\x19]/.test(text) ? undefined : text;
+}

@@ -1,0 +1,50 @@
+import { type FragmentOf, graphql } from '@slipway/client/graphql';
+import type { ProjectRoutes } from '@/lib/routes.ts';
+import { StatusCell } from '@/ui/status/why.tsx';
+import { type Column, RowName } from '@/ui/table/table.tsx';
+import type { CommonField } from '@/ui/table/use-list.ts';
+import { Time } from '@/ui/text.tsx';
+
+export const DeploymentRow = graphql(`
+  fragment DeploymentRow on Deployment {
+    name state reason message readyReplicas createdAt revision { number modelUri runtime minReplicas }
+  }
+`);
+
+export function deploymentColumns(routes: ProjectRoutes) {
+  return {
+    name: {
+      header: 'Name',
+      sort: 'NAME',
+      cell: ({ name, revision }) => (
+        <RowName href={routes.deployment(name)} detail={<code>{revision.modelUri}</code>}>
+          {name}
+        </RowName>
+      ),
+    },
+    state: { header: 'State', width: 170, cell: (deployment) => <StatusCell subject="deployment" of={deployment} /> },
+    runtime: { header: 'Runtime', width: 120, secondary: true, cell: ({ revision }) => revision.runtime },
+    revision: {
+      header: 'Revision',
+      width: 80,
+      align: 'right',
+      secondary: true,
+      cell: ({ revision }) => revision.number,
+    },
+    replicas: {
+      header: 'Replicas',
+      width: 80,
+      align: 'right',
+      secondary: true,
+      cell: ({ readyReplicas, revision }) => `${readyReplicas} of ${revision.minReplicas}`,
+    },
+    created: {
+      header: 'Created',
+      sort: 'CREATED_AT',
+      width: 130,
+      align: 'right',
+      secondary: true,
+      cell: ({ createdAt }) => <Time at={createdAt} />,
+    },
+  } satisfies Record<string, Column<FragmentOf<typeof DeploymentRow>, CommonField>>;
+}

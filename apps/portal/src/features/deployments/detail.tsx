@@ -1,0 +1,145 @@
+import { graphql } from '@slipway/client/graphql';
+import { IconPencil, IconPlayerPlay, IconPlayerStop } from '@tabler/icons-react';
+import type { ReactElement } from 'react';
+import { api, useApi } from '@/api/api.ts';
+import { formatResources } from '@/lib/format.ts';
+import { useParam } from '@/lib/use-url-state.ts';
+import { useProject } from '@/shell/project.tsx';
+import { Action, DeleteAction } from '@/ui/action.tsx';
+import { Copyable, ManifestPanel } from '@/ui/code.tsx';
+import { Loaded } from '@/ui/loaded.tsx';
+import { LogViewer } from '@/ui/log/log-viewer.tsx';
+import { Notice } from '@/ui/notice.tsx';
+import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
+import { Why } from '@/ui/status/why.tsx';
+import { UrlTabs } from '@/ui/tabs.tsx';
+import { TextLink, Time } from '@/ui/text.tsx';
+import { type Deployment, DeploymentQuery } from './query.ts';
+import { ReplicasPanel } from './replicas.tsx';
+import { RevisionsTab } from './revisions.tsx';
+import { TryIt } from './try-it.tsx';
+
+const Start = graphql(
+  'mutation Start($input: StartDeploymentInput!) { startDeployment(input: $input) { deployment { id } } }',
+);
+const Stop = graphql(
+  'mutation Stop($input: StopDeploymentInput!) { stopDeployment(input: $input) { deployment { id } } }',
+);
+const Delete = graphql(
+  'mutation DeleteDeployment($input: DeleteDeploymentInput!) { deleteDeployment(input: $input) { name } }',
+);
+
+function DeploymentActions({ deployment: { name, state } }: { deployment: Deployment }): ReactElement {
+  const { project, routes, readOnly } = useProject();
+  const input = { project, name };
+  const stopped = state === 'STOPPED' || state === 'STOPPING';
+  return (
+    <>
+      <DeleteAction
+        name={name}
+        after={routes.deployments}
+        blocked={readOnly}
+        consequence="Its endpoint stops answering, and its revisions and logs are gone for good. The model stays."
+        run={() => api.request(Delete, { input })}
+      />
+      {!stopped && (
+        <Action
+          icon={IconPlayerStop}
+          blocked={readOnly}
+          run={() => api.request(Stop, { input })}
+          confirm={{
+            title: `Stop ${name}?`,
+            consequence: 'Its endpoint stops answering and its quota is freed. You can start it again.',
+            verb: 'Stop',
+          }}
+        >
+          Stop
+        </Action>
+      )}
+      {(stopped || state === 'FAILED') && (
+        <Action icon={IconPlayerPlay} blocked={readOnly} run={() => api.request(Start, { input })}>
+          {stopped ? 'Start' : 'Start again'}
+        </Action>
+      )}
+      <Action icon={IconPencil} blocked={readOnly} href={routes.editDeployment(name)}>
+        Edit
+      </Action>
+    </>
+  );
+}
+
+function RevisionFacts({ revision }: { revision: Deployment['revision'] }): ReactElement {
+  const { routes } = useProject();
+  const { modelVersion: version, batching } = revision;
+  return (
+    <Panel title={`Revision ${revision.number}`} padded>
+      <Facts
+        of={{
+          Model: version && (
+            <TextLink href={routes.model(version.model.name, version.version)}>
+              {version.model.name} v{version.version}
+            </TextLink>
+          ),
+          URI: <code>{revision.modelUri}</code>,
+          Runtime: revision.runtime,
+          Instance: (
+            <>
+              {revision.instanceType} <span className="muted">{formatResources(revision.workload.resources)}</span>
+            </>
+          ),
+          Replicas: revision.minReplicas,
+          Batching: batching.maxSize > 1 ? `Up to ${batching.maxSize} rows, ${batching.maxWaitMs} ms wait` : 'Off',
+          Made: (
+            <>
+              <Time at={revision.createdAt} /> by {revision.createdBy.username}
+            </>
+          ),
+        }}
+      />
+    </Panel>
+  );
+}
+
+function DeploymentView({ deployment }: { deployment: Deployment }): ReactElement {
+  const { routes } = useProject();
+  const { name, state, url, revision, servingRevision, manifest } = deployment;
+  const tabs = [
+    { id: 'try', label: 'Try it', content: <TryIt deployment={deployment} /> },
+    { id: 'log', label: 'Log', content: <LogViewer workload={revision.workload} /> },
+    { id: 'revisions', label: 'Revisions', count: revision.number, content: <RevisionsTab name={name} /> },
+    { id: 'manifest', label: 'Manifest', content: <ManifestPanel manifest={manifest} /> },
+  ];
+  return (
+    <Page
+      title={name}
+      state={state}
+      lead={<Copyable label="endpoint">{`${url}/infer`}</Copyable>}
+      crumbs={[{ label: 'Deployments', href: routes.deployments }]}
+      actions={<DeploymentActions deployment={deployment} />}
+    >
+      <Why subject="deployment" of={deployment} />
+      {servingRevision && servingRevision.id !== revision.id && (
+        <Notice tone="info">Revision {servingRevision.number} answers requests until a newer one is ready.</Notice>
+      )}
+      <Split
+        aside={
+          <>
+            <RevisionFacts revision={revision} />
+            <ReplicasPanel deployment={deployment} />
+          </>
+        }
+      >
+        <UrlTabs tabs={tabs} initial={state === 'FAILED' ? 'log' : 'try'} />
+      </Split>
+    </Page>
+  );
+}
+
+export function DeploymentPage(): ReactElement {
+  const query = useApi(
+    DeploymentQuery,
+    { project: useProject().project, name: useParam('name') },
+    { on: ['DEPLOYMENT'] },
+  );
+  return <Loaded query={query}>{({ project }) => <DeploymentView deployment={project.deployment} />}</Loaded>;
+}

@@ -1,0 +1,94 @@
+import { DEFAULT_INSTANCE_TYPE } from '@slipway/specs/defaults';
+import { type ManifestDocument, manifestOf } from '../../lib/manifest.ts';
+import { cliLine, flag, shellQuote, unless } from '../../lib/shell.ts';
+import { type EnvRow, toEnvFlags, toEnvInput, toEnvSpec } from '../secrets/env.ts';
+
+/** Not a valid name, so no runtime can have it. */
+export const ANY_RUNTIME = '*';
+
+/** A number field holds text while it is empty or half typed. */
+type Typed = number | string;
+
+/** The deployment form's values. */
+export type DeploymentDraft = {
+  name: string;
+  modelUri: string;
+  runtime: string;
+  instanceType: string;
+  replicas: Typed;
+  /** The form has no field for it, and keeps what a manifest set. */
+  maxReplicas?: number;
+  maxSize: Typed;
+  maxWaitMs: Typed;
+  readyTimeout: string;
+  env: EnvRow[];
+};
+
+export const blankDeployment: DeploymentDraft = {
+  name: '',
+  modelUri: '',
+  runtime: ANY_RUNTIME,
+  instanceType: DEFAULT_INSTANCE_TYPE,
+  replicas: 1,
+  maxSize: 64,
+  maxWaitMs: 0,
+  readyTimeout: '10m',
+  env: [],
+};
+
+const toNumber = (typed: Typed): number | undefined => (typed === '' ? undefined : Number(typed));
+
+export function deploymentSpec(draft: DeploymentDraft) {
+  const min = toNumber(draft.replicas);
+  return {
+    modelUri: draft.modelUri.trim(),
+    runtime: unless(ANY_RUNTIME, draft.runtime),
+    instanceType: draft.instanceType,
+    replicas: { min, max: draft.maxReplicas && Math.max(draft.maxReplicas, min ?? 1) },
+    batching: { maxSize: toNumber(draft.maxSize), maxWaitMs: toNumber(draft.maxWaitMs) },
+    readyTimeout: draft.readyTimeout.trim() || undefined,
+    env: toEnvInput(draft.env),
+  };
+}
+
+export function deploymentManifest(project: string, draft: DeploymentDraft): ManifestDocument {
+  return manifestOf(
+    'Deployment',
+    { name: draft.name.trim(), project },
+    { ...deploymentSpec(draft), env: toEnvSpec(draft.env) },
+  );
+}
+
+/** `slipway deploy` keeps what no flag mentions, so the line names what differs from `before`. */
+export function deployCommand(project: string, draft: DeploymentDraft, before = blankDeployment): string {
+  const dropsVariable = before.env.some((old) => !draft.env.some(({ name }) => name.trim() === old.name));
+  const dropsRuntime = draft.runtime === ANY_RUNTIME && before.runtime !== ANY_RUNTIME;
+  // No flag takes anything away.
+  if (dropsVariable || dropsRuntime) return cliLine('apply', '-f', 'deployment.yaml', '--wait');
+  const changed = (name: string, key: Exclude<keyof DeploymentDraft, 'env'>): string[] =>
+    flag(name, unless(before[key], draft[key]));
+  return cliLine(
+    '-p',
+    project,
+    'deploy',
+    draft.name.trim() || 'NAME',
+    ...flag('model-uri', draft.modelUri.trim() || 'URI'),
+    ...changed('runtime', 'runtime'),
+    ...changed('instance-type', 'instanceType'),
+    ...changed('replicas', 'replicas'),
+    ...changed('max-batch-size', 'maxSize'),
+    ...changed('max-batch-wait-ms', 'maxWaitMs'),
+    ...changed('ready-timeout', 'readyTimeout'),
+    ...toEnvFlags(draft.env),
+    '--wait',
+  );
+}
+
+export function curlLine(url: string, body: string | undefined): string {
+  return [
+    `curl ${shellQuote(`${url}/infer`)}`,
+    '-H "Authorization: Bearer $SLIPWAY_TOKEN"',
+    "-H 'Content-Type: application/json'",
+    body === undefined ? '-d @request.json' : `--data-raw ${shellQuote(body)}`,
+  ].join(' \\\n  ');
+}

@@ -1,0 +1,20 @@
+import { graphql, type ResultOf } from '@slipway/client/graphql';
+
+export const JobQuery = graphql(`
+  query Job($id: ID!) {
+    job(id: $id) {
+      id name commandLine state reason message exitCode canCancel image instanceType timeoutSeconds manifest
+      createdAt admittedAt startedAt finishedAt
+      project { name }
+      createdBy { username }
+      rerunOf { id }
+      source { fileCount }
+      inputs { name uri }
+      outputs { name type uri tree { fileCount size files(first: 1) { nodes { url } } } }
+      modelVersions { version model { name } }
+      workload { id state logUrl resources { cpu memory gpu } attempts { number } }
+    }
+  }
+`);
+
+export type Job = ResultOf<typeof JobQuery>['job'];

@@ -1,0 +1,32 @@
+import { graphql } from '@slipway/client/graphql';
+import pMap from 'p-map';
+import { api, PARALLEL_UPLOADS } from '@/api/api.ts';
+import type { PickedFile } from '../files/picked.ts';
+import type { Source } from './source.ts';
+
+const CreateTree = graphql(`
+  mutation CreateTree($input: CreateTreeInput!) { createTree(input: $input) { tree { id } } }
+`);
+
+/** Returns the id of the tree that holds `source`. */
+export async function uploadSource(
+  project: string,
+  source: Source,
+  onProgress: (sent: number) => void,
+): Promise<string> {
+  let sent = 0;
+  async function upload({ path, file }: PickedFile): Promise<{ path: string; digest: string; executable: boolean }> {
+    // A browser does not tell a file's mode, so the first line has to.
+    const start = await file
+      .slice(0, 2)
+      .text()
+      .catch(() => {
+        throw new Error(`${path} changed or was moved after you chose the folder. Choose the folder again.`);
+      });
+    const { digest } = await api.uploadBlob(project, file);
+    onProgress(++sent);
+    return { path, digest, executable: start === '#!' };
+  }
+  const files = await pMap(source.files, upload, { concurrency: PARALLEL_UPLOADS });
+  return (await api.request(CreateTree, { input: { project, files } })).createTree.tree.id;
+}

@@ -1,0 +1,140 @@
+import { graphql, type ResultOf } from '@slipway/client/graphql';
+import { IconPlus, IconRocket, IconTag } from '@tabler/icons-react';
+import type { ReactElement } from 'react';
+import { api, Paging, useApi } from '@/api/api.ts';
+import { toName } from '@/lib/format.ts';
+import { useParam, useUrlState } from '@/lib/use-url-state.ts';
+import { useProject } from '@/shell/project.tsx';
+import { Action, DeleteAction, DialogAction } from '@/ui/action.tsx';
+import { Empty } from '@/ui/empty.tsx';
+import { Loaded } from '@/ui/loaded.tsx';
+import { Page, Split } from '@/ui/page.tsx';
+import { ListTable } from '@/ui/table/list-table.tsx';
+import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
+import { Nothing, Tags, TextLink, Time } from '@/ui/text.tsx';
+import { AliasDialog, AliasesPanel } from './aliases.tsx';
+import { VersionFilesPanel, VersionPanel } from './version.tsx';
+
+const ModelQuery = graphql(`
+  query Model($project: String!, $name: String!) {
+    project(name: $project) { model(name: $name) { name description aliases { name version } latestVersion { version } } }
+  }
+`);
+
+const Versions = graphql(
+  `
+  query ModelVersions($project: String!, $name: String!, $first: Int, $after: String, $last: Int, $before: String) {
+    project(name: $project) {
+      model(name: $name) {
+        versions(first: $first, after: $after, last: $last, before: $before) {
+          totalCount pageInfo { ...Paging } nodes { version description aliases createdAt job { id name } }
+        }
+      }
+    }
+  }
+`,
+  [Paging],
+);
+
+const DeleteModel = graphql('mutation DeleteModel($input: DeleteModelInput!) { deleteModel(input: $input) { name } }');
+
+type Model = ResultOf<typeof ModelQuery>['project']['model'];
+type Version = ResultOf<typeof Versions>['project']['model']['versions']['nodes'][number];
+
+function ModelView({ model }: { model: Model }): ReactElement {
+  const { name } = model;
+  const { project, routes, readOnly } = useProject();
+  const [params, update] = useUrlState();
+  const current = Number(/^\d{1,9}$/.exec(params.get('version') ?? '')?.[0]) || model.latestVersion?.version;
+  const list = useList(newestFirst);
+  const query = useApi(Versions, { project, name, ...list.page }, { on: ['MODEL'], smooth: true });
+  const show = (version: number): void =>
+    update({ version: String(version), 'files.after': null, 'files.before': null });
+
+  const columns: Column<Version, CommonField>[] = [
+    {
+      header: 'Version',
+      cell: ({ version, description }) => (
+        <RowName onClick={() => show(version)} detail={description}>
+          Version {version}
+        </RowName>
+      ),
+    },
+    { header: 'Aliases', cell: ({ aliases }) => <Tags tone="accent" of={aliases.map((alias) => `@${alias}`)} /> },
+    {
+      header: 'Job',
+      secondary: true,
+      cell: ({ job }) => (job ? <TextLink href={routes.job(job.id)}>{job.name}</TextLink> : <Nothing />),
+    },
+    { header: 'Registered', width: 120, secondary: true, cell: ({ createdAt }) => <Time at={createdAt} /> },
+    {
+      header: '',
+      width: 60,
+      cell: ({ version }) => (
+        <DialogAction
+          look="icon"
+          icon={IconTag}
+          blocked={readOnly}
+          dialog={(close) => <AliasDialog model={model} version={version} onClose={close} />}
+        >{`Set an alias for version ${version}`}</DialogAction>
+      ),
+    },
+  ];
+  const register = (
+    <Action icon={IconPlus} blocked={readOnly} href={routes.newModel({ model: name })}>
+      New version
+    </Action>
+  );
+  const actions = (
+    <>
+      <DeleteAction
+        name={name}
+        after={routes.models}
+        blocked={readOnly}
+        consequence="All of its versions and aliases are gone for good."
+        run={() => api.request(DeleteModel, { input: { project, name } })}
+      />
+      {register}
+      {current && (
+        <Action
+          look="primary"
+          icon={IconRocket}
+          blocked={readOnly}
+          href={routes.newDeployment({ name: toName(name), modelUri: `models:/${name}/${current}` })}
+        >{`Deploy version ${current}`}</Action>
+      )}
+    </>
+  );
+  return (
+    <Page title={name} lead={model.description} crumbs={[{ label: 'Models', href: routes.models }]} actions={actions}>
+      <Split
+        aside={
+          <>
+            {current && <VersionPanel model={name} version={current} />}
+            <AliasesPanel model={model} />
+          </>
+        }
+      >
+        <ListTable
+          title="Versions"
+          noun="version"
+          searchable={false}
+          list={list}
+          query={query}
+          select={(data) => data.project.model.versions}
+          columns={columns}
+          rowKey={({ version }) => String(version)}
+          isCurrent={({ version }) => version === current}
+          empty={<Empty action={register}>This model has no version yet.</Empty>}
+        />
+        {current && <VersionFilesPanel model={name} version={current} />}
+      </Split>
+    </Page>
+  );
+}
+
+export function ModelPage(): ReactElement {
+  const query = useApi(ModelQuery, { project: useProject().project, name: useParam('name') }, { on: ['MODEL'] });
+  return <Loaded query={query}>{({ project }) => <ModelView model={project.model} />}</Loaded>;
+}
