@@ -3,6 +3,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { action } from './command.ts';
 import { addAccount } from './commands/account.ts';
 import { addApply } from './commands/apply.ts';
+import { addDatabase } from './commands/database.ts';
 import { addDelete } from './commands/delete.ts';
 import { addDeploy } from './commands/deploy.ts';
 import { addFiles } from './commands/files.ts';
@@ -28,6 +29,7 @@ const COMMANDS = [
   addPredict,
   addSecret,
   addPeople,
+  addDatabase,
 ];
 
 export function createProgram(): Command {

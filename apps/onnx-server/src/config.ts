@@ -1,5 +1,7 @@
 import { badInput, quote } from '@slipway/specs/errors';
 
+export type Device = 'cpu' | 'cuda';
+
 export interface Config {
   host: string;
   port: number;
@@ -13,6 +15,8 @@ export interface Config {
   maxBodyBytes: number;
   /** Threads for one call of the model. 0 means one per core. */
   threads: number;
+  device: Device;
+  allowCpuFallback: boolean;
 }
 
 export function readConfig(env: NodeJS.ProcessEnv): Config {
@@ -22,6 +26,11 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     if (value >= least && value <= most && (!whole || Number.isInteger(value))) return value;
     const rule = `a ${whole ? 'whole ' : ''}number from ${least} to ${most}`;
     throw badInput(name, `is ${quote(text(name) ?? '')}, but must be ${rule}.`);
+  };
+  const choice = <Value extends string>(name: string, ...values: [fallback: Value, ...Value[]]): Value => {
+    const value = values.find((known) => known === (text(name) ?? values[0]));
+    if (!value) throw badInput(name, `is ${quote(text(name) ?? '')}, but must be ${values.join(' or ')}.`);
+    return value;
   };
   const modelPath = text('ONNX_MODEL_PATH');
   if (!modelPath) throw badInput('ONNX_MODEL_PATH', 'is required. Set it to a .onnx file, or a folder that holds one.');
@@ -35,6 +44,9 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     batchMaxWaitMs: number('ONNX_BATCH_MAX_WAIT_MS', 0, 0, 10_000, false),
     maxQueue: number('ONNX_MAX_QUEUE', 1024, 1, 1_000_000),
     maxBodyBytes: number('ONNX_MAX_BODY_BYTES', 64 * 2 ** 20, 1, 256 * 2 ** 20),
-    threads: number('ONNX_THREADS', 0, 0, 1024),
+    // In a pod, onnxruntime would count the node's cores and then be throttled to the pod's.
+    threads: number('ONNX_THREADS', Number.parseInt(env.OMP_NUM_THREADS ?? '', 10) || 0, 0, 1024),
+    device: choice('ONNX_DEVICE', 'cpu', 'cuda'),
+    allowCpuFallback: choice('ONNX_ALLOW_CPU_FALLBACK', 'false', 'true') === 'true',
   };
 }

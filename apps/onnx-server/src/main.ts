@@ -8,7 +8,7 @@ const DRAIN_DEADLINE_MS = 30_000;
 
 async function main(): Promise<void> {
   const config = readConfig(process.env);
-  const model = await loadModel(config.modelPath, config.threads).catch((error: unknown) => {
+  const model = await loadModel(config.modelPath, config).catch((error: unknown) => {
     throw new Error(`Could not load the model.\n${causeOf(error)}`);
   });
   for (const name of model.omittedOutputs) console.log(`Output "${name}" is left out: it is not a plain tensor.`);
@@ -24,7 +24,9 @@ async function main(): Promise<void> {
     console.log('Finishing the requests under way.');
   };
   process.on('SIGTERM', stop).on('SIGINT', stop);
-  console.log(`Serving ${config.name}, version ${config.version}, on ${config.host} port ${server.port}.`);
+  console.log(
+    `Serving ${config.name}, version ${config.version}, with device ${model.device}, on ${config.host} port ${server.port}.`,
+  );
 }
 
 main().catch((error: unknown) => {

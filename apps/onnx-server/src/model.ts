@@ -3,13 +3,15 @@ import { join } from 'node:path';
 import type { Datatype, RunModel, Signature, Tensor, TensorData, TensorMetadata } from '@slipway/inference';
 import { badInput, quote } from '@slipway/specs/errors';
 import type { InferenceSession, Tensor as OnnxTensor } from 'onnxruntime-node';
-import { causeOf, createSession } from './session.ts';
+import type { Device } from './config.ts';
+import { causeOf, openSession, type SessionOptions } from './session.ts';
 
 export interface Model extends Signature {
   /** Outputs that the protocol cannot carry, such as lists of maps. */
   omittedOutputs: string[];
   /** Whether every input and output leaves its first dimension open. */
   batchable: boolean;
+  device: Device;
   run: RunModel;
 }
 
@@ -72,8 +74,8 @@ function feedOf({ datatype, data, shape }: Tensor): object {
   return { type: onnxTypes[datatype], dims: shape, data: raw, location: 'cpu' };
 }
 
-export async function loadModel(path: string, threads: number): Promise<Model> {
-  const session = await createSession(findModelFile(path), threads);
+export async function loadModel(path: string, options: SessionOptions): Promise<Model> {
+  const { session, device } = await openSession(findModelFile(path), options);
   const { inputs, outputs } = signatureOf(session);
   const outputNames = outputs.map(({ name }) => name);
 
@@ -95,6 +97,7 @@ export async function loadModel(path: string, threads: number): Promise<Model> {
     outputs,
     omittedOutputs: session.outputNames.filter((name) => !outputNames.includes(name)),
     batchable: [...inputs, ...outputs].every(({ shape }) => shape[0] === -1),
+    device,
     run,
   };
 }

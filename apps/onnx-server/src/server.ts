@@ -53,8 +53,8 @@ function createRoutes(model: Model, config: Config): (request: IncomingMessage) 
     ['/v2/health/live', { live: true }],
     ['/v2/health/ready', { ready: true }],
   ]);
-  const { inputs, outputs } = model;
-  const metadata = { name, versions: [version], platform: 'onnx_onnxv1', inputs, outputs };
+  const { inputs, outputs, device } = model;
+  const metadata = { name, versions: [version], platform: 'onnx_onnxv1', inputs, outputs, parameters: { device } };
 
   async function infer(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'POST') return refusal(405, 'Use POST on this route.');

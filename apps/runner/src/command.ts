@@ -43,13 +43,16 @@ function whyNotStarted(error: unknown, program: string, cwd: string): string {
   return 'was not found. Check its spelling, and that the image or the source has it.';
 }
 
-function expand([program = '', ...args]: string[]): [string, string[]] {
+/** Finds Slipway's own programs. In a container they need the image's libraries, and so its Node too. */
+export function expand([program = '', ...args]: string[], onHost: boolean): string[] {
   const own = /^slipway:([\w-]+)$/.exec(program)?.[1];
-  return own ? [process.execPath, [join(import.meta.dirname, `${own}.js`), ...args]] : [program, args];
+  if (!own) return [program, ...args];
+  return onHost ? [process.execPath, join(import.meta.dirname, `${own}.js`), ...args] : [`slipway-${own}`, ...args];
 }
 
 /** Starts it in a session of its own, so that a script's `kill 0` does not reach the runner. */
 export async function startCommand(argv: string[], folders: Folders, env: Variables, log: Log): Promise<Command> {
+  const [program = '', ...args] = argv;
   const cwd = folders.work;
   const last: LastLines = { STDOUT: [], STDERR: [] };
   const draining = new AbortController();
@@ -73,7 +76,7 @@ export async function startCommand(argv: string[], folders: Folders, env: Variab
   const [out, err] = pipes ?? [];
   try {
     const stdio: StdioOptions = ['ignore', out?.writer ?? 'pipe', err?.writer ?? 'pipe'];
-    const child = spawn(...expand(argv), { cwd, env, detached: true, stdio });
+    const child = spawn(program, args, { cwd, env, detached: true, stdio });
     if (child.pid === undefined) throw (await once(child, 'error'))[0];
     const [stdout, stderr] = [out?.reader ?? child.stdout, err?.reader ?? child.stderr] as [Readable, Readable];
     const pumped = Promise.allSettled([pump(stdout, 'STDOUT'), pump(stderr, 'STDERR')]);
@@ -90,7 +93,6 @@ export async function startCommand(argv: string[], folders: Folders, env: Variab
       },
     };
   } catch (error) {
-    const [program = ''] = argv;
     throw new Failure('COMMAND_NOT_FOUND', `The program ${quote(program)} ${whyNotStarted(error, program, cwd)}`);
   } finally {
     closeWriters(pipes);

@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { MARK_VARIABLE, ProcessTree, processTable } from '@slipway/compute/processes/tree';
 import { ensureEnvironment, type ReadyEnvironment } from '@slipway/compute/python';
-import type { RunnerSettings } from '@slipway/compute/runner-settings';
+import { isOnHost, NO_GPUS, type RunnerSettings } from '@slipway/compute/runner-settings';
+import type { Variables } from '@slipway/compute/variables';
 import type { RunnerPlan } from '@slipway/specs';
-import { type Command, exitCodeOf, lastWords, serverOutcome, startCommand, taskOutcome } from './command.ts';
+import { type Command, exitCodeOf, expand, lastWords, serverOutcome, startCommand, taskOutcome } from './command.ts';
 import { writeExitReport } from './exit-report.ts';
 import { Failure, failingAs, type Outcome, outcomeOf } from './failure.ts';
 import { type Folders, foldersOf, makeEmpty } from './folders.ts';
@@ -14,6 +15,7 @@ import { Log } from './logs/log.ts';
 import { saveOutputs } from './outputs.ts';
 import { announcePresence, LOOPBACK, type Presence } from './presence.ts';
 import { stage } from './stage.ts';
+import { trustVariables } from './trust.ts';
 import { type Address, variablesFor } from './variables.ts';
 
 /** How long the command gets between SIGTERM and SIGKILL, and how long a gateway that is away is waited for. */
@@ -83,25 +85,28 @@ export class Runner {
 
     const plan = await failingAs('STAGING_FAILED', 'It could not be prepared: ', () => this.#gateway.plan(signal));
     this.#log.hide(plan.masked);
+    if (settings.gpus === NO_GPUS) this.#log.note('Its instance type has a GPU, but this machine has none.');
+    const trust = trustVariables(settings);
     const [environment] = await Promise.all([
-      this.#buildEnvironment(plan),
+      this.#buildEnvironment(plan, trust),
       stage(plan, folders, this.#gateway, signal),
     ]);
     await this.#gateway.started(signal);
     signal.throwIfAborted();
 
     const address = { host: settings.host ?? LOOPBACK, port: settings.port ?? this.#presence?.port ?? DEFAULT_PORT };
-    const variables = variablesFor(plan, { settings, folders, address, environment });
-    const command = await startCommand(plan.command, folders, variables, this.#log);
+    const variables = variablesFor(plan, { settings, folders, address, environment, trust });
+    const command = await startCommand(expand(plan.command, isOnHost(settings)), folders, variables, this.#log);
     this.#tree.addSession(command.pid);
     const outcome = await this.#supervise(command, plan, address);
     return plan.type === 'task' ? this.#keepOutputs(outcome) : outcome;
   }
 
-  async #buildEnvironment({ environment }: RunnerPlan): Promise<ReadyEnvironment | null> {
-    const { cacheFolder } = this.#settings;
+  async #buildEnvironment({ environment }: RunnerPlan, trust: Variables): Promise<ReadyEnvironment | null> {
+    const { cacheFolder, pythonIndex } = this.#settings;
     if (!environment || !cacheFolder) return null;
-    const options = { cacheFolder, signal: this.#ending.signal, log: (line: string) => this.#log.note(line) };
+    const env = { ...process.env, ...trust, ...(pythonIndex && { UV_DEFAULT_INDEX: pythonIndex }) };
+    const options = { cacheFolder, env, signal: this.#ending.signal, log: (line: string) => this.#log.note(line) };
     return failingAs('ENVIRONMENT_BUILD', '', () => ensureEnvironment(environment, options));
   }
 

@@ -1,6 +1,7 @@
+import { accessSync, constants } from 'node:fs';
 import { delimiter } from 'node:path';
 import type { ReadyEnvironment } from '@slipway/compute/python';
-import { RUNNER_PREFIX, type RunnerSettings } from '@slipway/compute/runner-settings';
+import { isOnHost, NO_GPUS, RUNNER_PREFIX, type RunnerSettings } from '@slipway/compute/runner-settings';
 import { commandVariables, type Variables } from '@slipway/compute/variables';
 import type { RunnerPlan } from '@slipway/specs';
 import type { Folders } from './folders.ts';
@@ -15,18 +16,36 @@ interface Surroundings {
   folders: Folders;
   address: Address;
   environment: ReadyEnvironment | null;
+  trust: Variables;
+}
+
+function isWritable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function inherited({ settings, folders }: Surroundings): Variables {
   // The real home holds the saved sign-in of whoever started Slipway.
-  if (settings.cacheFolder) return { ...commandVariables(), HOME: folders.home };
+  if (isOnHost(settings)) return { ...commandVariables(), HOME: folders.home };
   const ofImage = Object.entries(process.env).filter(([name]) => !name.startsWith(RUNNER_PREFIX));
-  return { HOME: folders.home, ...Object.fromEntries(ofImage) };
+  const { HOME = '' } = process.env;
+  // The image may not know the pod's user, and libraries that look up its name or home would fail.
+  return { USER: 'slipway', ...Object.fromEntries(ofImage), HOME: isWritable(HOME) ? HOME : folders.home };
+}
+
+/** On a host every GPU is within reach, so a command that reserved none is shown none. */
+function visibleGpus(settings: RunnerSettings): Variables {
+  if (!isOnHost(settings)) return {};
+  return { CUDA_VISIBLE_DEVICES: settings.gpus === NO_GPUS ? '' : (settings.gpus ?? '') };
 }
 
 /** The command's whole environment. */
 export function variablesFor(plan: RunnerPlan, surroundings: Surroundings): Variables {
-  const { settings, folders, address, environment } = surroundings;
+  const { settings, folders, address, environment, trust } = surroundings;
   const values: Variables = { '{host}': address.host, '{port}': String(address.port), '{model}': folders.model };
   const fill = (value: string): string =>
     value.replace(/\{\w+\}/g, (placeholder) => values[placeholder] ?? placeholder);
@@ -36,8 +55,10 @@ export function variablesFor(plan: RunnerPlan, surroundings: Surroundings): Vari
     // Numeric libraries otherwise start a thread for every core of the machine.
     ...(settings.millicores && { OMP_NUM_THREADS: String(Math.ceil(settings.millicores / 1000)) }),
     ...inherited(surroundings),
+    ...trust,
     ...Object.fromEntries(Object.entries(plan.serverEnv).map(([name, value]) => [name, fill(value)])),
     ...plan.env,
+    ...visibleGpus(settings),
     PWD: folders.work,
     ...(plan.type === 'task' && { SLIPWAY_INPUTS: folders.inputs, SLIPWAY_OUTPUTS: folders.outputs }),
   };

@@ -2,4 +2,4 @@ import { runService } from '@slipway/service';
 import { openCompute } from './compute.ts';
 import { startWorker } from './worker.ts';
 
-await runService('worker', (context) => startWorker(context, openCompute(context)));
+await runService('worker', async (context) => startWorker(context, await openCompute(context)));

@@ -3,7 +3,7 @@ import type { Compute } from '@slipway/compute';
 import type { Core } from '@slipway/core/core';
 import { forgetExpiredSessions } from '@slipway/core/identity/sessions';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
-import { collectOrphans } from '@slipway/core/workloads/reconcile';
+import { collectOrphans, syncGroups } from '@slipway/core/workloads/reconcile';
 
 const SWEEP_INTERVAL_MS = 15_000;
 
@@ -13,6 +13,7 @@ async function sweep(core: Core, compute: Compute): Promise<void> {
   await forgetExpiredSessions(core.db);
   const orphans = await collectOrphans(core, compute);
   if (orphans.length > 0) core.log.info({ orphans }, 'removed attempts that nothing accounts for');
+  await syncGroups(core, compute);
 }
 
 /** Sweeps at once, and then at intervals until `signal` aborts. */

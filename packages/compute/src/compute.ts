@@ -1,4 +1,4 @@
-import type { ExitReport, Resources } from '@slipway/specs';
+import type { ExitReport, Resources, Toleration } from '@slipway/specs';
 
 /** Which attempt is meant. The name is deterministic, so asking twice never makes two. */
 export interface AttemptRef {
@@ -7,14 +7,38 @@ export interface AttemptRef {
   group: string;
 }
 
+/** A group's quota, for a compute that can back up admission with limits of its own. What is missing is unlimited. */
+export interface GroupLimits extends Partial<Resources> {
+  /** The names under which the cluster counts GPUs. */
+  gpuResources: string[];
+}
+
+/** Which nodes it may run on, and what they set aside for it. One machine has no use for this. */
+export interface Placement {
+  /** Where less than the limits. */
+  requests: Partial<Omit<Resources, 'gpus'>>;
+  gpuResource: string;
+  nodeSelector: Record<string, string>;
+  tolerations: Toleration[];
+  runtimeClassName?: string | undefined;
+}
+
+export interface ContainerImage {
+  address: string;
+  pullSecret?: string | undefined;
+  user?: number | undefined;
+}
+
 /** All that a compute needs to start a runner. The runner asks the gateway for the rest. */
 export interface Launch extends AttemptRef {
   /** The runner's credential, which ends with the attempt. */
   token: string;
   /** For the task, or for each replica. */
   resources: Resources;
-  /** The container image, for computes that run containers. */
-  image: string | null;
+  placement: Placement;
+  /** For computes that run containers. Without one, the plan's Python environment is built in the default image. */
+  image: ContainerImage | null;
+  groupLimits: GroupLimits;
 }
 
 export interface ServiceLaunch extends Launch {
@@ -52,8 +76,11 @@ export interface ReplicaStatus {
  * lives in the compute, not in the object.
  */
 export interface Compute {
-  /** Starts the task unless it was started before. */
-  startTask(launch: Launch): Promise<void>;
+  /** Prepares or repairs the group's place. Starting an attempt does this too where it is needed. */
+  syncGroup(group: string, limits: GroupLimits): Promise<void>;
+
+  /** Starts the task unless it was started before, or says what keeps it from that. Then it is to be asked again. */
+  startTask(launch: Launch): Promise<Obstacle | null>;
   inspectTask(attempt: AttemptRef): Promise<TaskStatus>;
 
   /**

@@ -13,13 +13,16 @@ export interface RunnerSettings {
   modelFolder?: string;
   /** Gets the ExitReport. It is written in place, so it may be a container's termination log. */
   exitFile: string;
-  /** Gets the RunnerStatus. Where it is set, the runner picks a loopback port for a server. */
+  /** Gets the RunnerStatus. Set on a host and not in a container: see `isOnHost`. */
   statusFile?: string;
-  /**
-   * Set on a host, where the runner builds Python environments here and the command inherits next to nothing.
-   * Unset in a container, whose image has the packages and the variables that the command needs.
-   */
+  /** Where the runner builds Python environments. Unset in a container whose image has the packages. */
   cacheFolder?: string;
+  /** The index that those are built from, where the machine's own settings do not name one. */
+  pythonIndex?: string;
+  /** Certificates for the command to trust, beside the public ones. */
+  caFile?: string;
+  /** Set on a host that has handed out these GPUs, joined by commas, or `none` if it has none to give. */
+  gpus?: string;
   /** Unset where the kernel enforces the limit. */
   memoryBytes?: number;
   millicores?: number;
@@ -42,13 +45,20 @@ export const HURRY_SIGNAL = 'SIGINT';
 /** How often a runner that is stopping touches its status file, to show that it is still saving. */
 export const HEARTBEAT_MS = 2000;
 
+export const NO_GPUS = 'none';
+
 export const RUNNER_PREFIX = 'SLIPWAY_RUNNER_';
 
-function variableOf(setting: string): string {
+/** On a host the runner picks a server's port, and the command inherits next to nothing. In a container it gets the image's variables. */
+export function isOnHost({ statusFile }: RunnerSettings): boolean {
+  return statusFile !== undefined;
+}
+
+export function variableOf(setting: string): string {
   return RUNNER_PREFIX + setting.replace(/[A-Z]/g, '_$&').toUpperCase();
 }
 
-export function toRunnerVariables(settings: RunnerSettings): Variables {
+export function toRunnerVariables(settings: Partial<RunnerSettings>): Variables {
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([setting, value]) => [variableOf(setting), String(value)]));
 }
@@ -70,6 +80,9 @@ export function readRunnerSettings(env: NodeJS.ProcessEnv): RunnerSettings {
     exitFile: required('exitFile'),
     statusFile: text('statusFile'),
     cacheFolder: text('cacheFolder'),
+    pythonIndex: text('pythonIndex'),
+    caFile: text('caFile'),
+    gpus: text('gpus'),
     memoryBytes: number('memoryBytes'),
     millicores: number('millicores'),
     replica: text('replica'),

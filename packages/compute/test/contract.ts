@@ -1,7 +1,7 @@
 /** What every Compute has to do. It sees workloads only through the gateway and their ports, never through a shared disk or pids. */
 import type { RunnerPlan } from '@slipway/specs';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import type { Compute, ServiceLaunch } from '../src/compute.ts';
+import type { Compute, ContainerImage, ServiceLaunch } from '../src/compute.ts';
 import { ask, Driver, launchOf, MEBIBYTE, server, shell } from './support/driver.ts';
 import { StandInGateway } from './support/gateway.ts';
 
@@ -11,7 +11,7 @@ export interface ComputeUnderTest {
   /** An address of this machine that workloads reach. Loopback by default. */
   gatewayHost?: string;
   /** Has /bin/sh. */
-  image: string | null;
+  image: ContainerImage | null;
   /** The path of Node, as a workload sees it. */
   node: string;
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { connectDatabase, type Database } from '@slipway/db';
+import { connectDatabase, type Database, isUnreachable } from '@slipway/db';
 import type { Keys, Logger, ServiceContext } from '@slipway/service';
 import { badInput } from '@slipway/specs';
 import { type BlobStore, openBlobStore } from '@slipway/storage';
@@ -17,13 +18,29 @@ export interface Core {
   close(): Promise<void>;
 }
 
+const DATABASE_PATIENCE_MS = 120_000;
+
+/** On a cluster everything starts at once, and a service that gave up would be kept waiting longer by its back-off. */
+async function waitForDatabase(db: Database, log: Logger): Promise<void> {
+  for (const deadline = Date.now() + DATABASE_PATIENCE_MS; ; await delay(500)) {
+    try {
+      return void (await db.$queryRaw`SELECT 1`);
+    } catch (err) {
+      if (!isUnreachable(err) || Date.now() > deadline) throw err;
+      log.warn('waiting for the database');
+    }
+  }
+}
+
 export async function openCore({ settings, keys, log }: ServiceContext): Promise<Core> {
   const databaseUrl = settings.SLIPWAY_DATABASE_URL;
   if (!databaseUrl)
     throw badInput('SLIPWAY_DATABASE_URL', 'is required when a service is started without "slipway up".');
+  const { SLIPWAY_HOME: home, SLIPWAY_STORAGE_URL: storageUrl = pathToFileURL(join(home, 'files')).href } = settings;
+  const blobs = await openBlobStore(storageUrl, { spool: join(home, 'uploads'), env: process.env });
   const db = connectDatabase(databaseUrl, (err) => log.warn({ err }, 'lost a database connection'));
-  const doorbell = await Doorbell.open(databaseUrl, log);
-  const blobs = openBlobStore(settings.SLIPWAY_STORAGE_URL ?? pathToFileURL(join(settings.SLIPWAY_HOME, 'files')).href);
+  await waitForDatabase(db, log);
+  const doorbell = await Doorbell.open(settings.SLIPWAY_REDIS_URL ?? databaseUrl, settings.SLIPWAY_INSTALLATION, log);
   async function close(): Promise<void> {
     await doorbell.close();
     await db.$disconnect();

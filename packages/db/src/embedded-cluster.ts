@@ -63,7 +63,7 @@ export async function createCluster(data: string, programs: Programs, password: 
     spawnIn(draft, programs, 'postgres', ['--single', '-c', 'exit_on_error=on', 'postgres']),
     `ALTER ROLE ${ROLE} PASSWORD '${password.replaceAll("'", "''")}'\nCREATE DATABASE ${DATABASE}\n`,
   );
-  await writeFile(join(draft, 'pg_hba.conf'), 'host all all 127.0.0.1/32 scram-sha-256\n', { flush: true });
+  await writeFile(join(draft, 'pg_hba.conf'), 'host all all all scram-sha-256\n', { flush: true });
   await rename(draft, data);
 }
 

@@ -21,6 +21,8 @@ export interface EmbeddedPostgresOptions {
   /** Holds the data. One server at a time may use it: a server found running there is taken for a leftover. */
   folder: string;
   password: string;
+  /** Loopback unless given. */
+  host?: string;
   /** A free one unless given. */
   port?: number;
   onLog?: (line: string) => void;
@@ -49,7 +51,7 @@ async function serve(data: string, programs: Programs, options: EmbeddedPostgres
   const port = options.port ?? (await freePort());
   const settings = {
     cluster_name: await clusterName(data),
-    listen_addresses: '127.0.0.1',
+    listen_addresses: options.host ?? '127.0.0.1',
     port,
     unix_socket_directories: '',
     max_connections: 200,
@@ -86,7 +88,7 @@ async function serve(data: string, programs: Programs, options: EmbeddedPostgres
   };
 }
 
-/** Starts a real Postgres on loopback, and creates its data first if there is none. */
+/** Starts a real Postgres, and creates its data first if there is none. */
 export async function startEmbeddedPostgres(options: EmbeddedPostgresOptions): Promise<EmbeddedPostgres> {
   const { folder, password } = options;
   const data = resolve(folder, 'data');

@@ -37,15 +37,16 @@ function masterKeyIn(home: string): string {
   return readFileSync(file, 'utf8').trim();
 }
 
-export function loadKeys(settings: Pick<Settings, 'SLIPWAY_HOME' | 'SLIPWAY_SECRET_KEY'>): Keys {
+/** The session and routing keys can be given apart, so that the portal and the router never hold the master key. */
+export function loadKeys(settings: Settings): Keys {
   const master = settings.SLIPWAY_SECRET_KEY ?? masterKeyIn(settings.SLIPWAY_HOME);
   const derive = (purpose: string): Buffer => Buffer.from(hkdfSync('sha256', master, 'slipway', purpose, 32));
   return {
     secrets: derive('secrets'),
     attempts: derive('attempts'),
-    session: derive('session').toString('hex'),
-    routing: derive('routing').toString('hex'),
+    session: settings.SLIPWAY_SESSION_KEY ?? derive('session').toString('hex'),
+    routing: settings.SLIPWAY_ROUTING_KEY ?? derive('routing').toString('hex'),
     database: derive('database').toString('hex'),
-    sessionCookie: `slipway-session-${derive('cookie').toString('hex', 0, 4)}`,
+    sessionCookie: settings.SLIPWAY_SESSION_COOKIE ?? `slipway-session-${derive('cookie').toString('hex', 0, 4)}`,
   };
 }

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { durationSchema, toSeconds, validate } from '@slipway/specs';
+import { durationSchema, nameSchema, toSeconds, validate } from '@slipway/specs';
 import { z } from 'zod';
 
 const portError = 'must be a port number from 1 to 65535.';
@@ -11,6 +11,8 @@ function url(protocol: RegExp, example: string) {
   return z.url({ protocol, error: `must be a URL like ${example}.` }).transform((text) => text.replace(/\/+$/, ''));
 }
 const folder = z.string().transform((path) => resolve(path.startsWith('~/') ? join(homedir(), path.slice(2)) : path));
+const key = z.string().trim().min(32, 'must be at least 32 characters long.').optional();
+const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
 const httpUrl = url(/^https?$/, 'https://slipway.example.com');
 
 export const settingsSchema = z.object({
@@ -27,17 +29,33 @@ export const settingsSchema = z.object({
     .regex(/^[\x21-\x7e]{8,256}$/, 'must be 8 to 256 ASCII characters without spaces.')
     .optional(),
   SLIPWAY_DATABASE_URL: url(/^postgres(ql)?$/, 'postgresql://user:password@host/slipway').optional(),
-  SLIPWAY_STORAGE_URL: url(/^file$/, 'file:///srv/slipway').optional(),
-  SLIPWAY_COMPUTE: z.enum(['local']).default('local'),
-  SLIPWAY_SECRET_KEY: z.string().min(32, 'must be at least 32 characters long.').optional(),
+  SLIPWAY_STORAGE_URL: url(/^(file|s3)$/, 'file:///srv/slipway or s3://bucket/prefix').optional(),
+  SLIPWAY_REDIS_URL: url(/^rediss?$/, 'redis://:password@host:6379').optional(),
+  SLIPWAY_COMPUTE: z.enum(['local', 'kubernetes']).default('local'),
+  SLIPWAY_INSTALLATION: nameSchema.max(30, 'must be at most 30 characters long.').default('slipway'),
+  SLIPWAY_SECRET_KEY: key,
+  SLIPWAY_SESSION_KEY: key,
+  SLIPWAY_ROUTING_KEY: key,
   SLIPWAY_TRUSTED_PROXIES: z.string().default('loopback'),
   SLIPWAY_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   SLIPWAY_ROUTER_MAX_STALE: seconds('24h'),
+
+  // For workloads on Kubernetes.
+  SLIPWAY_NAMESPACE: z.string().default('slipway'),
+  SLIPWAY_IMAGE_REPOSITORY: z.string().optional(),
+  SLIPWAY_IMAGE_TAG: z.string().optional(),
+  SLIPWAY_PULL_SECRETS: list.prefault(''),
+  SLIPWAY_CA_FILE: z.string().optional(),
+  SLIPWAY_PYTHON_INDEX_URL: url(/^(https?|file)$/, 'https://packages.example.com/simple').optional(),
 
   // How the services find each other. `slipway up` sets these.
   SLIPWAY_GATEWAY_URL: httpUrl.optional(),
   SLIPWAY_ROUTER_URL: httpUrl.optional(),
   SLIPWAY_PORTAL_URL: httpUrl.optional(),
+  SLIPWAY_SESSION_COOKIE: z
+    .string()
+    .regex(/^[\w-]+$/, 'must be letters, digits, hyphens and underscores.')
+    .optional(),
   SLIPWAY_METRICS_PORT: port.optional(),
 });
 

@@ -1,8 +1,10 @@
 export * from './defaults.ts';
 export * from './errors.ts';
+export * from './images.ts';
 export * from './kinds/env.ts';
 export * from './kinds/platform.ts';
 export * from './kinds/project.ts';
+export type { Toleration } from './kinds/scheduling.ts';
 export * from './manifest.ts';
 export * from './names.ts';
 export * from './paths.ts';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import type { StoredBlob } from '@slipway/specs';
+import { SlipwayError, type StoredBlob } from '@slipway/specs';
 
 export interface ByteRange {
   start: number;
@@ -28,6 +28,12 @@ export function measure(source: AsyncIterable<Uint8Array>): { bytes: AsyncIterab
     }
   }
   return { bytes: bytes(), result: () => ({ digest: `sha256:${hash.digest('hex')}`, size }) };
+}
+
+/** A full disk is worth telling the user of. Any other error is returned as it is. */
+export function diskError(error: unknown): unknown {
+  if ((error as NodeJS.ErrnoException).code !== 'ENOSPC') return error;
+  return new SlipwayError('UNAVAILABLE', "The file was not stored: the server's disk is full.");
 }
 
 /** Where a blob lies, relative to the store. The first byte makes a folder, so that none grows huge. */

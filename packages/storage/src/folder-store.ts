@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { SlipwayError, type StoredBlob } from '@slipway/specs';
-import { type BlobStore, type ByteRange, keyOf, measure } from './blob-store.ts';
+import type { StoredBlob } from '@slipway/specs';
+import { type BlobStore, type ByteRange, diskError, keyOf, measure } from './blob-store.ts';
 
 export class FolderStore implements BlobStore {
   readonly #root: string;
@@ -25,8 +25,7 @@ export class FolderStore implements BlobStore {
       return blob;
     } catch (error) {
       await rm(draft, { force: true });
-      if ((error as NodeJS.ErrnoException).code !== 'ENOSPC') throw error;
-      throw new SlipwayError('UNAVAILABLE', "The file was not stored: the server's disk is full.");
+      throw diskError(error);
     }
   }
 

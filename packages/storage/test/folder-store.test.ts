@@ -1,16 +1,15 @@
 import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { onTestFinished } from 'vitest';
-import { openBlobStore } from '../src/index.ts';
+import { FolderStore } from '../src/folder-store.ts';
 import { blobStoreContract } from './blob-store-contract.ts';
 
 blobStoreContract(async () => {
   const parent = await mkdtemp(join(tmpdir(), 'slipway-blobs-'));
   onTestFinished(() => rm(parent, { recursive: true }));
   return {
-    open: () => openBlobStore(pathToFileURL(join(parent, 'not yet made #1')).href),
+    open: () => new FolderStore(join(parent, 'not yet made #1')),
     async sizes() {
       const entries = await readdir(parent, { recursive: true, withFileTypes: true });
       const files = entries.filter((entry) => entry.isFile());

@@ -26,6 +26,7 @@ interface DeployFlags extends EnvFlags, WaitFlag {
   replicas?: number;
   maxBatchSize?: number;
   maxBatchWaitMs?: number;
+  allowCpuFallback?: boolean;
   readyTimeout?: string;
 }
 
@@ -65,6 +66,7 @@ export function mergeSpec(current: Partial<DeploymentSpec>, flags: DeployFlags):
       maxSize: flags.maxBatchSize ?? current.batching?.maxSize,
       maxWaitMs: flags.maxBatchWaitMs ?? current.batching?.maxWaitMs,
     },
+    allowCpuFallback: flags.allowCpuFallback ?? current.allowCpuFallback,
     env: { ...current.env, ...envOf(flags) },
     readyTimeout: flags.readyTimeout ?? current.readyTimeout,
   };
@@ -103,6 +105,8 @@ export function addDeploy(program: Command): void {
     .option('--replicas <count>', 'how many to keep running (default: 1)', wholeNumber)
     .option('--max-batch-size <rows>', 'rows in one call of the model (default: 64)', wholeNumber)
     .option('--max-batch-wait-ms <ms>', 'how long a request may wait for others (default: 0)', decimalNumber)
+    .option('--allow-cpu-fallback', 'serve from the CPU if the reserved GPU cannot be used')
+    .option('--no-allow-cpu-fallback', 'fail instead (the default)')
     .option('--ready-timeout <duration>', 'how long the model may take to load (default: 10m)')
     .option('--wait', waitHelp)
     .action(action(deploy));

@@ -16,7 +16,7 @@ const DeploymentFields = graphql(`
 `);
 const GetDeployment = graphql(
   `query GetDeployment($project: String!, $name: String!) {
-    project(name: $project) { deployment(name: $name) { ...DeploymentFields } }
+    project(name: $project) { deployment(name: $name) { ...DeploymentFields device } }
   }`,
   [DeploymentFields],
 );
@@ -55,7 +55,8 @@ function flatten({ project, revision, servingRevision, ...deployment }: ResultOf
     replicas: workload.replicas,
   };
 }
-export type Deployment = ReturnType<typeof flatten>;
+/** Only one that was fetched by name has its `device`, which takes a call to its server. */
+export type Deployment = ReturnType<typeof flatten> & { device?: string | null };
 
 export async function getDeployment(client: SlipwayClient, project: string, name: string): Promise<Deployment> {
   return flatten((await client.request(GetDeployment, { project, name })).project.deployment);
@@ -90,13 +91,18 @@ async function list({ client, project }: Session, { search, states }: Filter): P
   return (await allPages(page)).map(flatten);
 }
 
-function details({ message, url, replicas }: Deployment): string[] {
+function details({ message, url, replicas, device }: Deployment): string[] {
   const replicaTable = table(replicas, {
     REPLICA: ({ name }) => name,
     READY: ({ ready }) => (ready ? 'yes' : 'no'),
     RESTARTS: ({ restarts }) => restarts,
   });
-  return [printable(message ?? ''), replicas.length > 0 ? replicaTable : '', `POST ${url}/infer`].filter(Boolean);
+  return [
+    printable(message ?? ''),
+    replicas.length > 0 ? replicaTable : '',
+    device ? `Device: ${printable(device)}` : '',
+    `POST ${url}/infer`,
+  ].filter(Boolean);
 }
 
 export const deployments = defineKind<Deployment>({

@@ -37,6 +37,7 @@ const SpecInput = builder.inputType('DeploymentSpecInput', {
     instanceType: t.string(doc('`small` unless given.')),
     replicas: t.field({ type: ReplicasInput, ...doc('How many servers to run.') }),
     batching: t.field({ type: BatchingInput, ...doc('How to join requests.') }),
+    allowCpuFallback: t.boolean(doc('Serve from the CPU if the reserved GPU cannot be used; false unless given.')),
     env: t.field({ type: [EnvVarInput], ...doc("The server's environment variables.") }),
     readyTimeout: t.string(doc('How long the server may take to load the model; `10m` unless given.')),
   }),

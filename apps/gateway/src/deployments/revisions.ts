@@ -44,6 +44,10 @@ export const RevisionType = implement(
       description: 'How requests are joined.',
       resolve: (row) => deploymentSpecOf(row).batching,
     }),
+    allowCpuFallback: t.boolean({
+      description: 'Whether it may serve from the CPU if its GPU cannot be used.',
+      resolve: (row) => deploymentSpecOf(row).allowCpuFallback,
+    }),
     env: t.field({ type: [EnvVarType], ...doc('By name.'), resolve: (row) => listEnv(deploymentSpecOf(row).env) }),
     readyTimeoutSeconds: t.int({
       description: 'How long the server may take to load the model.',

@@ -86,6 +86,14 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     ...nullable("The server's own model metadata; null unless it is serving."),
     resolve: (row, _, context) => metadataOf(row, context),
   }),
+  device: t.string({
+    ...nullable('What the server says that it computes on, `cpu` or `cuda`; null if it does not say.'),
+    async resolve(deployment, _, context) {
+      const metadata = (await metadataOf(deployment, context)) as { parameters?: { device?: unknown } } | null;
+      const device = metadata?.parameters?.device;
+      return typeof device === 'string' ? device : null;
+    },
+  }),
   exampleRequest: t.string({
     ...nullable("A request as JSON text: the model's own `example-request.json`, or else zeros that fit its metadata."),
     async resolve(deployment, _, context) {

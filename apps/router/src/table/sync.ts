@@ -127,7 +127,7 @@ export class TableSync {
     const text = await body.text();
     const table = statusCode === 200 ? new Table(JSON.parse(text)) : statusCode === 304 && known;
     if (!table) {
-      const hint = statusCode === 401 ? ' Give both the same SLIPWAY_SECRET_KEY.' : '';
+      const hint = statusCode === 401 ? ' Give both the same SLIPWAY_SECRET_KEY or SLIPWAY_ROUTING_KEY.' : '';
       throw new Error(`The gateway answered ${statusCode}.${hint}`);
     }
     this.#catchUpPausedUntil = 0;

@@ -41,7 +41,17 @@ export async function startModelServer({ name, model, cwd, ...options }: ServerO
     ? [await pythonOf(runtime.environment), ...runtime.command.slice(1)]
     : [process.execPath, join(installRoot, 'apps/onnx-server/src/main.ts')];
   const port = await freePort();
-  const values = { host: '127.0.0.1', port, model, name, revision: 1, batchMaxSize: 64, batchMaxWaitMs: 0 };
+  const values = {
+    host: '127.0.0.1',
+    port,
+    model,
+    name,
+    revision: 1,
+    batchMaxSize: 64,
+    batchMaxWaitMs: 0,
+    device: 'cpu',
+    allowCpuFallback: 'false',
+  };
   const env = Object.fromEntries(Object.entries(runtime.env).map(([key, text]) => [key, fillTemplate(text, values)]));
   return startProgram(command, {
     cwd,

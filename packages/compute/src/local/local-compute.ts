@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { AttemptRef, Compute, Launch, ReplicaStatus, ServiceLaunch, TaskStatus } from '../compute.ts';
+import type { AttemptRef, Compute, Launch, Obstacle, ReplicaStatus, ServiceLaunch, TaskStatus } from '../compute.ts';
 import { readState, writeState } from '../state-files.ts';
 import {
   attemptFolder,
@@ -12,6 +12,7 @@ import {
   removeAttempt,
   TASK_SLOT,
 } from './attempts.ts';
+import { GpuPool } from './gpu-pool.ts';
 import { nextRun } from './restarts.ts';
 import { type History, Run } from './run.ts';
 import { NO_HISTORY, replicaName, startRun } from './start.ts';
@@ -43,17 +44,22 @@ export class LocalCompute implements Compute {
   readonly #options: LocalComputeOptions;
   readonly #root: string;
   readonly #graceMs: number;
+  readonly #gpus: GpuPool;
   readonly #unwatch: (() => Promise<void>)[] = [];
 
   constructor(options: LocalComputeOptions) {
     this.#options = options;
     this.#root = resolve(options.folder);
     this.#graceMs = options.graceMs ?? DEFAULT_GRACE_MS;
+    this.#gpus = new GpuPool(this.#root);
   }
 
-  async startTask(launch: Launch): Promise<void> {
+  /** Groups share the one machine, so there is nothing to prepare. */
+  async syncGroup(): Promise<void> {}
+
+  async startTask(launch: Launch): Promise<Obstacle | null> {
     const run = this.#taskRun(launch);
-    if (!existsSync(run.path('record'))) await this.#start(run, launch, NO_HISTORY);
+    return existsSync(run.path('record')) ? null : this.#start(run, launch, NO_HISTORY);
   }
 
   async inspectTask(attempt: AttemptRef): Promise<TaskStatus> {
@@ -80,6 +86,7 @@ export class LocalCompute implements Compute {
   }
 
   async remove(attempt: AttemptRef): Promise<void> {
+    this.#gpus.waiting.delete(attempt.name);
     await removeAttempt(this.#folderOf(attempt));
   }
 
@@ -93,7 +100,11 @@ export class LocalCompute implements Compute {
   async watch(onChange: (attempt: string) => void): Promise<void> {
     this.#publishGateway();
     const finishing = finishRemovals(this.#root);
-    this.#unwatch.push(watchAttempts(this.#root, this.#graceMs, onChange), () => finishing);
+    const announce = (attempt: string): void => {
+      onChange(attempt);
+      for (const waiting of this.#gpus.wake(attempt)) onChange(waiting);
+    };
+    this.#unwatch.push(watchAttempts(this.#root, this.#graceMs, announce), () => finishing);
   }
 
   async close(): Promise<void> {
@@ -116,14 +127,15 @@ export class LocalCompute implements Compute {
     return file;
   }
 
-  #start(run: Run, launch: Launch, history: History): Promise<void> {
+  #start(run: Run, launch: Launch, history: History): Promise<Obstacle | null> {
     const { gatewayUrl, cacheFolder, runnerPath } = this.#options;
-    return startRun(run, launch, history, {
+    const host = {
       gatewayUrl,
       gatewayFile: this.#publishGateway(),
       cacheFolder: resolve(cacheFolder),
       runnerPath: resolve(runnerPath),
-    });
+    };
+    return this.#gpus.lend(launch, (gpus) => startRun(run, launch, history, host, gpus));
   }
 
   async #stopRun(run: Run): Promise<boolean> {
@@ -137,8 +149,8 @@ export class LocalCompute implements Compute {
     const current = (): Run | undefined => currentRuns(folder).find((run) => run.slot === slot);
     const run = current();
     if (!run) {
-      await this.#start(new Run(folder, slot, 0), launch, NO_HISTORY);
-      return replicaStatus(name, NO_HISTORY, null);
+      const obstacle = await this.#start(new Run(folder, slot, 0), launch, NO_HISTORY);
+      return { ...replicaStatus(name, NO_HISTORY, null), obstacle };
     }
 
     const exit = await run.settle(this.#graceMs);
@@ -150,7 +162,8 @@ export class LocalCompute implements Compute {
     if (!next) return replicaStatus(name, history, origin);
     if (next.at > Date.now()) return replicaStatus(name, { ...next.history, restarts: history.restarts }, null);
 
-    await this.#start(new Run(folder, slot, run.generation + 1), launch, next.history);
+    const obstacle = await this.#start(new Run(folder, slot, run.generation + 1), launch, next.history);
+    if (obstacle) return { ...replicaStatus(name, history, null), obstacle };
     await deleteRun(run);
     return replicaStatus(name, next.history, null);
   }

@@ -19,6 +19,8 @@ export interface RunRecord extends History {
   runner: ProcessId;
   mark: string;
   startedAt: number;
+  /** The UUIDs of those that it was given. */
+  gpus: string[];
 }
 
 /** The files of a run, named `<slot>.<generation>.<part>`. */

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, rmSync } from 'node:fs';
 import type { Launch } from '../compute.ts';
 import { MARK_VARIABLE, processTable } from '../processes/tree.ts';
-import { type RunnerSettings, toRunnerVariables } from '../runner-settings.ts';
+import { NO_GPUS, type RunnerSettings, toRunnerVariables } from '../runner-settings.ts';
 import { claimState } from '../state-files.ts';
 import { buildVariables } from '../variables.ts';
 import { currentRuns, TASK_SLOT } from './attempts.ts';
@@ -35,7 +35,7 @@ function claim(run: Run, record: RunRecord): boolean {
  * Starts the run unless another caller does. The process exists before the claim and acts only after it, so wherever
  * a caller dies, there is neither a runner without a record nor a record whose runner is still to come.
  */
-export async function startRun(run: Run, launch: Launch, history: History, host: Host): Promise<void> {
+export async function startRun(run: Run, launch: Launch, history: History, host: Host, gpus: string[]): Promise<void> {
   const { runnerPath, ...shared } = host;
   const mark = randomUUID();
   const settings = toRunnerVariables({
@@ -46,6 +46,7 @@ export async function startRun(run: Run, launch: Launch, history: History, host:
     statusFile: run.path('status'),
     memoryBytes: launch.resources.memoryBytes,
     millicores: launch.resources.millicores,
+    gpus: launch.resources.gpus > 0 ? gpus.join() || NO_GPUS : undefined,
     replica: run.slot === TASK_SLOT ? undefined : replicaName(launch.name, run.slot),
   });
   mkdirSync(run.folder, { recursive: true, mode: 0o700 });
@@ -63,7 +64,8 @@ export async function startRun(run: Run, launch: Launch, history: History, host:
   gate.stdin?.on('error', () => {});
   try {
     const runner = { pid: gate.pid, started: processTable.find(gate.pid)?.started ?? '' };
-    if (claim(run, { ...history, group: launch.group, runner, mark, startedAt: Date.now() })) gate.stdin?.write('go\n');
+    if (claim(run, { ...history, group: launch.group, runner, mark, gpus, startedAt: Date.now() }))
+      gate.stdin?.write('go\n');
   } finally {
     gate.stdin?.end();
   }

@@ -3,6 +3,7 @@ import { type DeploymentSpec, toSeconds } from '@slipway/specs';
 import type { ProjectWithGroup } from '../access/open.ts';
 import type { Artifact } from '../artifacts/resolve.ts';
 import { filesOfTree } from '../artifacts/trees.ts';
+import { specFor } from '../catalog/catalog.ts';
 import type { UserChange } from '../change.ts';
 import { newId } from '../ids.ts';
 import { chooseRuntime, fillTemplate, takesAsSingleFile } from '../runtimes/runtimes.ts';
@@ -20,7 +21,10 @@ export async function addRevision(
   const paths = (await filesOfTree(change.db, treeId)).map((file) => file.path);
   const runtime = chooseRuntime(spec.runtime, paths);
   const single = takesAsSingleFile(runtime, paths);
+  const { gpu } = await specFor(change.db, 'InstanceType', spec.instanceType, project.group.name);
   const values = {
+    device: gpu > 0 ? 'cuda' : 'cpu',
+    allowCpuFallback: String(spec.allowCpuFallback),
     name: deployment.name,
     revision: deployment.revision,
     batchMaxSize: spec.batching.maxSize,
@@ -35,6 +39,11 @@ export async function addRevision(
     name: deployment.name,
     replicas: spec.replicas.min,
     mounts: [{ role: 'MODEL', treeId, path: single ? runtime.singleFileName : '', isFolder: !single }],
+    image: {
+      ...runtime.images,
+      python: runtime.environment?.python,
+      requirements: runtime.environment?.requirements ?? [],
+    },
     spec: {
       command: runtime.command,
       env: spec.env,
@@ -42,9 +51,6 @@ export async function addRevision(
         Object.entries(runtime.env).map(([name, template]) => [name, fillTemplate(template, values)]),
       ),
       instanceType: spec.instanceType,
-      image: null,
-      containerImage: null,
-      environment: runtime.environment,
       timeoutSeconds: null,
       readiness: { path: fillTemplate(runtime.readinessPath, values), timeoutSeconds: toSeconds(spec.readyTimeout) },
     },

@@ -7,6 +7,7 @@ import {
   groupSpecSchema,
   imageSpecSchema,
   instanceTypeSpecSchema,
+  ownImage,
 } from '@slipway/specs';
 import { takeTurn, transact } from '../change.ts';
 import type { Core } from '../core.ts';
@@ -47,6 +48,7 @@ export function prepareFirstStart(core: Core, settings: Settings): Promise<boole
     });
     const image = imageSpecSchema.parse({
       ...pythonImage,
+      address: ownImage(DEFAULT_IMAGE),
       description: 'Python with scikit-learn, pandas and ONNX export',
     });
     await db.image.create({ data: { id: newId('img'), name: DEFAULT_IMAGE, spec: image } });

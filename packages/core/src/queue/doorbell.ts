@@ -1,7 +1,7 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from '@slipway/service';
-import { createPostgresBackend, withBackend } from 'bullmq';
-
-const { Queue, Worker } = withBackend(createPostgresBackend);
+import { SlipwayError } from '@slipway/specs';
+import { type Backend, openBackend } from './backends.ts';
 
 /** What can be reconciled. An admission's id is its group's. */
 export type Subject = 'admission' | 'workload' | 'deployment';
@@ -11,24 +11,27 @@ export interface Ring {
   id: string;
 }
 
-const QUEUE = 'reconcile';
+const CONNECT_PATIENCE_MS = 60_000;
 
 /** Tells the workers that a row needs a look. It carries only ids, so a lost ring costs a wait for the sweep and no more. */
 export class Doorbell {
-  readonly #databaseUrl: string;
+  readonly #backend: Backend;
   readonly #log: Logger;
-  readonly #queue: InstanceType<typeof Queue<{ id: string }, void, Subject>>;
 
-  private constructor(databaseUrl: string, log: Logger) {
-    this.#databaseUrl = databaseUrl;
+  private constructor(backend: Backend, log: Logger) {
+    this.#backend = backend;
     this.#log = log;
-    this.#queue = new Queue(QUEUE, { connection: { connectionString: databaseUrl, max: 4, migrate: true } });
-    this.#queue.on('error', (err) => log.warn({ err }, 'the queue failed'));
+    backend.queue.on('error', (err) => log.warn({ err }, 'the queue failed'));
   }
 
-  static async open(databaseUrl: string, log: Logger): Promise<Doorbell> {
-    const doorbell = new Doorbell(databaseUrl, log);
-    await doorbell.#queue.waitUntilReady();
+  /** `url` is that of Postgres or of Redis. */
+  static async open(url: string, installation: string, log: Logger): Promise<Doorbell> {
+    const backend = await openBackend(url, installation);
+    const doorbell = new Doorbell(backend, log);
+    const late = delay(CONNECT_PATIENCE_MS, true, { ref: false });
+    if (await Promise.race([backend.queue.waitUntilReady().then(() => false), late])) {
+      throw new SlipwayError('UNAVAILABLE', `Cannot reach the queue at ${new URL(url).host}.`);
+    }
     return doorbell;
   }
 
@@ -45,30 +48,21 @@ export class Doorbell {
         removeOnFail: true,
       },
     }));
-    await this.#queue.addBulk(jobs).catch((err: unknown) => this.#log.warn({ err }, 'could not ring; the sweep will'));
+    await this.#backend.queue
+      .addBulk(jobs)
+      .catch((err: unknown) => this.#log.warn({ err }, 'could not ring; the sweep will'));
   }
 
   /** Calls `answer` for each ring, on one of the listening workers. Returns how to stop. */
   async listen(answer: (ring: Ring) => Promise<void>): Promise<() => Promise<void>> {
-    const worker = new Worker<{ id: string }, void, Subject>(
-      QUEUE,
-      (job) => answer({ subject: job.name, id: job.data.id }),
-      {
-        connection: { connectionString: this.#databaseUrl, max: 4 },
-        concurrency: 8,
-        // A killed worker's passes block their ids until their locks lapse.
-        lockDuration: 6000,
-        stalledInterval: 3000,
-        maxStalledCount: 100,
-        runRetryDelay: 1000,
-      },
-    );
+    const worker = this.#backend.createWorker(({ name, data }) => answer({ subject: name as Subject, id: data.id }));
     worker.on('error', (err) => this.#log.warn({ err }, 'the queue failed'));
     await worker.waitUntilReady();
     return () => worker.close();
   }
 
-  close(): Promise<void> {
-    return this.#queue.close();
+  async close(): Promise<void> {
+    await this.#backend.queue.close();
+    this.#backend.release();
   }
 }

@@ -17,7 +17,10 @@ const runtimeSchema = z.strictObject({
   command: z.array(z.string()).min(1),
   env: z.record(z.string(), z.string()),
   readinessPath: z.string().startsWith('/'),
-  environment: z.strictObject({ python: z.string().nullable(), requirements: z.array(z.string()) }).nullable(),
+  /** What it runs in on a cluster. */
+  images: z.strictObject({ address: z.string(), gpuAddress: z.string().optional() }),
+  /** And on a host. */
+  environment: z.strictObject({ python: z.string(), requirements: z.array(z.string()) }).nullable(),
 });
 
 /** A pre-packaged model server, described as data. */

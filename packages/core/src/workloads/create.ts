@@ -5,6 +5,7 @@ import { resourcesOfType, specFor } from '../catalog/catalog.ts';
 import type { UserChange } from '../change.ts';
 import { findSecretUses } from '../secrets/env.ts';
 import { IN_LINE, notifyOwner } from './lifecycle.ts';
+import { containerImageOf, environmentOf, placementOf, type Software } from './resolve.ts';
 import { times, type WorkloadSpec } from './workload.ts';
 
 export type NewMount = Omit<Mount, 'workloadId'>;
@@ -17,8 +18,9 @@ export interface NewWorkload {
   name: string;
   replicas: number;
   mounts: NewMount[];
-  /** With an `image`, the container image and the Python environment are taken from it. */
-  spec: WorkloadSpec;
+  spec: Omit<WorkloadSpec, 'placement' | 'containerImage' | 'environment' | 'image'>;
+  /** The name of an image in the catalogue, or a runtime's own. */
+  image: string | Software;
 }
 
 /** The one way in for anything that uses compute: checks what it refers to and puts it in its group's line. */
@@ -28,17 +30,20 @@ export async function createWorkload(
   request: NewWorkload,
 ): Promise<Workload> {
   const { db, actor } = change;
-  const { mounts, spec: asked, ...identity } = request;
-  const resources = resourcesOfType(await specFor(db, 'InstanceType', asked.instanceType, project.group.name));
+  const { mounts, spec: asked, image: wanted, ...identity } = request;
+  const instanceType = await specFor(db, 'InstanceType', asked.instanceType, project.group.name);
+  const resources = resourcesOfType(instanceType);
   refuseIfNeverFits(project.group, times(resources, request.replicas));
 
-  const spec = { ...asked };
-  if (asked.image) {
-    const image = await specFor(db, 'Image', asked.image, project.group.name);
-    spec.containerImage = (resources.gpus > 0 ? image.gpuAddress : undefined) ?? image.address ?? null;
-    const isPython = image.python !== undefined || image.requirements.length > 0;
-    spec.environment = isPython ? { python: image.python ?? null, requirements: image.requirements } : null;
-  }
+  const isNamed = typeof wanted === 'string';
+  const image = isNamed ? await specFor(db, 'Image', wanted, project.group.name) : wanted;
+  const spec: WorkloadSpec = {
+    ...asked,
+    image: isNamed ? wanted : null,
+    placement: placementOf(instanceType),
+    containerImage: containerImageOf(image, resources),
+    environment: environmentOf(image),
+  };
   const uses = await findSecretUses(db, project.id, spec.env);
 
   const workload = await db.workload.create({

@@ -53,8 +53,10 @@ export async function reconcileTask(pass: Pass): Promise<void> {
   const status = await compute.inspectTask(launch);
   if (status.phase === 'exited') return finish(pass, status.exit);
   if (stopping) return finish(pass, vanished());
-  if (status.phase === 'absent') return attempt.startedAt ? finish(pass, vanished()) : compute.startTask(launch);
+  if (status.phase === 'absent' && attempt.startedAt) return finish(pass, vanished());
 
-  const { reason = null, message = null } = (status.phase === 'pending' && status.obstacle) || {};
+  // Asked again for as long as it has not started, so that the compute restores what was deleted meanwhile.
+  const refused = status.phase === 'running' || attempt.startedAt ? null : await compute.startTask(launch);
+  const { reason = null, message = null } = refused ?? ((status.phase === 'pending' && status.obstacle) || {});
   if (message !== workload.message) await pass.commit((change) => transition(change, workload, { reason, message }));
 }

@@ -5,6 +5,7 @@ import { attemptToken } from './attempt-token.ts';
 import type { Pass } from './pass.ts';
 import { reconcileService } from './reconcile-service.ts';
 import { reconcileTask } from './reconcile-task.ts';
+import { limitsOf } from './resolve.ts';
 import { ADMITTED_STATES, LIVE_STATES, resourcesOf, specOf } from './workload.ts';
 
 export function workloadIdOf(attemptId: string): string {
@@ -28,7 +29,9 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
         group: workload.group.name,
         token: attemptToken(core.keys, attempt.id),
         resources: resourcesOf(workload),
+        placement: specOf(workload).placement,
         image: specOf(workload).containerImage,
+        groupLimits: await limitsOf(core.db, workload.group),
       },
       commit: (write) =>
         transact(core, async (change) => {
@@ -44,6 +47,15 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
     await (workload.type === 'TASK' ? reconcileTask(pass) : reconcileService(pass, workload.replicaStates));
   }
   if (workload?.ownerId === null) await core.db.workload.deleteMany({ where: { id, state: { notIn: LIVE_STATES } } });
+}
+
+/** Gives every group its place on the compute, and repairs it. One that fails does not keep the others from theirs. */
+export async function syncGroups({ db, log }: Core, compute: Compute): Promise<void> {
+  for (const group of await db.group.findMany()) {
+    await compute
+      .syncGroup(group.name, await limitsOf(db, group))
+      .catch((err: unknown) => log.warn({ err, group: group.name }, "could not prepare a group's place"));
+  }
 }
 
 /** Removes from the compute whatever no open attempt accounts for. Returns their names. */

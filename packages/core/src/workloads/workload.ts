@@ -1,3 +1,4 @@
+import type { ContainerImage, Placement } from '@slipway/compute';
 import type { Workload, WorkloadState } from '@slipway/db';
 import type { Env, PythonEnvironment, Resources } from '@slipway/specs';
 
@@ -9,7 +10,8 @@ export interface WorkloadSpec {
   /** Names in the catalogue. */
   instanceType: string;
   image: string | null;
-  containerImage: string | null;
+  placement: Placement;
+  containerImage: ContainerImage | null;
   environment: PythonEnvironment | null;
   timeoutSeconds: number | null;
   readiness: { path: string; timeoutSeconds: number } | null;

@@ -11,6 +11,8 @@ export class ScriptedCompute implements Compute {
   starts: string[] = [];
   #onChange = (_: string) => {};
 
+  async syncGroup() {}
+
   async startTask({ name }) {
     if (this.tasks.has(name)) return;
     this.starts.push(name);

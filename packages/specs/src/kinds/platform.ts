@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { nameSchema, textSchema } from '../names.ts';
 import { cpuSchema, memorySchema, toBytes, toMillicores } from '../quantities.ts';
+import { gpuResourceSchema, nodeSelectorSchema, objectNameSchema, tolerationSchema } from './scheduling.ts';
 
 const countSchema = z.int().min(0).max(1_000_000);
 
@@ -27,15 +28,32 @@ export const projectSpecSchema = z.strictObject({
 });
 export type ProjectSpec = z.infer<typeof projectSpecSchema>;
 
-export const instanceTypeSpecSchema = z.strictObject({
-  description: descriptionSchema.optional(),
-  cpu: cpuSchema.refine((cpu) => toMillicores(cpu) !== 0, { error: 'must be more than 0.' }),
-  memory: memorySchema.refine((memory) => !(toBytes(memory) < 2 ** 24), {
-    error: 'must be at least 16Mi. A bare number counts bytes: write "4Gi" for four gibibytes.',
-  }),
-  gpu: countSchema.default(0),
-  groups: grantsSchema.optional(),
-});
+export const instanceTypeSpecSchema = z
+  .strictObject({
+    description: descriptionSchema.optional(),
+    cpu: cpuSchema.refine((cpu) => toMillicores(cpu) !== 0, { error: 'must be more than 0.' }),
+    memory: memorySchema.refine((memory) => !(toBytes(memory) < 2 ** 24), {
+      error: 'must be at least 16Mi. A bare number counts bytes: write "4Gi" for four gibibytes.',
+    }),
+    gpu: countSchema.default(0),
+    requests: z
+      .strictObject({ cpu: cpuSchema.optional(), memory: memorySchema.optional() })
+      .optional()
+      .describe('What a node sets aside, where that is less than `cpu` and `memory`, which are the limits.'),
+    gpuResource: gpuResourceSchema.optional().describe('What `gpu` counts on a cluster; nvidia.com/gpu by default.'),
+    nodeSelector: nodeSelectorSchema.optional().describe('Labels that the node must have.'),
+    tolerations: z.array(tolerationSchema).max(100).optional().describe('Taints that the node may have.'),
+    runtimeClassName: objectNameSchema.optional().describe('The container runtime, where GPUs need one of their own.'),
+    groups: grantsSchema.optional(),
+  })
+  .refine(({ cpu, requests }) => !(toMillicores(requests?.cpu ?? 0) > toMillicores(cpu)), {
+    path: ['requests', 'cpu'],
+    error: 'must not be more than cpu.',
+  })
+  .refine(({ memory, requests }) => !(toBytes(requests?.memory ?? 0) > toBytes(memory)), {
+    path: ['requests', 'memory'],
+    error: 'must not be more than memory.',
+  });
 export type InstanceTypeSpec = z.infer<typeof instanceTypeSpecSchema>;
 
 /** One line of a requirements file. Options such as `--index-url` belong to whoever runs the platform. */
@@ -51,6 +69,8 @@ export const imageSpecSchema = z.strictObject({
   description: descriptionSchema.optional(),
   address: addressSchema.optional().describe('The container image.'),
   gpuAddress: addressSchema.optional().describe('The container image for instance types with a GPU.'),
+  pullSecret: objectNameSchema.optional().describe("A registry login in Slipway's own namespace."),
+  runAsUser: z.int32().min(0).optional().describe('The user id in the container; 1000 by default, and 0 for root.'),
   python: z
     .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
     .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' })

@@ -57,6 +57,7 @@ export const deploymentSpecSchema = z.strictObject({
       maxWaitMs: z.number().min(0).max(10_000).default(0).describe('How long a request may wait for others.'),
     })
     .prefault({}),
+  allowCpuFallback: z.boolean().default(false).describe('Serve from the CPU if the reserved GPU cannot be used.'),
   env: envSchema.default({}),
   readyTimeout: durationSchema
     .refine((timeout) => toSeconds(timeout) !== 0, { error: 'must be more than 0.' })

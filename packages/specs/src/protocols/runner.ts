@@ -37,8 +37,8 @@ export interface PythonEnvironment {
 export interface RunnerPlan {
   type: 'task' | 'service';
   /**
-   * Run without a shell. A first argument of `slipway:<name>` stands for one of Slipway's own programs: the runner
-   * starts `<name>.js`, which lies beside it, with its own Node.
+   * Run without a shell. A first argument of `slipway:<name>` stands for one of Slipway's own programs: on a host
+   * `<name>.js`, which lies beside the runner, and in a container the image's `slipway-<name>`.
    */
   command: string[];
   /** The user's variables, secrets included. Passed on as they are. */
@@ -100,6 +100,7 @@ export const exitReasons = [
   'TIMEOUT',
   'OUT_OF_MEMORY',
   'ENVIRONMENT_BUILD',
+  'IMAGE_PULL',
   'STAGING_FAILED',
   'OUTPUTS_FAILED',
   'READY_TIMEOUT',

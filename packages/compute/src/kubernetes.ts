@@ -1,0 +1,2 @@
+/** Apart from the index, because the Kubernetes client is slow to load and most programs never need it. */
+export { KubernetesCompute, type KubernetesComputeOptions } from './kubernetes/kubernetes-compute.ts';

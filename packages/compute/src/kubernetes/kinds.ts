@@ -1,0 +1,61 @@
+import type {
+  CoreV1Event,
+  KubernetesObject,
+  V1Deployment,
+  V1Job,
+  V1Namespace,
+  V1NetworkPolicy,
+  V1ObjectMeta,
+  V1Pod,
+  V1ResourceQuota,
+  V1Secret,
+  V1Service,
+} from '@kubernetes/client-node';
+
+interface Objects {
+  Namespace: V1Namespace;
+  ResourceQuota: V1ResourceQuota;
+  NetworkPolicy: V1NetworkPolicy;
+  Job: V1Job;
+  Deployment: V1Deployment;
+  Service: V1Service;
+  Secret: V1Secret;
+  Pod: V1Pod;
+  Event: CoreV1Event;
+}
+
+export type Kind = keyof Objects;
+export type ObjectOf<K extends Kind> = Objects[K];
+
+export interface Ref<K extends Kind = Kind> {
+  kind: K;
+  namespace?: string | undefined;
+  name?: string | undefined;
+}
+
+const resources: Record<Kind, [apiVersion: string, plural: string]> = {
+  Namespace: ['v1', 'namespaces'],
+  ResourceQuota: ['v1', 'resourcequotas'],
+  NetworkPolicy: ['networking.k8s.io/v1', 'networkpolicies'],
+  Job: ['batch/v1', 'jobs'],
+  Deployment: ['apps/v1', 'deployments'],
+  Service: ['v1', 'services'],
+  Secret: ['v1', 'secrets'],
+  Pod: ['v1', 'pods'],
+  Event: ['v1', 'events'],
+};
+
+export function pathOf({ kind, namespace, name }: Ref): string {
+  const [apiVersion, plural] = resources[kind];
+  const parts = [apiVersion.includes('/') ? 'apis' : 'api', apiVersion];
+  if (namespace) parts.push('namespaces', namespace);
+  return `/${[...parts, plural, ...(name ? [encodeURIComponent(name)] : [])].join('/')}`;
+}
+
+export function refOf({ kind, metadata }: KubernetesObject): Ref {
+  return { kind: kind as Kind, namespace: metadata?.namespace, name: metadata?.name };
+}
+
+export function headOf(kind: Kind, metadata: V1ObjectMeta): { apiVersion: string; kind: Kind; metadata: V1ObjectMeta } {
+  return { apiVersion: resources[kind][0], kind, metadata };
+}

@@ -1,0 +1,32 @@
+import { hash } from 'node:crypto';
+import type { KubernetesObject } from '@kubernetes/client-node';
+import type { AttemptRef } from '../compute.ts';
+
+const MAX_NAME_LENGTH = 63;
+const HASH_LENGTH = 10;
+
+export const INSTALLATION_LABEL = 'slipway/installation';
+export const GROUP_LABEL = 'slipway/group';
+export const ATTEMPT_LABEL = 'slipway/attempt';
+
+/** No name of Slipway's has two hyphens in a row, so joining with them cannot make two pairs look alike. */
+export function namespaceOf(installation: string, group: string): string {
+  const whole = `${installation}--${group}`;
+  if (whole.length <= MAX_NAME_LENGTH) return whole;
+  const start = whole.slice(0, MAX_NAME_LENGTH - HASH_LENGTH - 2).replace(/-+$/, '');
+  return `${start}--${hash('sha256', group).slice(0, HASH_LENGTH)}`;
+}
+
+export function labelsFor(installation: string, group: string, attempt?: string): Record<string, string> {
+  return {
+    'app.kubernetes.io/managed-by': 'slipway',
+    [INSTALLATION_LABEL]: installation,
+    [GROUP_LABEL]: group,
+    ...(attempt && { [ATTEMPT_LABEL]: attempt }),
+  };
+}
+
+export function attemptOf({ metadata }: KubernetesObject): AttemptRef | null {
+  const { [ATTEMPT_LABEL]: name, [GROUP_LABEL]: group } = metadata?.labels ?? {};
+  return name && group ? { name, group } : null;
+}

@@ -1,0 +1,135 @@
+/** The pod of a task or a replica: the user's image, with the runner copied in and put in charge. */
+import type { V1Container, V1EnvVar, V1PodSpec, V1ResourceRequirements } from '@kubernetes/client-node';
+import { DEFAULT_USER, ownImage } from '@slipway/specs/images';
+import type { Launch } from '../compute.ts';
+import { toRunnerVariables, variableOf } from '../runner-settings.ts';
+import { addressOf, type Installation } from './installation.ts';
+
+export const MAIN_CONTAINER = 'main';
+export const SERVER_PORT = 8080;
+/** Keys of the attempt's Secret. */
+export const SECRET_KEYS = { token: 'token', pythonIndex: 'python-index', privateCa: 'ca.crt' } as const;
+
+/** The runner's image has linked its Node against the libraries in this very folder. */
+const RUNNER_FOLDER = '/slipway/runner';
+const RUN_FOLDER = '/slipway/run';
+const MODEL_FOLDER = '/mnt/models';
+const CA_FOLDER = '/slipway/ca';
+
+export interface Images {
+  runner: string;
+  main: string;
+}
+
+export function imagesFor(installation: Installation, { image }: Launch): Images {
+  return {
+    runner: addressOf(installation, ownImage('runner')),
+    main: addressOf(installation, image?.address ?? ownImage('python')),
+  };
+}
+
+function resourcesFor({ resources, placement }: Launch): V1ResourceRequirements {
+  const { millicores, memoryBytes } = { ...resources, ...placement.requests };
+  return {
+    requests: { cpu: `${millicores}m`, memory: String(memoryBytes) },
+    limits: { cpu: `${resources.millicores}m`, memory: String(resources.memoryBytes) },
+  };
+}
+
+function variablesFor(installation: Installation, launch: Launch, isService: boolean): V1EnvVar[] {
+  const caFile = installation.privateCa && `${CA_FOLDER}/${SECRET_KEYS.privateCa}`;
+  const plain = {
+    ...toRunnerVariables({
+      gatewayUrl: installation.gatewayUrl,
+      folder: RUN_FOLDER,
+      modelFolder: MODEL_FOLDER,
+      exitFile: '/dev/termination-log',
+      // An image of its own has the packages already.
+      cacheFolder: launch.image ? undefined : `${RUN_FOLDER}/cache`,
+      millicores: launch.resources.millicores,
+      caFile,
+      ...(isService && { host: '0.0.0.0', port: SERVER_PORT }),
+    }),
+    ...(caFile && { NODE_EXTRA_CA_CERTS: caFile }),
+    // CUDA images ask for all of the node's GPUs, and NVIDIA's runtime would hand them over unreserved.
+    ...(launch.resources.gpus === 0 && { NVIDIA_VISIBLE_DEVICES: 'void' }),
+  };
+  const fromSecret = (setting: 'token' | 'pythonIndex'): V1EnvVar => ({
+    name: variableOf(setting),
+    valueFrom: { secretKeyRef: { name: launch.name, key: SECRET_KEYS[setting] } },
+  });
+  const replica = { name: variableOf('replica'), valueFrom: { fieldRef: { fieldPath: 'metadata.name' } } };
+  return [
+    ...Object.entries(plain).map(([name, value]) => ({ name, value })),
+    fromSecret('token'),
+    ...(installation.pythonIndex && !launch.image ? [fromSecret('pythonIndex')] : []),
+    ...(isService ? [replica] : []),
+  ];
+}
+
+/** `server` holds what a replica's container has and a task's has not. */
+export function podFor(
+  installation: Installation,
+  launch: Launch,
+  images: Images,
+  server?: Pick<V1Container, 'ports' | 'readinessProbe'>,
+): V1PodSpec {
+  const { gpuResource, nodeSelector, tolerations, runtimeClassName } = launch.placement;
+  const { gpus, memoryBytes } = launch.resources;
+  const user = launch.image?.user ?? DEFAULT_USER;
+  const { requests, limits } = resourcesFor(launch);
+  const gpu = gpus > 0 && { [gpuResource]: String(gpus) };
+  const confined = { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } };
+  const ca = {
+    name: 'ca',
+    secret: { secretName: launch.name, items: [{ key: SECRET_KEYS.privateCa, path: SECRET_KEYS.privateCa }] },
+  };
+  return {
+    automountServiceAccountToken: false,
+    enableServiceLinks: false,
+    // Makes the pause container process 1, which reaps the orphans that Node would leave as zombies.
+    shareProcessNamespace: true,
+    securityContext: { runAsNonRoot: user !== 0, runAsUser: user, seccompProfile: { type: 'RuntimeDefault' } },
+    imagePullSecrets: [{ name: launch.name }],
+    nodeSelector,
+    tolerations: [...tolerations, ...(gpu ? [{ key: gpuResource, operator: 'Exists', effect: 'NoSchedule' }] : [])],
+    runtimeClassName,
+    initContainers: [
+      {
+        name: 'install-runner',
+        image: images.runner,
+        args: ['install', '/target'],
+        resources: { requests, limits },
+        securityContext: { ...confined, readOnlyRootFilesystem: true },
+        terminationMessagePolicy: 'FallbackToLogsOnError',
+        volumeMounts: [{ name: 'runner', mountPath: '/target' }],
+      },
+    ],
+    containers: [
+      {
+        name: MAIN_CONTAINER,
+        image: images.main,
+        command: [`${RUNNER_FOLDER}/node`, `${RUNNER_FOLDER}/runner.mjs`],
+        env: variablesFor(installation, launch, server !== undefined),
+        resources: { requests: { ...requests, ...gpu }, limits: { ...limits, ...gpu } },
+        // An image is given root in order to use it, as for installing packages.
+        securityContext: user === 0 ? { allowPrivilegeEscalation: false } : confined,
+        terminationMessagePolicy: 'FallbackToLogsOnError',
+        volumeMounts: [
+          { name: 'runner', mountPath: RUNNER_FOLDER, readOnly: true },
+          { name: 'run', mountPath: RUN_FOLDER },
+          { name: 'model', mountPath: MODEL_FOLDER },
+          { name: 'shm', mountPath: '/dev/shm' },
+          ...(installation.privateCa ? [{ name: ca.name, mountPath: CA_FOLDER, readOnly: true }] : []),
+        ],
+        ...server,
+      },
+    ],
+    volumes: [
+      ...['runner', 'run', 'model'].map((name) => ({ name, emptyDir: {} })),
+      // The default of 64Mi is too small for data loaders and NCCL. What is put here counts as the pod's memory.
+      { name: 'shm', emptyDir: { medium: 'Memory', sizeLimit: String(memoryBytes) } },
+      ...(installation.privateCa ? [ca] : []),
+    ],
+  };
+}

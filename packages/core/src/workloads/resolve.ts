@@ -1,0 +1,47 @@
+/** From what the catalogue says to what a compute is told. */
+import type { ContainerImage, GroupLimits, Placement } from '@slipway/compute';
+import type { Group, Queries } from '@slipway/db';
+import {
+  DEFAULT_GPU_RESOURCE,
+  type ImageSpec,
+  type InstanceTypeSpec,
+  type PythonEnvironment,
+  type Resources,
+  toBytes,
+  toMillicores,
+} from '@slipway/specs';
+import { quotasOf } from '../admission/decide.ts';
+import { groupSpecOf } from '../groups/groups.ts';
+
+/** What is installed: as a container for a cluster, and as Python requirements for a host. */
+export type Software = Omit<ImageSpec, 'description' | 'groups'>;
+
+export function placementOf(instanceType: InstanceTypeSpec): Placement {
+  const { requests = {}, gpuResource = DEFAULT_GPU_RESOURCE, nodeSelector = {}, tolerations = [] } = instanceType;
+  return {
+    requests: {
+      ...(requests.cpu !== undefined && { millicores: toMillicores(requests.cpu) }),
+      ...(requests.memory !== undefined && { memoryBytes: toBytes(requests.memory) }),
+    },
+    gpuResource,
+    nodeSelector,
+    tolerations,
+    runtimeClassName: instanceType.runtimeClassName,
+  };
+}
+
+export function containerImageOf(image: Software, { gpus }: Resources): ContainerImage | null {
+  const address = (gpus > 0 ? image.gpuAddress : undefined) ?? image.address;
+  return address ? { address, pullSecret: image.pullSecret, user: image.runAsUser } : null;
+}
+
+export function environmentOf({ python, requirements }: Software): PythonEnvironment | null {
+  return python !== undefined || requirements.length > 0 ? { python: python ?? null, requirements } : null;
+}
+
+export async function limitsOf(db: Queries, group: Group): Promise<GroupLimits> {
+  const limits = quotasOf(groupSpecOf(group)).group;
+  const instanceTypes = limits.gpus === undefined ? [] : await db.instanceType.findMany();
+  const named = instanceTypes.flatMap(({ spec }) => (spec as InstanceTypeSpec).gpuResource ?? []);
+  return { ...limits, gpuResources: [...new Set([DEFAULT_GPU_RESOURCE, ...named])].sort() };
+}
