@@ -1,5 +1,8 @@
 import { defineConfig } from '@playwright/test';
 
+/** The browser resolves no other, so a page that strays fails its test without reaching anyone. */
+const host = new URL(process.env.E2E_URL ?? 'http://127.0.0.1').hostname;
+
 export default defineConfig({
   globalSetup: './support/global-setup.ts',
   outputDir: '../../test-results',
@@ -22,6 +25,7 @@ export default defineConfig({
         '--disable-background-networking',
         '--disable-component-update',
         '--disable-sync',
+        `--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE ${host}`,
       ],
     },
   },

@@ -26,13 +26,10 @@ export const test = base.extend<{ team: Team }, { platform: Platform; busy: Awai
   /** Whatever a test is about, no page may crash, run a stranger's script or turn to another host. */
   async page({ page, platform }, use) {
     const offences: string[] = [];
-    await page.route(
-      (url) => url.origin !== new URL(platform.url).origin,
-      (route) => {
-        offences.push(`a request to ${route.request().url()}`);
-        return route.abort();
-      },
-    );
+    page.on('request', (request) => {
+      if (new URL(request.url()).origin !== new URL(platform.url).origin)
+        offences.push(`a request to ${request.url()}`);
+    });
     page.on('pageerror', (error) => offences.push(`an uncaught ${error}`));
     page.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && offences.push(message.text()));
     page.on('dialog', (dialog) => {

@@ -15,7 +15,12 @@ function isBlank(value: unknown): boolean {
 /** A manifest without the fields that a form left empty. */
 export function manifestOf(kind: string, metadata: ManifestDocument['metadata'], spec: object): ManifestDocument {
   const filled = Object.entries(spec).filter(([, value]) => !isBlank(value));
-  return { apiVersion: 'slipway/v1', kind, metadata, spec: Object.fromEntries(filled) };
+  return {
+    apiVersion: 'slipway/v1',
+    kind,
+    metadata: { ...metadata, name: metadata.name || 'NAME' },
+    spec: Object.fromEntries(filled),
+  };
 }
 
 export function toYaml(manifest: unknown): string {

@@ -28,6 +28,8 @@ export function projectRoutes(project: string) {
 
 export type ProjectRoutes = ReturnType<typeof projectRoutes>;
 
+export const ALL_PROJECTS = '/admin?tab=projects';
+
 export function groupRoute(name: string): string {
   return `/admin/groups/${encodeURIComponent(name)}`;
 }

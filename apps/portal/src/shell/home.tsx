@@ -1,12 +1,12 @@
 import { IconUsersGroup } from '@tabler/icons-react';
 import { useRouter } from 'next/navigation';
 import { type ReactElement, useEffect } from 'react';
-import { projectRoutes } from '@/lib/routes.ts';
+import { ALL_PROJECTS, projectRoutes } from '@/lib/routes.ts';
 import { Action } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { Loading } from '@/ui/loaded.tsx';
 import { Page, Panel } from '@/ui/page.tsx';
-import { administers, useViewer } from './viewer.ts';
+import { useViewer } from './viewer.ts';
 
 export function HomePage(): ReactElement {
   const viewer = useViewer();
@@ -16,7 +16,7 @@ export function HomePage(): ReactElement {
     if (project) router.replace(projectRoutes(project).home);
   }, [project, router]);
   if (project) return <Loading />;
-  const canCreate = administers(viewer);
+  const canCreate = viewer.isAdmin || viewer.memberships.some(({ role }) => role !== 'VIEWER');
   return (
     <Page title="Welcome">
       <Panel>
@@ -25,7 +25,7 @@ export function HomePage(): ReactElement {
           title="You have no project yet"
           action={
             canCreate && (
-              <Action look="primary" href="/admin?tab=projects">
+              <Action look="primary" href={ALL_PROJECTS}>
                 Create a project
               </Action>
             )

@@ -4,7 +4,7 @@ import { IconCheck, IconSelector } from '@tabler/icons-react';
 import { usePathname, useRouter } from 'next/navigation';
 import { type ReactElement, useEffect, useState } from 'react';
 import { useApi } from '@/api/api.ts';
-import { sameSectionIn } from '@/lib/routes.ts';
+import { ALL_PROJECTS, sameSectionIn } from '@/lib/routes.ts';
 import classes from './shell.module.css';
 
 const Projects = graphql(`
@@ -37,7 +37,7 @@ export function ProjectSwitcher({ current }: { current: string | undefined }): R
 
   function open(project: string): void {
     box.closeDropdown();
-    router.push(sameSectionIn(project, pathname));
+    router.push(project === ALL_PROJECTS ? project : sameSectionIn(project, pathname));
   }
 
   return (
@@ -71,6 +71,7 @@ export function ProjectSwitcher({ current }: { current: string | undefined }): R
               <small>{group.name}</small>
             </Combobox.Option>
           ))}
+          {data && !search && <Combobox.Option value={ALL_PROJECTS}>All projects, or a new one…</Combobox.Option>}
         </Combobox.Options>
         {nodes.length === 0 && (
           <Combobox.Empty>{error?.message ?? (data ? 'No project matches.' : 'Loading…')}</Combobox.Empty>

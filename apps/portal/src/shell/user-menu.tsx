@@ -1,4 +1,4 @@
-import { Menu, useMantineColorScheme } from '@mantine/core';
+import { Menu, useMantineColorScheme, VisuallyHidden } from '@mantine/core';
 import { notifications } from '@mantine/notifications';
 import { IconCheck, IconDeviceDesktop, IconDots, IconLogout, IconMoon, IconSun } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
@@ -31,11 +31,14 @@ export function UserMenu(): ReactElement {
   return (
     <Menu position="top-start" width={220}>
       <Menu.Target>
-        <button type="button" className={classes.user} aria-label={`Signed in as ${name}`}>
+        <button type="button" className={classes.user}>
           <span className={classes.avatar} aria-hidden>
             {[...name][0]?.toUpperCase()}
           </span>
-          <span className="truncate">{name}</span>
+          <span className="truncate">
+            <VisuallyHidden>Signed in as </VisuallyHidden>
+            {name}
+          </span>
           <IconDots size={15} aria-hidden />
         </button>
       </Menu.Target>

@@ -1,10 +1,10 @@
 import { ActionIcon, Tooltip } from '@mantine/core';
 import { useClipboard } from '@mantine/hooks';
 import { IconCheck, IconCopy } from '@tabler/icons-react';
-import type { ReactElement } from 'react';
+import type { ReactElement, ReactNode } from 'react';
 import { toYaml } from '@/lib/manifest.ts';
+import classes from './code.module.css';
 import { Panel } from './page.tsx';
-import classes from './ui.module.css';
 
 function Copy({ text, label, className }: { text: string; label: string; className?: string }): ReactElement {
   const { copy, copied, error } = useClipboard();
@@ -15,6 +15,20 @@ function Copy({ text, label, className }: { text: string; label: string; classNa
         {copied ? <IconCheck size={14} /> : <IconCopy size={14} />}
       </ActionIcon>
     </Tooltip>
+  );
+}
+
+/** A browser would wrap `--wait` after its hyphens, which reads as another command. */
+function withWholeFlags(text: string): ReactNode[] {
+  return text.split(/(?<= )(--?[a-z][\w-]{0,30})/).map((piece, index) =>
+    index % 2 ? (
+      // biome-ignore lint/suspicious/noArrayIndexKey: the pieces hold no state
+      <span key={index} className={classes.flag}>
+        {piece}
+      </span>
+    ) : (
+      piece
+    ),
   );
 }
 
@@ -35,7 +49,7 @@ export function CodeBlock({
     <figure className={classes.code} data-bare={bare || undefined} aria-label={label} style={{ margin: 0 }}>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: long text scrolls, which must work by keyboard */}
       <pre tabIndex={0} data-wrap={wrap}>
-        {children}
+        {wrap ? withWholeFlags(children) : children}
       </pre>
       <Copy text={children} label={label} className={classes.codeCopy} />
     </figure>

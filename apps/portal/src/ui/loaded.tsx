@@ -22,7 +22,7 @@ export function NotFound({ message = 'There is no page at this address.' }: { me
     <Page title="Not found">
       <Panel>
         <Empty icon={IconMapSearch} title="Nothing here" action={<Action href="/">Go to your projects</Action>}>
-          {message} If someone sent you this link, ask them to add you to their group.
+          {message} It may have been deleted, or belong to a group that you are not in.
         </Empty>
       </Panel>
     </Page>

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { useViewer } from '@/shell/viewer.ts';
+import { administers, useViewer } from '@/shell/viewer.ts';
 import { Page } from '@/ui/page.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
 import { ImagesTab, InstanceTypesTab } from './catalog.tsx';
@@ -8,7 +8,8 @@ import { ProjectsTab } from './projects.tsx';
 import { UsersTab } from './users.tsx';
 
 export function AdminPage(): ReactElement {
-  const { isAdmin } = useViewer();
+  const viewer = useViewer();
+  const { isAdmin } = viewer;
   const tabs = [
     ...(isAdmin ? [{ id: 'users', label: 'Users', content: <UsersTab /> }] : []),
     { id: 'groups', label: 'Groups', content: <GroupsTab /> },
@@ -17,7 +18,10 @@ export function AdminPage(): ReactElement {
     { id: 'images', label: 'Images', content: <ImagesTab /> },
   ];
   return (
-    <Page title="Admin" lead={isAdmin ? 'Who works here, and with what.' : 'Your groups, and what they may use.'}>
+    <Page
+      title={administers(viewer) ? 'Admin' : 'Groups and projects'}
+      lead={isAdmin ? 'Who works here, and with what.' : 'Your groups, and what they may use.'}
+    >
       <UrlTabs tabs={tabs} />
     </Page>
   );

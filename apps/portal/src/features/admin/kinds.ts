@@ -17,7 +17,7 @@ export const groupKind: EditableKind = {
   fields: [
     description,
     limit('quota.cpu', 'CPU'),
-    { ...limit('quota.memory', 'Memory'), placeholder: 'No limit, or like 32Gi' },
+    { ...limit('quota.memory', 'Memory'), description: 'Like 32Gi.' },
     limit('quota.gpu', 'GPU'),
     limit('memberQuota.cpu', 'CPU per member'),
     limit('memberQuota.memory', 'Memory per member'),

@@ -1,6 +1,7 @@
 import { decodeText } from '@slipway/specs/text';
 
-function decode(bytes: Uint8Array, isCut: boolean): string {
+/** Text however it was saved. What is not Unicode is taken for Windows' Western code page. */
+export function decodeLeniently(bytes: Uint8Array, isCut = false): string {
   // A cut may fall within a character, which has at most four bytes.
   for (const dropped of isCut ? [0, 1, 2, 3] : [0]) {
     try {
@@ -12,7 +13,7 @@ function decode(bytes: Uint8Array, isCut: boolean): string {
 
 /** The start of a file as text, however it was saved, or nothing if it is not text. */
 export function previewText(bytes: Uint8Array, isCut: boolean): string | undefined {
-  const text = decode(bytes, isCut);
+  const text = decodeLeniently(bytes, isCut);
   // biome-ignore lint/suspicious/noControlCharactersInRegex: they tell binary files from text
   return /[\x00-\x07\x0e-\x19]/.test(text) ? undefined : text;
 }

@@ -22,8 +22,8 @@ export function deploymentColumns(routes: ProjectRoutes) {
         </RowName>
       ),
     },
-    state: { header: 'State', width: 170, cell: (deployment) => <StatusCell subject="deployment" of={deployment} /> },
-    runtime: { header: 'Runtime', width: 120, secondary: true, cell: ({ revision }) => revision.runtime },
+    state: { header: 'State', width: 200, cell: (deployment) => <StatusCell subject="deployment" of={deployment} /> },
+    runtime: { header: 'Runtime', width: 130, secondary: true, cell: ({ revision }) => revision.runtime },
     revision: {
       header: 'Revision',
       width: 80,

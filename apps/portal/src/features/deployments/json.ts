@@ -54,9 +54,16 @@ export interface TensorSummary {
 
 const VALUES_SHOWN = 20;
 
+/** For reading at a glance. The whole reply has every digit. */
+function shorten(value: unknown): string {
+  return value instanceof Literal && /\.\d{6}/.test(value.text) && Math.abs(Number(value.text)) < 1
+    ? String(Number(Number(value.text).toPrecision(4)))
+    : write(value);
+}
+
 function summarize({ name, datatype, shape = [], data }: Record<string, unknown>): TensorSummary {
   const all: unknown[] = Array.isArray(data) ? data.flat(16) : [];
-  const values = all.slice(0, VALUES_SHOWN).map((value) => write(value));
+  const values = all.slice(0, VALUES_SHOWN).map(shorten);
   if (all.length > VALUES_SHOWN) values.push(`and ${all.length - VALUES_SHOWN} more`);
   return { name: String(name), type: `${String(datatype)} ${write(shape)}`, values: values.join(', ') };
 }

@@ -22,7 +22,7 @@ export function jobColumns(routes: ProjectRoutes) {
         </RowName>
       ),
     },
-    state: { header: 'State', width: 170, cell: (job) => <StatusCell subject="job" of={job} /> },
+    state: { header: 'State', width: 200, cell: (job) => <StatusCell subject="job" of={job} /> },
     instanceType: { header: 'Instance type', width: 120, secondary: true, cell: (job) => job.instanceType },
     by: { header: 'By', width: 130, secondary: true, cell: (job) => job.createdBy.username },
     duration: {

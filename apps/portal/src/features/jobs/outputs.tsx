@@ -56,7 +56,7 @@ export function OutputsPanel({ job }: { job: Job }): ReactElement {
     },
     {
       header: '',
-      width: 180,
+      width: 192,
       cell: ({ name, type, uri, tree }) => (
         <>
           {type === 'FILE' && (

@@ -1,6 +1,6 @@
 import { ancestorsOf, normalizeFilePath, splitPath } from '@slipway/specs/paths';
 import ignore, { type Ignore } from 'ignore';
-import { previewText } from '../artifacts/preview-text.ts';
+import { decodeLeniently } from '../artifacts/preview-text.ts';
 import type { PickedFile } from '../files/picked.ts';
 
 /** What Git would see of a chosen folder. */
@@ -16,7 +16,7 @@ async function readRules(files: PickedFile[]): Promise<Map<string, Ignore>> {
   for (const { path, file } of files) {
     const { folder, name } = splitPath(path);
     if (name !== '.gitignore') continue;
-    const text = previewText(new Uint8Array(await file.arrayBuffer()), false) ?? '';
+    const text = decodeLeniently(new Uint8Array(await file.arrayBuffer()));
     rules.set(folder, ignore({ ignorecase: false, allowRelativePaths: true }).add(text.normalize('NFC')));
   }
   return rules;

@@ -1,3 +1,4 @@
+import { Group } from '@mantine/core';
 import { graphql } from '@slipway/client/graphql';
 import type { ReactElement, ReactNode } from 'react';
 import { useApi } from '@/api/api.ts';
@@ -56,9 +57,10 @@ export function VersionPanel({ model, version }: VersionProps): ReactElement {
     const { uri, sourceUri, digest, description, runtimes, createdAt, createdBy, job, deployments, tree } =
       data.project.model.version;
     const served = deployments.map(({ name, state }) => (
-      <div key={name}>
-        <TextLink href={routes.deployment(name)}>{name}</TextLink> <Status state={state} />
-      </div>
+      <Group key={name} gap={10}>
+        <TextLink href={routes.deployment(name)}>{name}</TextLink>
+        <Status state={state} />
+      </Group>
     ));
     return (
       <Facts

@@ -107,6 +107,7 @@ export function SecretDialog({
               autosize
               maxRows={6}
               aria-label={`Value ${index + 1}`}
+              placeholder="The text to keep"
               {...codeField}
               {...form.getInputProps(`data.${index}.value`)}
             />

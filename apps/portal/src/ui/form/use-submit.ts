@@ -21,6 +21,8 @@ export function useSubmit<Values extends Record<string, unknown>>(
 ): Submission {
   const [error, setError] = useState<string>();
   const mutation = useMutation({ mutationFn: send });
+  // A form that succeeded is on its way out, and must not be sent twice meanwhile.
+  const pending = mutation.isPending || mutation.isSuccess;
 
   function locate(path: string): string | undefined {
     const isPlainField = ['string', 'number'].includes(typeof form.getValues()[path]);
@@ -31,7 +33,7 @@ export function useSubmit<Values extends Record<string, unknown>>(
     event.preventDefault();
     // A dialog's form may sit inside another in React's tree.
     event.stopPropagation();
-    if (mutation.isPending) return;
+    if (pending) return;
     const element = event.currentTarget;
     const focusFirstError = (): void => {
       requestAnimationFrame(() => element.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus());
@@ -51,7 +53,7 @@ export function useSubmit<Values extends Record<string, unknown>>(
     });
   }
 
-  return { onSubmit, pending: mutation.isPending, error };
+  return { onSubmit, pending, error };
 }
 
 export function required(message: string): (value: string | null) => string | null {

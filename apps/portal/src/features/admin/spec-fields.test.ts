@@ -1,0 +1,19 @@
+import { expect, test } from 'vitest';
+import { withTexts } from './spec-fields.ts';
+
+const fields = [
+  { path: 'quota.cpu', type: 'amount' },
+  { path: 'quota.gpu', type: 'amount' },
+  { path: 'groups', type: 'words' },
+  { path: 'python' },
+];
+
+test('an edit keeps what it did not touch, also an empty grant and fields that the form lacks', () => {
+  const spec = { quota: { cpu: 2, gpu: 1, memory: '1Gi' }, groups: [], gpuAddress: 'train:gpu' };
+  expect(withTexts(spec, fields, ['0', '', '', '3.10'])).toEqual({
+    quota: { cpu: 0, memory: '1Gi' },
+    groups: [],
+    gpuAddress: 'train:gpu',
+    python: '3.10',
+  });
+});
