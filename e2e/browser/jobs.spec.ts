@@ -78,6 +78,7 @@ test('a failed job says why, and can be edited and run with the same source', as
   await signIn(page, team, `${team.home}/files?folder=code`);
   await link(page, 'Run a job from here').click();
   await field(page, 'Command').fill('cat helo.txt');
+  const manifest = await code(page, 'manifest').innerText();
   await button(page, 'Submit job').click();
   await expect(state(page)).toHaveText('Failed', COLD);
   await expect(page.getByRole('main').getByRole('alert')).toContainText('The command failed');
@@ -97,6 +98,9 @@ test('a failed job says why, and can be edited and run with the same source', as
   await button(page, 'Delete').click();
   await confirm(page, 'Delete');
   await expect(page.getByText('1 job', { exact: true })).toBeVisible();
+
+  const applied = await team.cli(['apply', '-f', '-', '--wait'], { input: manifest.replace('helo', 'hello') });
+  expect(applied.stdout + applied.stderr).toContain('hello from the project');
 });
 
 test('a job that waits for quota says so, and starts live when the other is cancelled', async ({ page, platform }) => {

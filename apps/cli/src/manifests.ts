@@ -2,7 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { graphql, type ResultOf, type SlipwayClient } from '@slipway/client';
 import { uploadSource } from '@slipway/client/node';
-import { badInput, formatBytes, SlipwayError } from '@slipway/specs';
+import { badInput, formatBytes, isUri, SlipwayError } from '@slipway/specs';
 import { type LocatedManifest, MAX_MANIFEST_BYTES, parseManifestFile } from '@slipway/specs/manifest-file';
 import { nameOf, readInput, STDIN } from './terminal/input.ts';
 import { count, printable, say } from './terminal/text.ts';
@@ -76,7 +76,7 @@ export async function applyManifests(
   const manifests = [];
   for (const { manifest, origin, folder } of local) {
     let sourceTreeId: string | undefined;
-    if (manifest.kind === 'Job' && manifest.spec.source !== undefined) {
+    if (manifest.kind === 'Job' && manifest.spec.source !== undefined && !isUri(manifest.spec.source)) {
       const source = resolve(folder, manifest.spec.source);
       sourceTreeId = await sendSource(client, manifest.metadata.project ?? project, source).catch((error: unknown) => {
         throw error instanceof SlipwayError ? new SlipwayError(error.code, `${origin}: ${error.message}`) : error;

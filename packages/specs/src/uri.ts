@@ -17,6 +17,11 @@ function parseModel(rest: string, field: string): ArtifactUri {
   throw badInput(field, 'must name a version or an alias, like "models:/churn/3" or "models:/churn@champion".');
 }
 
+/** Tells a job's source that is stored already from a local folder, also one on a Windows drive. */
+export function isUri(source: string): boolean {
+  return /^[a-z][a-z0-9]+:\//i.test(source);
+}
+
 export function parseArtifactUri(uri: string, field: string): ArtifactUri {
   const [, scheme, rest = ''] = /^([a-z][a-z0-9+.-]*):\/+(.*)$/is.exec(uri.trim()) ?? [];
   switch (scheme?.toLowerCase()) {

@@ -1,3 +1,4 @@
+import { isUri } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { type EnvFlags, envOf, pairs, repeated, withEnvFlags } from '../flags.ts';
@@ -41,7 +42,7 @@ async function run(session: Session, command: string[], flags: RunFlags): Promis
     ...(typeof value === 'string' ? { value } : value),
   }));
   const inputs = pairs('--input', 'name=uri', flags.input).map(([input, uri]) => ({ name: input, uri }));
-  const sourceUri = source && /^[a-z][a-z0-9]+:\//i.test(source) ? source : undefined;
+  const sourceUri = source && isUri(source) ? source : undefined;
   const sourceTreeId = source !== undefined && !sourceUri ? await sendSource(client, project, source) : undefined;
   const input = { project, name, command, sourceUri, sourceTreeId, image, instanceType, env, inputs, timeout };
   await report(session, await submitJob(client, input), flags);

@@ -1,5 +1,14 @@
 import type { Queries } from '@slipway/db';
-import { badInput, type JobSpec, jobSpecSchema, nameSchema, SlipwayError, toSeconds, validate } from '@slipway/specs';
+import {
+  badInput,
+  isUri,
+  type JobSpec,
+  jobSpecSchema,
+  nameSchema,
+  SlipwayError,
+  toSeconds,
+  validate,
+} from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { type Applied, sameJson } from '../apply/applied.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
@@ -112,11 +121,12 @@ export async function applyJob(
 ): Promise<Applied> {
   const { db } = change;
   const project = await openProject(change, projectName, 'write');
-  if (spec.source !== undefined && !sourceTreeId) {
+  const sourceUri = spec.source && isUri(spec.source) ? spec.source : undefined;
+  if (spec.source !== undefined && !sourceUri && !sourceTreeId) {
     throw badInput('source', 'must be uploaded first. "slipway apply" does that; over the API, pass sourceTreeId.');
   }
   await takeTurn(db, 'job', project.id, name);
-  const mounts = await mountsOf(db, project.id, spec, { sourceTreeId });
+  const mounts = await mountsOf(db, project.id, spec, { sourceTreeId, sourceUri });
   const [newest] = await findJobs(db, {
     where: { projectId: project.id, name },
     orderBy: { createdAt: 'desc' },

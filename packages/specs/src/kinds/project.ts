@@ -24,7 +24,7 @@ export const jobSpecSchema = z.strictObject({
     })
     .refine((run) => (typeof run === 'string' ? run : (run[0] ?? '')).trim() !== '', { error: 'must not be empty.' })
     .describe('A line for /bin/sh, or a list of arguments that is run without a shell.'),
-  source: textSchema(1024).optional().describe('The folder to upload, relative to the manifest.'),
+  source: textSchema(1024).optional().describe('The folder to upload, relative to the manifest, or a URI.'),
   image: nameSchema.default(DEFAULT_IMAGE).describe('The image to run in.'),
   instanceType: instanceTypeSchema,
   env: envSchema.default({}),
