@@ -11,7 +11,7 @@ import { Empty } from '@/ui/empty.tsx';
 import { DialogForm } from '@/ui/form/form.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
 import { Nothing, Tag, Time } from '@/ui/text.tsx';
 
@@ -87,13 +87,7 @@ const columns: Column<ResultOf<typeof Tokens>['tokens']['nodes'][number], Common
     cell: ({ expiresAt }) =>
       Date.parse(expiresAt) < Date.now() ? <Tag tone="warning">Expired</Tag> : <Time at={expiresAt} />,
   },
-  {
-    header: 'Created',
-    sort: 'CREATED_AT',
-    width: 120,
-    secondary: true,
-    cell: ({ createdAt }) => <Time at={createdAt} />,
-  },
+  createdColumn,
   {
     header: '',
     width: 60,

@@ -5,9 +5,8 @@ import { formatSize } from '@/lib/format.ts';
 import { groupRoute } from '@/lib/routes.ts';
 import { Empty } from '@/ui/empty.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { byName, type CommonField, useList } from '@/ui/table/use-list.ts';
-import { Time } from '@/ui/text.tsx';
 import { QuotaUse } from '../overview/quota.tsx';
 import { groupKind } from './kinds.ts';
 import { CreateAction } from './manifest-dialog.tsx';
@@ -56,14 +55,7 @@ const columns: GroupColumn[] = [
   usage('CPU', 'cpu'),
   usage('Memory', 'memory', formatSize),
   usage('GPU', 'gpu'),
-  {
-    header: 'Created',
-    sort: 'CREATED_AT',
-    width: 130,
-    align: 'right',
-    secondary: true,
-    cell: ({ createdAt }) => <Time at={createdAt} />,
-  },
+  createdColumn,
 ];
 
 export function GroupsTab(): ReactElement {

@@ -12,9 +12,9 @@ import { Empty } from '@/ui/empty.tsx';
 import { DialogForm } from '@/ui/form/form.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { byName, type CommonField, useList } from '@/ui/table/use-list.ts';
-import { TextLink, Time } from '@/ui/text.tsx';
+import { TextLink } from '@/ui/text.tsx';
 
 const Projects = graphql(
   `
@@ -89,13 +89,7 @@ const columns: Column<ResultOf<typeof Projects>['projects']['nodes'][number], Co
     ),
   },
   { header: 'Group', cell: ({ group }) => <TextLink href={groupRoute(group.name)}>{group.name}</TextLink> },
-  {
-    header: 'Created',
-    sort: 'CREATED_AT',
-    width: 130,
-    secondary: true,
-    cell: ({ createdAt }) => <Time at={createdAt} />,
-  },
+  createdColumn,
   {
     header: '',
     width: 60,

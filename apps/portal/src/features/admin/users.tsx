@@ -9,9 +9,9 @@ import { DialogAction } from '@/ui/action.tsx';
 import { DialogForm } from '@/ui/form/form.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { byName, type CommonField, useList } from '@/ui/table/use-list.ts';
-import { Nothing, Tag, Tags, Time } from '@/ui/text.tsx';
+import { Nothing, Tag, Tags } from '@/ui/text.tsx';
 
 const Users = graphql(
   `
@@ -88,14 +88,7 @@ const columns: Column<ResultOf<typeof Users>['users']['nodes'][number], CommonFi
     width: 130,
     cell: ({ isAdmin }) => (isAdmin ? <Tag tone="accent">Administrator</Tag> : <Nothing>User</Nothing>),
   },
-  {
-    header: 'Created',
-    sort: 'CREATED_AT',
-    width: 130,
-    align: 'right',
-    secondary: true,
-    cell: ({ createdAt }) => <Time at={createdAt} />,
-  },
+  createdColumn,
 ];
 
 export function UsersTab(): ReactElement {

@@ -1,9 +1,8 @@
 import { type FragmentOf, graphql } from '@slipway/client/graphql';
 import type { ProjectRoutes } from '@/lib/routes.ts';
 import { StatusCell } from '@/ui/status/why.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import type { CommonField } from '@/ui/table/use-list.ts';
-import { Time } from '@/ui/text.tsx';
 
 export const DeploymentRow = graphql(`
   fragment DeploymentRow on Deployment {
@@ -38,13 +37,6 @@ export function deploymentColumns(routes: ProjectRoutes) {
       secondary: true,
       cell: ({ readyReplicas, revision }) => `${readyReplicas} of ${revision.minReplicas}`,
     },
-    created: {
-      header: 'Created',
-      sort: 'CREATED_AT',
-      width: 130,
-      align: 'right',
-      secondary: true,
-      cell: ({ createdAt }) => <Time at={createdAt} />,
-    },
+    created: createdColumn,
   } satisfies Record<string, Column<FragmentOf<typeof DeploymentRow>, CommonField>>;
 }

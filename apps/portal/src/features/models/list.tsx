@@ -9,7 +9,7 @@ import { Empty } from '@/ui/empty.tsx';
 import { Page } from '@/ui/page.tsx';
 import { TextFilter } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
 import { Nothing, Tags, Time } from '@/ui/text.tsx';
 
@@ -61,14 +61,7 @@ export function ModelsPage(): ReactElement {
       secondary: true,
       cell: ({ updatedAt }) => <Time at={updatedAt} />,
     },
-    {
-      header: 'Created',
-      sort: 'CREATED_AT',
-      width: 130,
-      align: 'right',
-      secondary: true,
-      cell: ({ createdAt }) => <Time at={createdAt} />,
-    },
+    createdColumn,
   ];
   const create = (
     <Action look="primary" icon={IconPlus} blocked={readOnly} href={routes.newModel()}>

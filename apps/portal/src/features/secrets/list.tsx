@@ -8,7 +8,7 @@ import { DeleteAction, DialogAction } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { Page } from '@/ui/page.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { byName, type CommonField, useList } from '@/ui/table/use-list.ts';
 import { Tags, Time } from '@/ui/text.tsx';
 import { SecretDialog } from './form.tsx';
@@ -59,13 +59,7 @@ const columns: Column<Secret, CommonField>[] = [
   { header: 'Keys', cell: ({ keys }) => <Tags of={keys} /> },
   { header: 'Version', width: 80, secondary: true, cell: ({ version }) => version },
   { header: 'Changed', width: 130, secondary: true, cell: ({ updatedAt }) => <Time at={updatedAt} /> },
-  {
-    header: 'Created',
-    width: 130,
-    secondary: true,
-    sort: 'CREATED_AT',
-    cell: ({ createdAt }) => <Time at={createdAt} />,
-  },
+  createdColumn,
   { header: '', width: 96, cell: (secret) => <SecretActions secret={secret} /> },
 ];
 

@@ -2,6 +2,7 @@ import { VisuallyHidden } from '@mantine/core';
 import { IconArrowDown, IconArrowUp, IconSelector } from '@tabler/icons-react';
 import Link from 'next/link';
 import type { ReactElement, ReactNode } from 'react';
+import { Time } from '../text.tsx';
 import classes from './table.module.css';
 import type { List } from './use-list.ts';
 
@@ -15,6 +16,15 @@ export interface Column<Row, Field extends string = never> {
   /** Dropped on a narrow screen. */
   secondary?: true;
 }
+
+export const createdColumn: Column<{ createdAt: string }, 'CREATED_AT'> = {
+  header: 'Created',
+  sort: 'CREATED_AT',
+  width: 130,
+  align: 'right',
+  secondary: true,
+  cell: ({ createdAt }) => <Time at={createdAt} />,
+};
 
 export interface TableProps<Row, Field extends string> {
   label: string;
