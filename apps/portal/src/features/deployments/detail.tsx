@@ -9,7 +9,6 @@ import { Action, DeleteAction } from '@/ui/action.tsx';
 import { Copyable, ManifestPanel } from '@/ui/code.tsx';
 import { Loaded } from '@/ui/loaded.tsx';
 import { LogViewer } from '@/ui/log/log-viewer.tsx';
-import { Notice } from '@/ui/notice.tsx';
 import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
@@ -102,7 +101,7 @@ function RevisionFacts({ revision }: { revision: Deployment['revision'] }): Reac
 
 function DeploymentView({ deployment }: { deployment: Deployment }): ReactElement {
   const { routes } = useProject();
-  const { name, state, url, revision, servingRevision, manifest } = deployment;
+  const { name, state, url, revision, manifest } = deployment;
   const tabs = [
     { id: 'try', label: 'Try it', content: <TryIt deployment={deployment} /> },
     { id: 'log', label: 'Log', content: <LogViewer workload={revision.workload} /> },
@@ -118,9 +117,6 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
       actions={<DeploymentActions deployment={deployment} />}
     >
       <Why subject="deployment" of={deployment} />
-      {servingRevision && servingRevision.id !== revision.id && (
-        <Notice tone="info">Revision {servingRevision.number} answers requests until a newer one is ready.</Notice>
-      )}
       <Split
         aside={
           <>

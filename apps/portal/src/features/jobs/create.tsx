@@ -47,6 +47,12 @@ function draftOf(job: ResultOf<typeof EarlierJob>['job']): JobDraft {
   };
 }
 
+/** The API has one path for an input's name and its URI. If the name is fine, it means the URI. */
+function inputField(path: string, { inputs }: JobDraft): string | undefined {
+  const field = rowField(path, 'inputs', inputs);
+  return /^inputs\.[A-Za-z0-9][\w.-]*$/.test(path) ? field?.replace(/name$/, 'value') : field;
+}
+
 function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?: string }): ReactElement {
   const { project, routes, readOnly } = useProject();
   const router = useRouter();
@@ -82,11 +88,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
     };
     router.push(routes.job((await api.request(SubmitJob, { input })).submitJob.job.id));
   }
-  const submission = useSubmit(
-    form,
-    send,
-    (path) => rowField(path, 'env', draft.env) ?? rowField(path, 'inputs', draft.inputs),
-  );
+  const submission = useSubmit(form, send, (path) => rowField(path, 'env', draft.env) ?? inputField(path, draft));
 
   return (
     <Page title="New job" crumbs={[{ label: 'Jobs', href: routes.jobs }]}>
