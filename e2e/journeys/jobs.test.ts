@@ -13,7 +13,7 @@ beforeAll(async () => {
   platform = await openPlatform();
   team = await newTeam(platform, { quota: { cpu: 1 } });
   const input =
-    manifest('InstanceType', tiny, { cpu: 0.5, memory: '128Mi' }) +
+    manifest('InstanceType', tiny, { cpu: 0.5, memory: '128Mi', requests: { cpu: '50m' } }) +
     manifest('Image', unbuildable, { requirements: ['absent @ file:///no/such/absent-1.0-py3-none-any.whl'] });
   await platform.json(['apply', '-f', '-'], { input });
 });

@@ -1,5 +1,6 @@
 import { chosen, run } from '../workspace.ts';
 import { bundle } from './bundle.ts';
+import { onnxruntime } from './onnxruntime.ts';
 import { portal } from './portal.ts';
 import { ensureBuilt, type Target } from './target.ts';
 
@@ -13,7 +14,7 @@ const prisma: Target = {
 };
 
 const programs = ['cli', 'gateway', 'worker', 'router', 'runner', 'onnx-server'];
-const targets = { prisma, ...Object.fromEntries(programs.map((name) => [name, bundle(name)])), portal };
+const targets = { prisma, ...Object.fromEntries(programs.map((name) => [name, bundle(name)])), onnxruntime, portal };
 
 /** Builds the named targets, or all. The database client comes first either way: the others import it. */
 export async function buildTargets(names: string[] = []): Promise<void> {

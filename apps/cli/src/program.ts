@@ -3,6 +3,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { action } from './command.ts';
 import { addAccount } from './commands/account.ts';
 import { addApply } from './commands/apply.ts';
+import { addCluster } from './commands/cluster.ts';
 import { addDatabase } from './commands/database.ts';
 import { addDelete } from './commands/delete.ts';
 import { addDeploy } from './commands/deploy.ts';
@@ -29,6 +30,7 @@ const COMMANDS = [
   addPredict,
   addSecret,
   addPeople,
+  addCluster,
   addDatabase,
 ];
 

@@ -37,12 +37,12 @@ function nest(values: string[], shape: number[]): string {
 }
 
 describe('a request that is echoed', () => {
-  test.each(Object.keys(literals) as Datatype[])('keeps every %s value, flat or nested', (datatype) => {
+  test.each(Object.keys(literals) as Datatype[])('keeps every %s value, flat or nested', async (datatype) => {
     const tensors = fc.array(fc.integer({ min: 1, max: 3 }), { maxLength: 3 }).chain((shape) => {
       const count = elementCount(shape);
       return fc.tuple(fc.constant(shape), fc.array(literals[datatype], { minLength: count, maxLength: count }));
     });
-    fc.assert(
+    await fc.assert(
       fc.property(tensors, ([shape, values]) => {
         const reply = echo(rawBody(datatype, shape, `[${values}]`));
         expect(reply).toContain(`"shape":[${shape}],"data":[${values}]}`);
@@ -114,9 +114,9 @@ test.each([
   expect(() => decodeRequest(body)).toThrow(message);
 });
 
-test('any value in any field is either read or refused by name', () => {
+test('any value in any field is either read or refused by name', async () => {
   const fields = fc.constantFrom('name', 'shape', 'datatype', 'data', 'parameters');
-  fc.assert(
+  await fc.assert(
     fc.property(fields, fc.jsonValue(), (field, value) => {
       let outcome: unknown;
       try {

@@ -23,13 +23,13 @@ test.each([
   expect(() => checkSignature(decodeRequest(JSON.stringify({ inputs, outputs })), signature)).toThrow(message);
 });
 
-test('the example for any model fits that model', () => {
+test('the example for any model fits that model', async () => {
   const tensor = fc.record({
     name: fc.string({ minLength: 1, unit: 'binary' }),
     datatype: fc.constantFrom(...datatypes),
     shape: fc.array(fc.integer({ min: -1, max: 4 }), { maxLength: 4 }),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.uniqueArray(tensor, { minLength: 1, selector: ({ name }) => name }), (inputs) => {
       const request = decodeRequest(exampleRequest({ inputs }) ?? '');
       expect(() => checkSignature(request, { inputs, outputs: [] })).not.toThrow();

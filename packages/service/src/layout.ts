@@ -11,6 +11,7 @@ function findRoot(from: string): string {
 export const installRoot = findRoot(import.meta.dirname);
 
 export const migrationsFolder = join(installRoot, 'prisma', 'migrations');
+export const infraFolder = join(installRoot, 'infra');
 export const examplesFolder = join(installRoot, 'examples');
 
 /** The bundle of one of Slipway's own programs. */

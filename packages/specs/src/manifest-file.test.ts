@@ -103,9 +103,9 @@ test('the problems of all documents come in one error', () => {
   expect(() => parse(text)).toThrow(/^m.yaml:6: .*"a".*\nm.yaml:7: .*"b".*\nm.yaml:13: spec.group: .*$/);
 });
 
-test('a field with a letter left out points at the right one', () => {
+test('a field with a letter left out points at the right one', async () => {
   const fields = ['modelUri', 'runtime', 'instanceType', 'replicas', 'batching', 'env', 'readyTimeout'];
-  fc.assert(
+  await fc.assert(
     fc.property(fc.constantFrom(...fields), fc.nat(), fc.nat(5), (field, at, blanks) => {
       const typo = [...field].toSpliced(at % field.length, 1).join('');
       expect(() => specOf('Deployment', ...Array(blanks).fill(''), `${typo}: 1`)).toThrow(
@@ -129,8 +129,8 @@ test('values reach a process as they were written', () => {
   });
 });
 
-test('any text survives a manifest, in YAML or JSON', () => {
-  fc.assert(
+test('any text survives a manifest, in YAML or JSON', async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: 'grapheme' }), fc.constantFrom(stringify, JSON.stringify), (text, write) => {
       const spec = { run: ['echo', text], env: { TEXT: text } };
       const [parsed] = parse(write({ apiVersion: 'slipway/v1', kind: 'Job', metadata: { name: 'one' }, spec }));
@@ -140,8 +140,8 @@ test('any text survives a manifest, in YAML or JSON', () => {
   );
 });
 
-test('a damaged file is read, or refused with a line', () => {
-  fc.assert(
+test('a damaged file is read, or refused with a line', async () => {
+  await fc.assert(
     fc.property(fc.nat(twoDocuments.length), fc.nat(6), fc.string({ maxLength: 3 }), (at, length, junk) => {
       try {
         parse(twoDocuments.slice(0, at) + junk + twoDocuments.slice(at + length));

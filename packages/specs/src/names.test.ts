@@ -16,9 +16,9 @@ test.each(['', 'Churn', '-a', 'a-', 'a--b', 'a_b', 'a.b', 'a b', 'a\n', 'größe
   },
 );
 
-test('two names joined into a host name need no escaping, and come apart again', () => {
+test('two names joined into a host name need no escaping, and come apart again', async () => {
   const names = fc.string({ unit: fc.constantFrom(...'abcxyz019--._/A'), minLength: 1, maxLength: 8 }).filter(isName);
-  fc.assert(
+  await fc.assert(
     fc.property(names, names, (app, project) => {
       expect(`${app}--${project}`.split('--')).toEqual([app, project]);
       expect(new URL(`http://${app}.localhost/${project}`).href).toBe(`http://${app}.localhost/${project}`);

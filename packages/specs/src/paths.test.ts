@@ -56,8 +56,8 @@ test.each([
   expect(() => normalizeFilePath(path)).toThrow(cause);
 });
 
-test('an accepted path stays inside its folder, on disk and in a URL', () => {
-  fc.assert(
+test('an accepted path stays inside its folder, on disk and in a URL', async () => {
+  await fc.assert(
     fc.property(paths, (path) => {
       const normal = accepted(path);
       expect(posix.resolve('/project', normal)).toBe(`/project/${normal}`);
@@ -70,8 +70,8 @@ test('an accepted path stays inside its folder, on disk and in a URL', () => {
   );
 });
 
-test('an accepted path has one spelling, and its folders lead to it', () => {
-  fc.assert(
+test('an accepted path has one spelling, and its folders lead to it', async () => {
+  await fc.assert(
     fc.property(paths, (path) => {
       const normal = accepted(path);
       expect([normalizePath(normal), normalizePath(path.normalize('NFD'))]).toEqual([normal, normal]);

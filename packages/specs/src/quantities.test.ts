@@ -20,8 +20,8 @@ test('quantities are read as Kubernetes reads them', () => {
   expect([90, '90s', '1h30m', '1d 2h', '0'].map(toSeconds)).toEqual([90, 90, 5400, 93_600, 0]);
 });
 
-test('a decimal number of cores loses nothing to floating point', () => {
-  fc.assert(
+test('a decimal number of cores loses nothing to floating point', async () => {
+  await fc.assert(
     fc.property(fc.nat(10_000_000), (millicores) => {
       expect([toMillicores(millicores / 1000), toMillicores(`${millicores}m`)]).toEqual([millicores, millicores]);
     }),
@@ -29,8 +29,8 @@ test('a decimal number of cores loses nothing to floating point', () => {
   );
 });
 
-test('a whole amount of memory is exact', () => {
-  fc.assert(
+test('a whole amount of memory is exact', async () => {
+  await fc.assert(
     fc.property(fc.integer({ min: 0, max: 8191 }), fc.constantFrom(0, 1, 2, 3), (amount, power) => {
       expect(toBytes(`${amount}${['Ki', 'Mi', 'Gi', 'Ti'][power]}`)).toBe(amount * 1024 ** (power + 1));
     }),
@@ -38,8 +38,8 @@ test('a whole amount of memory is exact', () => {
   );
 });
 
-test('what is formatted can be read back', () => {
-  fc.assert(
+test('what is formatted can be read back', async () => {
+  await fc.assert(
     fc.property(
       fc.nat(365 * 86_400),
       fc.nat().map((amount) => amount * 777),

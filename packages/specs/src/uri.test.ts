@@ -27,10 +27,10 @@ test.each([
   expect(() => parseArtifactUri(uri, 'modelUri')).toThrow(fix);
 });
 
-test('any text is either refused by its field, or names a path that stays inside', () => {
+test('any text is either refused by its field, or names a path that stays inside', async () => {
   const schemes = fc.constantFrom('models:/', 'jobs:/', 'files:///', 'phfs:', '');
   const rests = fc.string({ unit: fc.constantFrom('/', '..', '.', 'a', '1', '@', '\\', '\n', '\0', '%2e', ' ') });
-  fc.assert(
+  await fc.assert(
     fc.property(schemes, rests, (scheme, rest) => {
       let path: string;
       try {

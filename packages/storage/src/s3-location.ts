@@ -1,12 +1,13 @@
 import { badInput, quote } from '@slipway/specs/errors';
 
 const SETTING = 'SLIPWAY_STORAGE_URL';
-const OPTIONS = ['endpoint', 'region', 'credentials'];
+const OPTIONS = ['endpoint', 'region', 'credentials', 'createBucket'];
 
 export interface S3Location {
   bucket: string;
   /** Empty, or ending in a slash. */
   prefix: string;
+  createBucket: boolean;
   region: string;
   endpoint: string | undefined;
   /** Undefined leaves the search to the SDK, which may ask the cloud's metadata service. */
@@ -36,6 +37,7 @@ export function parseS3Url(text: string, env: NodeJS.ProcessEnv): S3Location {
   return {
     bucket,
     prefix: folders.map((folder) => `${folder}/`).join(''),
+    createBucket: searchParams.get('createBucket') === 'true',
     region: searchParams.get('region') || env.AWS_REGION || 'us-east-1',
     endpoint,
     credentials: credentialsFor(searchParams.get('credentials'), env),

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { GetObjectCommand, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
+import { CreateBucketCommand, GetObjectCommand, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { messageOf, SlipwayError, type StoredBlob } from '@slipway/specs';
 import { type BlobStore, type ByteRange, diskError, keyOf, measure } from './blob-store.ts';
@@ -51,7 +51,9 @@ export class S3Store implements BlobStore {
       const { bytes, result } = measure(source);
       await writeFile(draft, bytes, { mode: 0o400 });
       const blob = result();
-      await this.#upload(draft, blob);
+      await this.#put(draft, blob).catch((error: unknown) => {
+        throw storeError(error, this.#location.bucket);
+      });
       return blob;
     } catch (error) {
       throw diskError(error);
@@ -75,13 +77,25 @@ export class S3Store implements BlobStore {
     return { Bucket: this.#location.bucket, Key: this.#location.prefix + keyOf(digest) };
   }
 
+  async #put(file: string, blob: StoredBlob): Promise<void> {
+    const { bucket, createBucket } = this.#location;
+    try {
+      await this.#upload(file, blob);
+    } catch (error) {
+      if (!createBucket || (error as Error).name !== 'NoSuchBucket') throw error;
+      await this.#client.send(new CreateBucketCommand({ Bucket: bucket })).catch((refusal: Error) => {
+        // Another write may have got there first.
+        if (!refusal.name.startsWith('BucketAlready')) throw refusal;
+      });
+      await this.#upload(file, blob);
+    }
+  }
+
   async #upload(file: string, { digest, size }: StoredBlob): Promise<void> {
     const Body = createReadStream(file, { highWaterMark: 2 ** 20 });
     const partSize = Math.max(SMALLEST_PART_BYTES, Math.ceil(size / MAX_PARTS));
     try {
       await new Upload({ client: this.#client, params: { ...this.#addressOf(digest), Body }, partSize }).done();
-    } catch (error) {
-      throw storeError(error, this.#location.bucket);
     } finally {
       Body.destroy();
     }

@@ -1,4 +1,7 @@
 import { createHash, hash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import * as fc from 'fast-check';
@@ -10,6 +13,12 @@ export interface StoreUnderTest {
   open(): BlobStore;
   /** The sizes of all that the storage holds, unfinished uploads included. */
   sizes(): Promise<number[]>;
+}
+
+export async function sizesIn(folder: string): Promise<number[]> {
+  const entries = existsSync(folder) ? await readdir(folder, { recursive: true, withFileTypes: true }) : [];
+  const files = entries.filter((entry) => entry.isFile());
+  return Promise.all(files.map(async (file) => (await stat(join(file.parentPath, file.name))).size));
 }
 
 const digestOf = (bytes: string | Buffer) => `sha256:${hash('sha256', bytes)}`;

@@ -19,7 +19,8 @@ const checks = {
     request.caller = { db: services.core.db, actor: await identify(request, services) };
   },
   async operator(request, services) {
-    if (!LOOPBACK.test(request.ip)) requireAdmin(await identify(request, services), 'read this from another machine');
+    const isLocal = [request.ip, request.socket.remoteAddress].every((address) => LOOPBACK.test(address ?? ''));
+    if (!isLocal) requireAdmin(await identify(request, services), 'read this from another machine');
   },
   async runner(request, { core }) {
     request.runner = await authenticateRunner(core, bearerOf(request));

@@ -44,12 +44,12 @@ test('a huge line is split, never inside a character or a secret', () => {
   expect(linesOf([`${start}s3`, 'cret\n'], ['s3cret']).join('')).toBe(`${start}***`);
 });
 
-test('any bytes give storable lines, the same however they are cut', () => {
+test('any bytes give storable lines, the same however they are cut', async () => {
   const byte = fc.oneof(fc.constantFrom(0, 10, 13, 97), fc.integer({ min: 0, max: 255 }));
   const property = fc.property(fc.array(fc.array(byte)), (chunks) => {
     const lines = linesOf(chunks);
     expect(lines).toEqual(linesOf([chunks.flat()]));
     expect(lines.filter((line) => /[\0\r\n]/.test(line) || !line.isWellFormed())).toEqual([]);
   });
-  fc.assert(property, { seed: 7, numRuns: 1000 });
+  await fc.assert(property, { seed: 7, numRuns: 1000 });
 });

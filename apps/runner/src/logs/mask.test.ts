@@ -24,7 +24,7 @@ test('holds back only what could become a secret', () => {
   expect(masker.push('x\n')).toBe('s3x\n');
 });
 
-test('where the stream is cut makes no difference, and no secret is left', () => {
+test('where the stream is cut makes no difference, and no secret is left', async () => {
   const text = (minLength: number) => fc.string({ unit: fc.constantFrom('a', 'b', 'c'), minLength, maxLength: 5 });
   const property = fc.property(fc.array(text(1), { maxLength: 3 }), fc.array(text(0)), (secrets, chunks) => {
     const masker = new Masker(secrets);
@@ -32,5 +32,5 @@ test('where the stream is cut makes no difference, and no secret is left', () =>
     expect(streamed).toBe(mask(secrets, chunks.join('')));
     expect(secrets.filter((secret) => streamed.includes(secret))).toEqual([]);
   });
-  fc.assert(property, { seed: 7, numRuns: 2000 });
+  await fc.assert(property, { seed: 7, numRuns: 2000 });
 });

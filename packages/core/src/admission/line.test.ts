@@ -18,7 +18,7 @@ describe('the line of a group', () => {
     expect(line.next('b', cpus(1))).toBe('admit');
   });
 
-  it('never admits past a quota, and admits the first request that could fit alone', () => {
+  it('never admits past a quota, and admits the first request that could fit alone', async () => {
     const amount = fc.integer({ min: 0, max: 8 });
     const limit = fc.option(amount, { nil: undefined });
     const limits = fc.record({ millicores: limit, memoryBytes: limit, gpus: limit });
@@ -34,6 +34,6 @@ describe('the line of a group', () => {
       for (const own of Map.groupBy(admitted, ([user]) => user).values()) expect(within(total(own), member)).toBe(true);
       expect(admitted[0]).toBe(all.find(([, asked]) => within(asked, group) && within(asked, member)));
     });
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    await fc.assert(property, { seed: 1, numRuns: 500 });
   });
 });

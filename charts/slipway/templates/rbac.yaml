@@ -1,0 +1,69 @@
+{{/* Only the worker talks to Kubernetes. */}}
+{{- $name := include "slipway.name" . -}}
+{{- $worker := printf "%s-worker" $name -}}
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  {{- include "slipway.metadata" (list . "worker") | nindent 2 }}
+---
+# Groups come and go, so these cannot name their namespaces. The admission policy confines every write to them.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ $worker }}
+  labels:
+    {{- include "slipway.labels" . | nindent 4 }}
+rules:
+  - apiGroups: [""]
+    resources: [namespaces]
+    verbs: [list, watch, create, patch]
+  - apiGroups: [""]
+    resources: [resourcequotas, services]
+    verbs: [list, watch, create, patch, update]
+  - apiGroups: [networking.k8s.io]
+    resources: [networkpolicies]
+    verbs: [list, watch, create, patch, update]
+  - apiGroups: [batch]
+    resources: [jobs]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [apps]
+    resources: [deployments]
+    verbs: [get, list, watch, create, patch, update, delete]
+  - apiGroups: [""]
+    resources: [pods]
+    verbs: [list, watch, delete]
+  - apiGroups: [""]
+    resources: [events]
+    verbs: [list]
+  # Written and never read. Delete is what a cluster may ask of whoever gives a Secret a new owner.
+  - apiGroups: [""]
+    resources: [secrets]
+    verbs: [create, patch, delete]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: {{ $worker }}
+  labels:
+    {{- include "slipway.labels" . | nindent 4 }}
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: {{ $worker }} }
+subjects:
+  - { kind: ServiceAccount, name: {{ $worker }}, namespace: {{ .Release.Namespace | quote }} }
+---
+# For the pull secrets that images name.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  {{- include "slipway.metadata" (list . "worker") | nindent 2 }}
+rules:
+  - apiGroups: [""]
+    resources: [secrets]
+    verbs: [get]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  {{- include "slipway.metadata" (list . "worker") | nindent 2 }}
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ $worker }} }
+subjects:
+  - { kind: ServiceAccount, name: {{ $worker }}, namespace: {{ .Release.Namespace | quote }} }

@@ -1,0 +1,15 @@
+{{ include "slipway.service" (dict
+  "root" .
+  "component" "worker"
+  "command" (list "node" "dist/worker.js")
+  "serviceAccount" (printf "%s-worker" (include "slipway.name" .))
+  "env" (dict
+    "SLIPWAY_COMPUTE" "kubernetes"
+    "SLIPWAY_INSTALLATION" (include "slipway.name" .)
+    "SLIPWAY_NAMESPACE" .Release.Namespace
+    "SLIPWAY_IMAGE_REPOSITORY" .Values.image.repository
+    "SLIPWAY_IMAGE_TAG" (include "slipway.tag" .)
+    "SLIPWAY_PULL_SECRETS" (join "," .Values.imagePullSecrets)
+    "SLIPWAY_CA_FILE" (ternary "/etc/slipway/ca.crt" "" (ne .Values.privateCa "")))
+  "secrets" (list "SLIPWAY_DATABASE_URL" "SLIPWAY_REDIS_URL?" "SLIPWAY_SECRET_KEY" "SLIPWAY_PYTHON_INDEX_URL?")
+) }}

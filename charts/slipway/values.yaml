@@ -1,0 +1,110 @@
+image:
+  # Required. Each image is <repository>/<name>:<tag>, as "npm run images" pushes them.
+  repository: ""
+  # The chart's appVersion unless given.
+  tag: ""
+  pullPolicy: IfNotPresent
+# Names of registry logins in the release's namespace, for the platform and for every workload.
+imagePullSecrets: []
+
+# Where users reach the portal and the API, and where they reach endpoints. The defaults suit "kubectl port-forward".
+publicUrl: http://127.0.0.1:3000
+publicServeUrl: http://127.0.0.1:8080
+# Whose X-Forwarded-* headers count. Narrow it to your ingress controller's range if you can.
+trustedProxies: loopback,uniquelocal
+logLevel: info
+
+secrets:
+  # A Secret of yours with the settings below as its keys. The chart then makes none, and ignores the other secret values.
+  existingSecret: ""
+  # These four are generated at install, and kept by upgrades, unless given. "helm template" cannot see what is there,
+  # so give them, or an existingSecret, to any tool that renders the chart itself.
+  secretKey: "" # SLIPWAY_SECRET_KEY
+  sessionKey: "" # SLIPWAY_SESSION_KEY
+  routingKey: "" # SLIPWAY_ROUTING_KEY
+  adminPassword: "" # SLIPWAY_ADMIN_PASSWORD
+  adminToken: "" # SLIPWAY_ADMIN_TOKEN
+  databaseUrl: "" # SLIPWAY_DATABASE_URL
+  # Or where it is, such as { name: postgres-app, key: uri } for a database that an operator made.
+  databaseUrlFrom: {}
+  redisUrl: "" # SLIPWAY_REDIS_URL
+  s3AccessKeyId: "" # AWS_ACCESS_KEY_ID
+  s3SecretAccessKey: "" # AWS_SECRET_ACCESS_KEY
+  pythonIndexUrl: "" # SLIPWAY_PYTHON_INDEX_URL
+
+# One Postgres pod without backups, in place of secrets.databaseUrl.
+trialDatabase:
+  enabled: false
+  size: 10Gi
+  storageClass: ""
+  resources:
+    requests: { cpu: 100m, memory: 256Mi }
+
+storage:
+  # s3://bucket/prefix?endpoint=…&region=…. Without it, files go on the volume below.
+  url: ""
+  volume:
+    existingClaim: ""
+    size: 50Gi
+    storageClass: ""
+    # With ReadWriteOnce, all gateway replicas are kept on one node.
+    accessMode: ReadWriteOnce
+
+# PEM certificates that the platform and every workload trust, beside the public ones.
+privateCa: ""
+
+gateway:
+  replicas: 1
+  service: { type: ClusterIP }
+  # For a cloud role that opens the bucket.
+  serviceAccountAnnotations: {}
+  resources:
+    requests: { cpu: 100m, memory: 256Mi }
+    limits: { memory: 2Gi }
+  env: []
+worker:
+  replicas: 1
+  resources:
+    requests: { cpu: 100m, memory: 256Mi }
+    limits: { memory: 2Gi }
+  env: []
+router:
+  replicas: 1
+  service: { type: ClusterIP }
+  resources:
+    requests: { cpu: 100m, memory: 128Mi }
+    limits: { memory: 2Gi }
+  env: []
+portal:
+  replicas: 1
+  resources:
+    requests: { cpu: 50m, memory: 128Mi }
+    limits: { memory: 1Gi }
+  env: []
+
+# For the platform's own pods. Workloads get theirs from instance types.
+nodeSelector: {}
+tolerations: []
+priorityClassName: ""
+podAnnotations: {}
+
+# Both take their host names from publicUrl and publicServeUrl. Uploads and subscriptions need a proxy that limits
+# neither the size nor the duration of a request, and does not buffer.
+ingress:
+  enabled: false
+  className: ""
+  annotations: {}
+  # The certificate of both hosts, where they are https.
+  tlsSecretName: slipway-tls
+httpRoute:
+  enabled: false
+  parentRefs: []
+
+metrics:
+  serviceMonitor:
+    enabled: false
+    labels: {}
+  # A ConfigMap for Grafana's dashboard sidecar.
+  dashboard:
+    enabled: false
+    labels: { grafana_dashboard: "1" }

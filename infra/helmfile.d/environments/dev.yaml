@@ -1,0 +1,2 @@
+# Slipway alone, with its trial database and a volume for files.
+retention: 2d
