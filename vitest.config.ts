@@ -29,6 +29,7 @@ export default defineConfig({
           expect: { poll: { timeout: 120_000, interval: 100 } },
         },
       },
+      { extends: true, test: { name: 'package', include: ['e2e/package/*.test.ts'], testTimeout: 1_200_000 } },
     ],
   },
 });

@@ -42,7 +42,8 @@ const stages: Record<string, () => Promise<void>> = {
   python: checkPython,
   boundaries,
   unit: () => vitest('unit', ['prisma']),
-  integration: () => vitest('integration', ['cli', 'gateway', 'worker', 'router', 'runner', 'onnx-server']),
+  integration: () =>
+    vitest('integration', ['cli', 'gateway', 'worker', 'router', 'runner', 'onnx-server', 'onnxruntime']),
   journeys: () => vitest('journeys', []),
   browser,
 };

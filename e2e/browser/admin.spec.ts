@@ -45,6 +45,10 @@ test('an administrator sets up a team, whose member then finds its project and i
   await button(page, 'New instance type').click();
   for (const [label, text] of Object.entries({ Name: name, CPU: '4', Memory: '16Gi', 'Only for these groups': name }))
     await field(page, label).fill(text);
+  await field(page, 'Tolerated taints').fill('dedicated=ml:Never');
+  await save.click();
+  await expect(field(page, 'Tolerated taints')).toHaveAccessibleDescription(/NoSchedule/);
+  await field(page, 'Tolerated taints').fill('dedicated=ml:NoSchedule');
   await confirm(page, 'Save');
 
   await page.context().clearCookies();

@@ -29,10 +29,11 @@ test('a deployment that cannot load says why, and is edited, stopped, started an
   await link(page, 'Edit').click();
   await field(page, 'Model').fill('models:/digits/1');
   await field(page, 'Batch size').fill('8');
+  await field(page, 'Allow CPU fallback').check();
   const command = await code(page, 'command').innerText();
   await button(page, 'Save and roll out').click();
   await expect(state(page)).toHaveText('Ready');
-  await expect(page.getByRole('region', { name: 'Revision 2' })).toContainText('Up to 8 rows');
+  await expect(page.getByRole('region', { name: 'Revision 2' })).toContainText(/Device.*CPU.*Up to 8 rows/s);
   // The command asks for what the form has just made, so it adds no revision.
   expect(await paste(command, busy.env)).toContain('READY (revision 2)');
   await tab(page, 'Revisions').click();

@@ -17,7 +17,7 @@ await once(signedIn.stdout, 'data');
 
 const watches = new Set<ServerResponse>();
 let calls: { method: string; url: URL }[];
-/** Returns true if it has answered the call itself. It may also change the URL. */
+/** Returns true if it has answered the call itself. */
 let meddle: (url: URL, method: string, response: ServerResponse) => unknown;
 
 const proxy = createServer((request, response) => {
@@ -86,11 +86,11 @@ test.each(['a status', 'an event'])(
     await expect.poll(() => compute.list()).toEqual([]);
 
     const expired = new Set<string>();
-    meddle = ({ pathname, searchParams }, _method, response) => {
+    meddle = ({ pathname }, _method, response) => {
       if (expired.has(pathname)) return;
       expired.add(pathname);
-      // The API server answers a version that it no longer has with an ERROR event of its own.
-      return form === 'an event' ? searchParams.set('resourceVersion', '1') : Boolean(response.writeHead(410).end());
+      const event = JSON.stringify({ type: 'ERROR', object: { kind: 'Status', code: 410, reason: 'Expired' } });
+      return Boolean(form === 'an event' ? response.end(`${event}\n`) : response.writeHead(410).end());
     };
     await expect.poll(() => worker.compute.list()).toEqual([]);
     expect(listsOfJobs()).toHaveLength(2);

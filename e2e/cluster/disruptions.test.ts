@@ -66,6 +66,7 @@ test('a task is placed by selector and toleration, and is interrupted when its n
 test('a task that succeeded stays so after its pod is cleared away', async () => {
   const { launch } = prepare(shell('true'));
   await driver.run(launch);
+  await kubectl(['wait', ...here, `job/${launch.name}`, '--for=condition=Complete']);
   await kubectl(['delete', 'pods', ...here, '-l', `slipway/attempt=${launch.name}`]);
   expect(await (await anotherWorker()).exit(launch)).toMatchObject({ reason: 'COMPLETED', exitCode: 0 });
 });

@@ -6,6 +6,8 @@ export const repository = join(import.meta.dirname, '..', '..');
 
 export interface CliOptions {
   env?: NodeJS.ProcessEnv;
+  /** Another `slipway` than the clone's. */
+  program?: string;
   cwd?: string;
   /** Sent to standard input. */
   input?: string | Uint8Array;
@@ -18,9 +20,10 @@ export interface CliResult {
 }
 
 /** Starts the real `slipway`, without the Slipway settings of whoever runs the tests. */
-export function spawnCli(args: string[], { env, cwd, input }: CliOptions = {}) {
+export function spawnCli(args: string[], { env, program, cwd, input }: CliOptions = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(SLIPWAY_|FORCE_COLOR$)/.test(name));
-  const child = spawn(process.execPath, [join(repository, 'bin', 'slipway.js'), ...args], {
+  const [file, ...first] = program ? [program] : [process.execPath, join(repository, 'bin', 'slipway.js')];
+  const child = spawn(file, [...first, ...args], {
     cwd,
     // As its launcher, this process takes a `slipway up` with it even when it is killed.
     env: { ...Object.fromEntries(inherited), SLIPWAY_LAUNCHER_PID: String(process.pid), ...env },

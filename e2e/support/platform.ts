@@ -31,6 +31,7 @@ export interface PlatformOptions {
   /** Further settings. With the `settings` of an earlier platform, it is that one's next start. */
   env?: NodeJS.ProcessEnv;
   demo?: boolean;
+  program?: string;
 }
 
 export async function freePort(): Promise<number> {
@@ -47,7 +48,7 @@ function reach(url: string, token: string, home: string) {
 }
 
 /** Starts a real `slipway up` on free ports and a temporary home. It must have been built. */
-export async function startPlatform({ env = {}, demo }: PlatformOptions = {}): Promise<LocalPlatform> {
+export async function startPlatform({ env = {}, demo, program }: PlatformOptions = {}): Promise<LocalPlatform> {
   const home = env.SLIPWAY_HOME ?? mkdtempSync(join(tmpdir(), 'slipway-e2e-'));
   const settings = {
     SLIPWAY_HOME: home,
@@ -59,7 +60,7 @@ export async function startPlatform({ env = {}, demo }: PlatformOptions = {}): P
     SLIPWAY_ADMIN_TOKEN: crypto.randomUUID(),
     ...env,
   };
-  const up = spawnCli(demo ? ['up', '--demo'] : ['up'], { env: settings });
+  const up = spawnCli(demo ? ['up', '--demo'] : ['up'], { env: settings, program });
   const stop = async () => {
     up.child.kill('SIGINT');
     await up.ended;

@@ -45,7 +45,7 @@ const vector = (data: unknown[], datatype = 'FP32') => ({
 
 async function start(file: Buffer, env = {}) {
   const config = readConfig({ ONNX_MODEL_PATH: folderWith({ 'model.onnx': file }), ONNX_PORT: '0', ...env });
-  const model = await loadModel(config.modelPath, 1);
+  const model = await loadModel(config.modelPath, { ...config, threads: 1 });
   const run = vi.fn(model.run);
   const server = await serve({ ...model, run }, config);
   onTestFinished(() => server.drain());
@@ -173,6 +173,40 @@ describe('as a program', () => {
     expect(status).toBe(1);
     expect(stderr).toContain(cause);
     expect(stderr).not.toMatch(/^\s+at /m);
+  });
+
+  describe('told to use CUDA, where it cannot', () => {
+    const onCuda = (model: Buffer | string, env = {}) => ({
+      ONNX_MODEL_PATH: folderWith({ 'model.onnx': model }),
+      ONNX_PORT: '0',
+      ONNX_DEVICE: 'cuda',
+      CUDA_VISIBLE_DEVICES: '',
+      ...env,
+    });
+    const refusal = (env: object) => spawnSync(process.execPath, [main], { env, encoding: 'utf8' });
+
+    test('exits with the reason', () => {
+      const stderr = expect.stringMatching(/CUDA cannot be used: .+\n.*allowCpuFallback/);
+      expect(refusal(onCuda(unary('Neg')))).toMatchObject({ status: 1, stderr });
+    });
+
+    test('does not blame CUDA for a corrupt model', () => {
+      const { stderr } = refusal(onCuda('not a model'));
+      expect([stderr.includes('Protobuf'), stderr.includes('CUDA')]).toEqual([true, false]);
+    });
+
+    test('serves from the CPU if that is allowed, and says so', async () => {
+      const env = onCuda(unary('Neg'), { ONNX_ALLOW_CPU_FALLBACK: 'true' });
+      const child = spawn(process.execPath, [main], { env });
+      onTestFinished(() => void child.kill('SIGKILL'));
+      let said = '';
+      child.stdout.on('data', (text) => {
+        said += text;
+      });
+      await expect.poll(() => said).toMatch(/runs on the CPU.*device cpu.*port \d+\./s);
+      const metadata = await fetch(`http://127.0.0.1:${/port (\d+)\./.exec(said)[1]}/v2/models/model`);
+      expect(await metadata.json()).toMatchObject({ parameters: { device: 'cpu' } });
+    });
   });
 
   test('names a bad setting', () => {

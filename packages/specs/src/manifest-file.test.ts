@@ -172,3 +172,14 @@ test('what a paste leaves behind is named', () => {
   expect(() => parse(`\`\`\`yaml\n${manifest('Group')}\`\`\`\n`)).toThrow(/m.yaml:1: .*Remove the ``` lines/);
   expect(() => parse(manifest('Group').replace(': ', ':\u00A0'))).toThrow(/m.yaml:1: .*no-break space/);
 });
+
+test.each([
+  ['requests: { cpu: 3 }', 'requests.cpu: must not be more than cpu'],
+  ['requests: { memory: 9Gi }', 'requests.memory: must not be more than memory'],
+  ['gpuResource: gpu', 'gpuResource: must be an extended resource'],
+  ['nodeSelector: { spot: true }', 'nodeSelector.spot: must be text. Quote it'],
+  ['tolerations: [{ value: ml }]', 'key: is required unless the operator is Exists'],
+  ['tolerations: [{ key: a, tolerationSeconds: 5 }]', 'needs the effect NoExecute'],
+])('an instance type with %s is refused before Kubernetes would refuse its pods', (line, error) => {
+  expect(() => specOf('InstanceType', 'cpu: 2', 'memory: 8Gi', line)).toThrow(error);
+});

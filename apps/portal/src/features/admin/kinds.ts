@@ -34,6 +34,11 @@ export const instanceTypeKind: EditableKind = {
     { path: 'cpu', label: 'CPU', type: 'amount', placeholder: '4' },
     { path: 'memory', label: 'Memory', type: 'amount', placeholder: '16Gi' },
     { path: 'gpu', label: 'GPU', type: 'amount', placeholder: '0' },
+    { path: 'requests.cpu', label: 'Requested cores', type: 'amount', placeholder: 'All' },
+    { path: 'requests.memory', label: 'Requested memory', type: 'amount', placeholder: 'All' },
+    { path: 'gpuResource', label: 'GPU resource', type: 'amount', placeholder: 'nvidia.com/gpu' },
+    { path: 'nodeSelector', label: 'Node selector', type: 'labels', placeholder: 'pool=a100, zone=b' },
+    { path: 'tolerations', label: 'Tolerated taints', type: 'taints', placeholder: 'dedicated=ml:NoSchedule' },
     groups,
   ],
 };
@@ -51,6 +56,9 @@ export const imageKind: EditableKind = {
       description: 'One package a line, as in requirements.txt.',
     },
     { path: 'address', label: 'Container image', description: 'Local compute builds the requirements instead.' },
+    { path: 'gpuAddress', label: 'Container image for GPUs', placeholder: 'The same' },
+    { path: 'pullSecret', label: 'Pull secret', description: "A registry login in Slipway's namespace." },
+    { path: 'runAsUser', label: 'User id', type: 'amount', placeholder: '1000' },
     groups,
   ],
 };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withTexts } from './spec-fields.ts';
+import { textOf, withTexts } from './spec-fields.ts';
 
 const fields = [
   { path: 'quota.cpu', type: 'amount' },
@@ -16,4 +16,21 @@ test('an edit keeps what it did not touch, also an empty grant and fields that t
     gpuAddress: 'train:gpu',
     python: '3.10',
   });
+});
+
+test('labels and taints are written as kubectl writes them', () => {
+  const fields = [
+    { path: 'nodeSelector', label: '', type: 'labels' },
+    { path: 'tolerations', label: '', type: 'taints' },
+  ];
+  const texts = ['pool=a100, example.com/zone=b', 'dedicated=ml:NoSchedule, spot'];
+  const spec = withTexts({}, fields, texts);
+  expect(spec).toEqual({
+    nodeSelector: { pool: 'a100', 'example.com/zone': 'b' },
+    tolerations: [
+      { key: 'dedicated', operator: 'Equal', value: 'ml', effect: 'NoSchedule' },
+      { key: 'spot', operator: 'Exists' },
+    ],
+  });
+  expect(fields.map((field) => textOf(spec, field))).toEqual(texts);
 });

@@ -1,3 +1,4 @@
+import type { Toleration } from '@slipway/specs/kinds/scheduling';
 import { splitWords } from '../../lib/format.ts';
 
 /** One field of a manifest's `spec`, as a form shows it. */
@@ -7,20 +8,44 @@ export interface SpecField {
   label: string;
   placeholder?: string;
   description?: string;
-  /** An `amount` is a number or a quantity like 16Gi. `words` and `lines` are lists. Text unless given. */
-  type?: 'amount' | 'words' | 'lines';
+  /**
+   * An `amount` is a number or a quantity like 16Gi. `words` and `lines` are lists. `labels` and `taints` are lists
+   * written as kubectl writes them: `key=value`, and `key=value:Effect`. Text unless given.
+   */
+  type?: 'amount' | 'words' | 'lines' | 'labels' | 'taints';
 }
 
 export type Spec = Record<string, unknown>;
 
+function taintText({ key = '', value, effect }: Toleration): string {
+  return `${key}${value ? `=${value}` : ''}${effect ? `:${effect}` : ''}`;
+}
+
+function parseTaint(text: string): object {
+  const [, key, value, effect] = /^([^=:]*)(?:=([^:]*))?(?::(.*))?$/.exec(text) ?? [];
+  return { key: key || undefined, operator: value === undefined ? 'Exists' : 'Equal', value, effect };
+}
+
+function parseLabel(text: string): [string, string] {
+  const [key = '', ...value] = text.split('=');
+  return [key, value.join('=')];
+}
+
 export function textOf(spec: Spec, { path, type }: SpecField): string {
   const value = path.split('.').reduce<unknown>((inner, key) => (inner as Spec | undefined)?.[key], spec);
+  if (type === 'labels')
+    return Object.entries(value ?? {})
+      .map((pair) => pair.join('='))
+      .join(', ');
+  if (type === 'taints') return ((value ?? []) as Toleration[]).map(taintText).join(', ');
   return Array.isArray(value) ? value.join(type === 'lines' ? '\n' : ', ') : String(value ?? '');
 }
 
 function parseText(text: string, type: SpecField['type']): unknown {
   if (text === '') return undefined;
   if (type === 'words') return splitWords(text);
+  if (type === 'labels') return Object.fromEntries(splitWords(text).map(parseLabel));
+  if (type === 'taints') return splitWords(text).map(parseTaint);
   if (type === 'lines')
     return text
       .split('\n')

@@ -67,7 +67,14 @@ function DeploymentActions({ deployment: { name, state } }: { deployment: Deploy
   );
 }
 
-function RevisionFacts({ revision }: { revision: Deployment['revision'] }): ReactElement {
+function deviceOf({ device, revision, servingRevision }: Deployment): string | null {
+  if (!device || servingRevision?.id !== revision.id) return null;
+  if (device === 'cuda') return 'GPU (CUDA)';
+  return revision.workload.resources.gpu > 0 ? 'CPU, in place of its GPU. The log says why.' : device.toUpperCase();
+}
+
+function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement {
+  const { revision } = deployment;
   const { routes } = useProject();
   const { modelVersion: version, batching } = revision;
   return (
@@ -86,6 +93,7 @@ function RevisionFacts({ revision }: { revision: Deployment['revision'] }): Reac
               {revision.instanceType} <span className="muted">{formatResources(revision.workload.resources)}</span>
             </>
           ),
+          Device: deviceOf(deployment),
           Replicas: revision.minReplicas,
           Batching: batching.maxSize > 1 ? `Up to ${batching.maxSize} rows, ${batching.maxWaitMs} ms wait` : 'Off',
           Made: (
@@ -120,7 +128,7 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
       <Split
         aside={
           <>
-            <RevisionFacts revision={revision} />
+            <RevisionFacts deployment={deployment} />
             <ReplicasPanel deployment={deployment} />
           </>
         }

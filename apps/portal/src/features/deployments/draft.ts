@@ -20,6 +20,7 @@ export type DeploymentDraft = {
   maxReplicas?: number;
   maxSize: Typed;
   maxWaitMs: Typed;
+  allowCpuFallback: boolean;
   readyTimeout: string;
   env: EnvRow[];
 };
@@ -32,6 +33,7 @@ export const blankDeployment: DeploymentDraft = {
   replicas: 1,
   maxSize: 64,
   maxWaitMs: 0,
+  allowCpuFallback: false,
   readyTimeout: '10m',
   env: [],
 };
@@ -46,6 +48,7 @@ export function deploymentSpec(draft: DeploymentDraft) {
     instanceType: draft.instanceType,
     replicas: { min, max: draft.maxReplicas && Math.max(draft.maxReplicas, min ?? 1) },
     batching: { maxSize: toNumber(draft.maxSize), maxWaitMs: toNumber(draft.maxWaitMs) },
+    allowCpuFallback: draft.allowCpuFallback || undefined,
     readyTimeout: draft.readyTimeout.trim() || undefined,
     env: toEnvInput(draft.env),
   };
@@ -65,8 +68,9 @@ export function deployCommand(project: string, draft: DeploymentDraft, before = 
   const dropsRuntime = draft.runtime === ANY_RUNTIME && before.runtime !== ANY_RUNTIME;
   // No flag takes anything away.
   if (dropsVariable || dropsRuntime) return cliLine('apply', '-f', 'deployment.yaml', '--wait');
-  const changed = (name: string, key: Exclude<keyof DeploymentDraft, 'env'>): string[] =>
+  const changed = (name: string, key: Exclude<keyof DeploymentDraft, 'env' | 'allowCpuFallback'>): string[] =>
     flag(name, unless(before[key], draft[key]));
+  const fallback = `--${draft.allowCpuFallback ? '' : 'no-'}allow-cpu-fallback`;
   return cliLine(
     '-p',
     project,
@@ -78,6 +82,7 @@ export function deployCommand(project: string, draft: DeploymentDraft, before = 
     ...changed('replicas', 'replicas'),
     ...changed('max-batch-size', 'maxSize'),
     ...changed('max-batch-wait-ms', 'maxWaitMs'),
+    ...(draft.allowCpuFallback === before.allowCpuFallback ? [] : [fallback]),
     ...changed('ready-timeout', 'readyTimeout'),
     ...toEnvFlags(draft.env),
     '--wait',

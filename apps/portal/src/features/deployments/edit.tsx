@@ -22,6 +22,7 @@ function draftOf({ name, manifest, revision }: Deployment): DeploymentDraft {
     replicas: revision.minReplicas,
     maxReplicas: replicas?.max,
     ...revision.batching,
+    allowCpuFallback: revision.allowCpuFallback,
     readyTimeout: formatTimeout(revision.readyTimeoutSeconds),
     env: toEnvRows(revision.env),
   };

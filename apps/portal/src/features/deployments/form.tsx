@@ -1,4 +1,4 @@
-import { Autocomplete, NumberInput, SimpleGrid, TextInput } from '@mantine/core';
+import { Autocomplete, Checkbox, NumberInput, SimpleGrid, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
 import { graphql } from '@slipway/client/graphql';
 import { useRouter } from 'next/navigation';
@@ -96,6 +96,11 @@ export function DeploymentForm({
             {...form.getInputProps('replicas')}
           />
         </SimpleGrid>
+        <Checkbox
+          label="Allow CPU fallback"
+          description="On an instance type with a GPU, serve from the CPU if CUDA cannot load. Otherwise it fails."
+          {...form.getInputProps('allowCpuFallback', { type: 'checkbox' })}
+        />
       </FormSection>
       <FormSection title="Server">
         <SimpleGrid cols={{ base: 1, xs: 3 }}>

@@ -20,6 +20,17 @@ const entries: Record<string, Entry> = {
     title: 'Larger than the quota',
     any: 'Choose a smaller instance type, or ask an administrator for more quota.',
   },
+  UNSCHEDULABLE: {
+    title: 'Waiting for a machine',
+    any: 'It keeps its place. If no machine is large enough, choose a smaller instance type or ask an administrator.',
+  },
+  IMAGE_PULL: {
+    title: 'The image cannot be pulled',
+    any: "It is tried for ten minutes. Ask an administrator to check the image's address and pull secret.",
+  },
+  REFUSED: { title: 'Kubernetes refuses it', any: 'Show this to an administrator. It starts once the cause is gone.' },
+  CONTAINER: { title: 'Its container cannot start', any: 'If this lasts, show it to an administrator.' },
+  CRASH_LOOP: { title: 'A replica keeps crashing', any: 'The log shows why. Fix that, then edit the deployment.' },
   EXIT_CODE: {
     title: 'The command failed',
     any: 'The end of the log usually shows the error. Fix it, then run it again.',
