@@ -47,7 +47,7 @@ storage:
     existingClaim: ""
     size: 50Gi
     storageClass: ""
-    # With ReadWriteOnce, all gateway replicas are kept on one node.
+    # ReadWriteOnce allows one gateway replica.
     accessMode: ReadWriteOnce
 
 # PEM certificates that the platform and every workload trust, beside the public ones.

@@ -60,7 +60,7 @@ const listsOfJobs = () =>
 test('what happened while the API server was away arrives afterwards, without listing again', async () => {
   const worker = await behindProxy();
   const { launch } = prepare(shell('exit 3'));
-  await expect.poll(() => watches.size).toBe(7);
+  await expect.poll(() => watches.size).toBe(8);
   meddle = (_url, _method, response) => Boolean(response.destroy());
   dropWatches();
   await driver.run(launch);
@@ -79,7 +79,7 @@ test.each(['a status', 'an event'])(
     await driver.run(launch);
     const worker = await behindProxy();
     expect(await worker.compute.list()).toHaveLength(1);
-    await expect.poll(() => watches.size).toBe(7);
+    await expect.poll(() => watches.size).toBe(8);
     meddle = (_url, _method, response) => Boolean(response.destroy());
     dropWatches();
     await compute.remove(launch);

@@ -60,6 +60,7 @@ test.each([
   [{ trialDatabase: { enabled: true } }, 'repository'],
   [{ image }, 'Choose one database'],
   [{ ...trial, secrets: { databaseUrl: 'postgresql://elsewhere' } }, 'Choose one database'],
+  [{ ...trial, gateway: { replicas: 2 } }, 'Several gateways need'],
   [{ ...trial, gateway: { replica: 2 } }, 'replica'],
   [{ ...trial, secrets: { secretKey: 'short' } }, 'secretKey'],
   [{ ...trial, ingress: { enabled: true } }, 'two different host names'],

@@ -7,6 +7,12 @@ import { apply, get, kubectl } from './support/kubectl.ts';
 const { driver, compute, prepare, anotherWorker, namespaceOf, podsOf, obstacleOf } = await useCompute();
 const here = ['-n', namespaceOf('demo')];
 
+function evict(name: string) {
+  const eviction = { apiVersion: 'policy/v1', kind: 'Eviction', metadata: { name } };
+  const path = `/api/v1/namespaces/${namespaceOf('demo')}/pods/${name}/eviction`;
+  return kubectl(['create', '--raw', path, '-f', '-'], JSON.stringify(eviction));
+}
+
 async function startWorking() {
   const { launch, attempt } = prepare(shell('echo half > "$SLIPWAY_OUTPUTS/part"; echo working; sleep 600'));
   await compute.startTask(launch);
@@ -17,9 +23,7 @@ async function startWorking() {
 
 test('an evicted task is interrupted, says why, keeps its outputs, and gets no second pod', async () => {
   const { launch, attempt, pod } = await startWorking();
-  const eviction = { apiVersion: 'policy/v1', kind: 'Eviction', metadata: { name: pod } };
-  const path = `/api/v1/namespaces/${namespaceOf('demo')}/pods/${pod}/eviction`;
-  await kubectl(['create', '--raw', path, '-f', '-'], JSON.stringify(eviction));
+  await evict(pod);
   const exit = await driver.exit(launch);
   expect(exit).toMatchObject({ reason: 'INTERRUPTED', message: expect.stringContaining('evicted') });
   expect(attempt.outputs.part.text).toBe('half\n');
@@ -89,6 +93,17 @@ test('a server that keeps crashing is called so, with its own error', async () =
   });
 });
 
+test('a drain takes one replica at a time', async () => {
+  const { launch } = prepare(server(POD_NODE), { replicas: 2 });
+  const [first, second] = await driver.ready(launch);
+  await kubectl(['wait', ...here, `pdb/${launch.name}`, '--for=jsonpath={.status.disruptionsAllowed}=1']);
+  // With no quota for a replacement, the one that is left stays the only one.
+  await compute.syncGroup('demo', { millicores: 0, gpuResources: [] });
+  await evict(first.name);
+  await expect(evict(second.name)).rejects.toThrow('disruption budget');
+  await compute.syncGroup('demo', launch.groupLimits);
+});
+
 test("a service's objects are restored after they are edited or deleted by hand, and all go with it", async () => {
   const { launch } = prepare(server(POD_NODE));
   await driver.ready(launch);
@@ -107,7 +122,7 @@ test("a service's objects are restored after they are edited or deleted by hand,
   expect(await driver.ready(launch)).toHaveLength(1);
 
   await compute.remove(launch);
-  const left = async () => (await get('all,secrets', ...here, '-l', `slipway/attempt=${launch.name}`)).items;
+  const left = async () => (await get('all,secrets,pdb', ...here, '-l', `slipway/attempt=${launch.name}`)).items;
   await expect.poll(left).toEqual([]);
 });
 
@@ -125,10 +140,10 @@ test("a group's quota and policy are restored too", async () => {
     .toEqual([{ hard: { 'limits.cpu': '2' } }, spec]);
 });
 
-test('a newer Slipway leaves running replicas alone', async () => {
+test('a newer Slipway, with other settings, leaves running replicas alone', async () => {
   const { launch } = prepare(server(POD_NODE));
   const replicas = await driver.ready(launch);
-  const newer = await anotherWorker({ imageTag: 'next' });
+  const newer = await anotherWorker({ imageTag: 'next', privateCa: 'new', gatewayUrl: 'http://elsewhere' });
   expect(await newer.ready(launch)).toEqual(replicas);
   expect((await get(`deployment/${launch.name}`, ...here)).metadata.generation).toBe(1);
 });

@@ -21,6 +21,17 @@ import {
 } from './support/release.ts';
 import { startRedis, startS3 } from './support/servers.ts';
 
+const state = readFileSync('infra/helmfile.d/slipway.yaml.gotmpl', 'utf8');
+/** An empty chart for each of theirs, so that helmfile fetches nothing. */
+const CHART_FOLDER = folderWith(
+  Object.fromEntries(
+    [...state.matchAll(/\$charts .*\/(\S+)/g)].map(([, name]) => [
+      `${name}/Chart.yaml`,
+      `{ apiVersion: v2, name: ${name}, version: 0.0.0 }`,
+    ]),
+  ),
+);
+
 async function newCluster(settings: object) {
   const home = folderWith();
   const { cli, json } = cliWith({ SLIPWAY_HOME: home, KUBECONFIG: kubeconfig(), HELMFILE_CACHE_HOME: home });
@@ -32,7 +43,7 @@ async function newCluster(settings: object) {
         .map(([name, value]) => `${name}="${value}"\r\n`)
         .join(''),
     );
-  set({ IMAGE_REPOSITORY, IMAGE_TAG, ...settings });
+  set({ IMAGE_REPOSITORY, IMAGE_TAG, CHART_FOLDER, ...settings });
   return { cli, json, set, envFile };
 }
 
@@ -66,11 +77,15 @@ test('with every feature, all values render, references are looked up, and relea
     REDIS_PASSWORD: `ref+file://${password}`,
     DOMAIN: 'ml.example.com',
   });
-  const variables = { ...parseEnv(readFileSync(envFile, 'utf8')), CLUSTER_FOLDER: dirname(envFile) };
+  const variables = {
+    ...parseEnv(readFileSync(envFile, 'utf8')),
+    CLUSTER_FOLDER: dirname(envFile),
+    HELMFILE_CACHE_HOME: folderWith(),
+  };
   const helmfile = (...args: string[]) =>
     tool('helmfile', ['-f', 'infra/helmfile.d', '-e', 'production', ...args], '', variables);
-  const [state] = parseAllDocuments(await helmfile('build', '--embed-values')).map((document) => document.toJS());
-  const releases = Object.fromEntries(state.releases.map((release) => [release.name, release]));
+  const [built] = parseAllDocuments(await helmfile('build', '--embed-values')).map((document) => document.toJS());
+  const releases = Object.fromEntries(built.releases.map((release) => [release.name, release]));
   expect(releases.slipway.needs).toEqual([
     'cert-manager/cert-manager',
     'monitoring/prometheus',
@@ -90,6 +105,22 @@ test('with every feature, all values render, references are looked up, and relea
     JSON.stringify(releases.slipway.values[0]),
   );
   expect(objects).toMatch(/kind: Ingress/);
+});
+
+test("services of your own take their features' place, and a cloud role is not overridden by keys", async () => {
+  const own = {
+    DATABASE_URL: 'postgresql://db/ml',
+    REDIS_URL: 'redis://cache',
+    STORAGE_URL: 's3://ml?credentials=ambient',
+  };
+  const { cli, json } = await newCluster({ ENVIRONMENT: 'production', ...own });
+  expect(JSON.stringify(await json(['cluster', 'list']))).not.toMatch(/postgres|redis|object-store/);
+  const objects = parseAllDocuments((await cli(['cluster', 'render', '--release', 'slipway'])).stdout).map((each) =>
+    each.toJS(),
+  );
+  const { data } = objects.find((object) => object?.kind === 'Secret' && object.metadata.name === 'slipway');
+  expect(atob(data.SLIPWAY_REDIS_URL)).toBe(own.REDIS_URL);
+  expect(data).not.toHaveProperty('AWS_ACCESS_KEY_ID');
 });
 
 test.each([

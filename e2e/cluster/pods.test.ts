@@ -5,7 +5,7 @@ import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { MEBIBYTE, server, shell } from '@slipway/compute/test/support/driver';
 import { expect, onTestFinished, test } from 'vitest';
-import { folderWith } from '../support/projects.ts';
+import { folderWith, unique } from '../support/projects.ts';
 import { makeCertificate } from './support/certificates.ts';
 import { BARE_IMAGE, node, POD_NODE, placed, useCompute } from './support/compute.ts';
 import { imageAddress, PRIVATE_REGISTRY } from './support/images.ts';
@@ -103,7 +103,9 @@ test.runIf(isThrowaway())("a model server is open to its group's pods and closed
   }
   expect(await Promise.all(['demo', 'strangers'].map(tryFrom))).toEqual(['open', 'closed']);
   const { egress } = (await get('networkpolicy', 'slipway', '-n', namespaceOf('demo'))).spec;
-  expect(egress[0].to).toContainEqual({ ipBlock: { cidr: '0.0.0.0/0', except: ['169.254.169.254/32'] } });
+  expect(egress[0].to).toContainEqual({
+    ipBlock: { cidr: '0.0.0.0/0', except: expect.arrayContaining(['169.254.169.254/32']) },
+  });
 });
 
 test.runIf(isThrowaway())('a private image needs its pull secret, and says so without it', async () => {
@@ -123,6 +125,23 @@ test.runIf(isThrowaway())('a private image needs its pull secret, and says so wi
     stringData: { '.dockerconfigjson': JSON.stringify({ auths: { [host]: { username, password } } }) },
   });
   expect((await driver.run(launch)).reason).toBe('COMPLETED');
+});
+
+test('a runtime class that the node lacks is named, although only an event tells of it', async () => {
+  const name = unique('missing');
+  await apply({ apiVersion: 'node.k8s.io/v1', kind: 'RuntimeClass', metadata: { name }, handler: name });
+  onTestFinished(() => kubectl(['delete', 'runtimeclass', name]));
+  const { launch } = prepare(shell('true'), placed({ runtimeClassName: name }));
+  await compute.startTask(launch);
+  const obstacle = { reason: 'CONTAINER', message: expect.stringContaining(name) };
+  await expect.poll(() => compute.inspectTask(launch)).toMatchObject({ obstacle });
+});
+
+test('a task that outgrows its disk fails, and is not taken for interrupted', async () => {
+  const fill = "require('fs').writeFileSync('big', Buffer.alloc(200 << 20, 1)); setInterval(() => {}, 1000)";
+  expect(await driver.run(prepare(inNode(fill), placed({ diskBytes: 256 * MEBIBYTE })).launch)).toMatchObject({
+    reason: 'OUT_OF_DISK',
+  });
 });
 
 test('an address that no registry could have fails at once', async () => {

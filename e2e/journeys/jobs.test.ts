@@ -63,6 +63,12 @@ test('a failed job gives its exit code and keeps its outputs; a rerun has the sa
   expect(await outputOf(rerun.id, 'copy')).toBe('first');
 });
 
+test('a job is tried again as often as it asks', async () => {
+  const job = await team.json(shell('echo tried; exit 1', '--retries', '1', '--wait'), { code: 1 });
+  expect(job).toMatchObject({ state: 'FAILED', attempts: [{ reason: 'EXIT_CODE' }, { reason: 'EXIT_CODE' }] });
+  expect(await printedBy(job.id)).toEqual(['tried', 'tried']);
+});
+
 test('a job that runs too long ends with TIMEOUT', async () => {
   const job = await team.json(shell('sleep 600', '--timeout', '1s', '--wait'), { code: 1 });
   expect(job).toMatchObject({ state: 'FAILED', reason: 'TIMEOUT', message: expect.stringContaining('1s') });

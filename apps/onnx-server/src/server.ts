@@ -16,6 +16,7 @@ export interface RunningServer {
 type Reply = [status: number, body: string];
 
 const MODEL_ROUTE = /^\/v2\/models\/([^/]+)(?:\/versions\/([^/]+))?(\/ready|\/infer)?$/;
+const CHECKED_BATCHES = 8;
 /** Longer than clients keep a connection, so that it is they who close it. */
 const KEEP_ALIVE_MS = 75_000;
 
@@ -47,7 +48,14 @@ function readBody(request: IncomingMessage, limit: number): Promise<Buffer | nul
 function createRoutes(model: Model, config: Config): (request: IncomingMessage) => Promise<Reply> {
   const { name, version, maxBodyBytes, maxQueue } = config;
   const maxSize = model.batchable ? config.batchMaxSize : 1;
-  const batcher = new Batcher(model.run, { maxSize, maxWaitMs: config.batchMaxWaitMs, maxQueue });
+  const onMixing = (): void => console.log('Requests are not batched: the answer for a row depends on the other rows.');
+  const batcher = new Batcher(model.run, {
+    maxSize,
+    maxWaitMs: config.batchMaxWaitMs,
+    maxQueue,
+    checks: CHECKED_BATCHES,
+    onMixing,
+  });
   const serverPages = new Map<string, object>([
     ['/v2', { name: 'slipway-onnx-server', version: manifest.version, extensions: [] }],
     ['/v2/health/live', { live: true }],

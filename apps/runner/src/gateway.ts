@@ -10,6 +10,7 @@ import { Failure } from './failure.ts';
 const PATIENCE_MS = 60 * 60_000;
 const SILENCE_MS = 120_000;
 const LONGEST_RETRY_MS = 1000;
+const WORTH_TELLING_MS = 2000;
 const NETWORK_ERRORS = [
   ...['ECONNREFUSED', 'ECONNRESET', 'ECONNABORTED', 'EPIPE', 'ETIMEDOUT', 'ERR_STREAM_PREMATURE_CLOSE'],
   ...['ENOTFOUND', 'EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH', 'EADDRNOTAVAIL'],
@@ -22,7 +23,11 @@ export class GatewayAway extends Failure {
   }
 }
 
+/** The gateway is there and cannot do it now, as when its database or its storage is away. */
 class Unavailable extends Error {}
+
+/** Neither the gateway nor a proxy's word for it came back. */
+class Silent extends Error {}
 
 interface Call<T> {
   method: 'GET' | 'POST' | 'PUT';
@@ -54,11 +59,14 @@ function sendFile(file: string, request: ClientRequest): void {
 export class Gateway {
   readonly #settings: RunnerSettings;
   readonly #onOver: (failure: Failure) => void;
+  readonly #onWaiting: (cause: string) => void;
+  #lastTold = '';
   #patienceMs = PATIENCE_MS;
   #over: Failure | null = null;
 
-  /** `onOver` is called when the gateway says that the attempt has ended. */
-  constructor(settings: RunnerSettings, onOver: (failure: Failure) => void) {
+  /** `onOver` is called when the gateway says that the attempt has ended, and `onWaiting` with why a file is held up. */
+  constructor(settings: RunnerSettings, onOver: (failure: Failure) => void, onWaiting: (cause: string) => void) {
+    this.#onWaiting = onWaiting;
     this.#settings = settings;
     this.#onOver = onOver;
   }
@@ -100,9 +108,19 @@ export class Gateway {
         return await this.#try(call);
       } catch (error) {
         call.signal?.throwIfAborted();
-        if (!(error instanceof Unavailable || hasCode(error, ...NETWORK_ERRORS))) throw error;
+        if (!(error instanceof Unavailable || error instanceof Silent || hasCode(error, ...NETWORK_ERRORS)))
+          throw error;
         failingSince ??= performance.now();
-        if (performance.now() - failingSince >= this.#patienceMs) throw new GatewayAway((error as Error).message);
+        const { message } = error as Error;
+        const waited = performance.now() - failingSince;
+        // A file that was refused for a whole hour would be refused in the next attempt too.
+        const isFileRefused = error instanceof Unavailable && call.path.startsWith('blobs');
+        if (isFileRefused && waited >= PATIENCE_MS) throw error;
+        if (waited >= this.#patienceMs) throw new GatewayAway(message);
+        if (isFileRefused && waited >= WORTH_TELLING_MS && message !== this.#lastTold) {
+          this.#lastTold = message;
+          this.#onWaiting(message);
+        }
       }
       await delay(wait * (0.5 + Math.random() / 2));
     }
@@ -114,6 +132,7 @@ export class Gateway {
     const status = response.statusCode ?? 0;
     if (status < 300) return call.read(response);
     const refusal = await refusalOf(response);
+    if (status === 502 || status === 504) throw new Silent(refusal);
     if (status >= 500 || status === 429 || status === 408) throw new Unavailable(refusal);
     if (status !== 401) throw new Error(refusal);
     this.#over = new Failure('INTERRUPTED', 'The gateway no longer accepts this attempt.');
@@ -133,7 +152,9 @@ export class Gateway {
     const open = url.startsWith('https:') ? (await import('node:https')).request : httpRequest;
     return new Promise((resolve, reject) => {
       const request = open(url, { method, headers, signal, timeout: SILENCE_MS }, resolve).on('error', reject);
-      request.on('timeout', () => request.destroy(new Unavailable('it did not answer')));
+      request.on('timeout', () => request.destroy(new Silent('it did not answer')));
+      // Passing a large file on to a bucket takes as long as it takes. TCP's own probes still find a gateway that is gone.
+      if (file) request.on('finish', () => request.socket?.setTimeout(0).setKeepAlive(true, SILENCE_MS));
       if (file) sendFile(file, request);
       else request.end(json);
     });

@@ -6,7 +6,7 @@ import { messageOf, quote } from '@slipway/specs/errors';
 import { normalizeFilePath } from '@slipway/specs/paths';
 import pMap from 'p-map';
 import { Failure } from './failure.ts';
-import { type Gateway, GatewayAway } from './gateway.ts';
+import type { Gateway } from './gateway.ts';
 import type { Log } from './logs/log.ts';
 import { MAX_TREE_FILES } from './protocol-limits.ts';
 import { PARALLEL_TRANSFERS } from './stage.ts';
@@ -66,10 +66,7 @@ export async function saveOutputs(folder: string, gateway: Gateway, log: Log): P
     },
     { concurrency: PARALLEL_TRANSFERS },
   );
-  // An empty report only clears what an earlier attempt left, which is not worth the task's result.
-  await gateway.reportOutputs({ files: uploaded.flat() }).catch((error: unknown) => {
-    if (files.size > 0 || !(error instanceof GatewayAway)) throw error;
-  });
+  if (files.size > 0) await gateway.reportOutputs({ files: uploaded.flat() });
   if (problems.length === 0) return;
   throw new Error(problems[0] + (problems.length > 1 ? ` (and ${problems.length - 1} more)` : ''));
 }

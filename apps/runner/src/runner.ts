@@ -41,7 +41,11 @@ export class Runner {
   constructor(settings: RunnerSettings) {
     this.#settings = settings;
     this.#folders = foldersOf(settings);
-    this.#gateway = new Gateway(settings, (failure) => this.#ending.abort(failure));
+    this.#gateway = new Gateway(
+      settings,
+      (failure) => this.#ending.abort(failure),
+      (cause) => this.#log.note(`A file is held up, and is tried again for an hour. ${cause}`),
+    );
     this.#log = new Log(this.#gateway, this.#folders.spool, settings.replica ?? null);
     process.env[MARK_VARIABLE] ||= randomUUID();
     this.#tree = new ProcessTree(process.env[MARK_VARIABLE]);

@@ -57,6 +57,14 @@ test('every call is repeated after a server error or a broken connection', async
   expect(attempt.outputs?.copy.text).toBe('whole file');
 });
 
+test('a file that storage keeps refusing is told of in the log, once', async () => {
+  const { attempt, exit } = start({ source: [gateway.file('data', 'x')] });
+  attempt.intercept = (call, response) =>
+    call === 'GET blobs' && attempt.log('SYSTEM').length === 0 && refuse(response, 503, 'The bucket cannot be used.');
+  expect((await exit).reason).toBe('COMPLETED');
+  expect(attempt.log('SYSTEM')).toEqual([expect.stringContaining('The bucket cannot be used.')]);
+});
+
 test("a plan that the gateway refuses fails with the gateway's words", async () => {
   const { attempt, exit } = start({});
   attempt.intercept = (call, response) => call === 'GET plan' && refuse(response, 404, 'There is no secret "key".');

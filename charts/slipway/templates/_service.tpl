@@ -39,6 +39,7 @@ spec:
       {{- end }}
       automountServiceAccountToken: {{ eq .component "worker" }}
       {{- if and .claim (eq $root.Values.storage.volume.accessMode "ReadWriteOnce") }}
+      # During an upgrade two pods use the volume, which only one node can mount.
       affinity:
         podAffinity:
           requiredDuringSchedulingIgnoredDuringExecution:

@@ -9,10 +9,10 @@ spec:
   failurePolicy: Fail
   matchConstraints:
     resourceRules:
-      - apiGroups: ["", apps, batch, networking.k8s.io]
+      - apiGroups: ["", apps, batch, networking.k8s.io, policy]
         apiVersions: [v1]
         operations: [CREATE, UPDATE, DELETE]
-        resources: [namespaces, resourcequotas, services, networkpolicies, jobs, deployments, pods, secrets]
+        resources: [namespaces, resourcequotas, services, networkpolicies, jobs, deployments, poddisruptionbudgets, pods, secrets]
   matchConditions:
     - name: by-the-worker
       expression: request.userInfo.username == 'system:serviceaccount:{{ .Release.Namespace }}:{{ $name }}-worker'

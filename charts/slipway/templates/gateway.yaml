@@ -1,6 +1,9 @@
 {{- $name := include "slipway.name" . -}}
 {{- $volume := .Values.storage.volume -}}
 {{- $claim := ternary ($volume.existingClaim | default (printf "%s-files" $name)) "" (empty .Values.storage.url) -}}
+{{- if and $claim (eq $volume.accessMode "ReadWriteOnce") (gt (int .Values.gateway.replicas) 1) -}}
+{{- fail "Several gateways need storage.url or a ReadWriteMany volume. Tied to one node, they would block its drain." -}}
+{{- end -}}
 {{ include "slipway.service" (dict
   "root" .
   "component" "gateway"

@@ -80,6 +80,7 @@ export async function startNode(daemons: Daemons, kubeconfig: string): Promise<v
     volumePluginDir: daemons.path('volume-plugins'),
     // The machine's disk is not the cluster's to manage, and no image could be pulled again.
     evictionHard: { 'memory.available': '100Mi' },
+    volumeStatsAggPeriod: '5s',
     imageGCHighThresholdPercent: 100,
   });
   daemons.start(

@@ -34,14 +34,15 @@ async function cached(name: string, identity: string, build: (folder: string) =>
 function versionFlags(goMod: string): string {
   const [, version, minor] = /k8s\.io\/kubernetes (v1\.(\d+)\.\d+)/.exec(goMod);
   const values = Object.entries({ gitVersion: version, gitMajor: 1, gitMinor: minor });
-  return values.map(([name, value]) => `-X k8s.io/component-base/version.${name}=${value}`).join(' ');
+  const flags = values.map(([name, value]) => `-X k8s.io/component-base/version.${name}=${value}`);
+  return [...flags, `-X helm.sh/helm/v3/pkg/chartutil.k8sVersionMinor=${minor}`].join(' ');
 }
 
 function buildKubernetes(): Promise<string> {
   const [goMod, ...others] = ['go.mod', 'go.sum', 'pause/main.go'].map((file) =>
     readFileSync(join(MODULE, file), 'utf8'),
   );
-  return cached('kubernetes', [goMod, ...others].join(), async (folder) => {
+  return cached('kubernetes', [goMod, versionFlags(goMod), ...others].join(), async (folder) => {
     const args = ['build', ...FLAGS, '-ldflags', `-s -w ${versionFlags(goMod)}`, '-o', `${folder}/`, 'tool'];
     await run('go', args, { cwd: MODULE, env, quiet: true });
     renameSync(join(folder, 'server'), join(folder, 'etcd'));

@@ -17,6 +17,7 @@ export interface GroupLimits extends Partial<Resources> {
 export interface Placement {
   /** Where less than the limits. */
   requests: Partial<Omit<Resources, 'gpus'>>;
+  diskBytes?: number | undefined;
   gpuResource: string;
   nodeSelector: Record<string, string>;
   tolerations: Toleration[];

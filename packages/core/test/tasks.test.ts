@@ -1,20 +1,21 @@
+import { Readable } from 'node:stream';
 import { describe, expect, it } from 'vitest';
 import { admitWaiting, reservedBy } from '../src/admission/admit.ts';
 import { cancelJob, deleteJob, rerunJob } from '../src/jobs/jobs.ts';
 import { readLog } from '../src/logs/read.ts';
 import { attemptToken, authenticateRunner } from '../src/workloads/attempt-token.ts';
 import { collectOrphans, reconcileWorkload } from '../src/workloads/reconcile.ts';
-import { recordStart } from '../src/workloads/runner-calls.ts';
+import { recordOutputs, recordStart, storeOutputBlob } from '../src/workloads/runner-calls.ts';
 import { exitOf, ScriptedCompute } from './support/scripted-compute.ts';
 import { openWorld } from './support/world.ts';
 
 const world = await openWorld();
 const { core, db } = world;
 
-async function runningJob() {
+async function runningJob(spec = {}) {
   const compute = new ScriptedCompute();
   const { name, groupId } = await world.team();
-  const { id } = await world.submit(name);
+  const { id } = await world.submit(name, spec);
   const pass = () => reconcileWorkload(core, compute, id);
   await admitWaiting(core, groupId);
   await pass();
@@ -60,6 +61,37 @@ describe('a task', () => {
       await pass();
     }
     expect(await world.workload(id)).toMatchObject({ state: 'FAILED', message: expect.stringContaining('5 times') });
+  });
+
+  it('spends its own retries on failures and not on interruptions', async () => {
+    const { compute, id, groupId, pass } = await runningJob({ retries: 1 });
+    const states = [];
+    for (const [index, reason] of ['INTERRUPTED', 'EXIT_CODE', 'INTERRUPTED', 'TIMEOUT'].entries()) {
+      compute.end(`${id}-${index + 1}`, exitOf(reason));
+      await pass();
+      states.push((await world.workload(id)).state);
+      await admitWaiting(core, groupId);
+    }
+    expect(states).toEqual(['WAITING', 'WAITING', 'WAITING', 'FAILED']);
+  });
+
+  it.each([
+    ['EXIT_CODE', ['checkpoint', 'report']],
+    ['COMPLETED', ['report']],
+  ])('that ends with %s after an interruption has the outputs %j', async (ending, names) => {
+    const { compute, id, groupId, pass } = await runningJob();
+    for (const [number, path, reason] of [
+      [1, 'checkpoint', 'INTERRUPTED'],
+      [2, 'report', ending],
+    ]) {
+      const runner = await authenticateRunner(core, attemptToken(core.keys, `${id}-${number}`));
+      const { digest } = await storeOutputBlob(core, runner, Readable.from([Buffer.from(path)]));
+      await recordOutputs(core, runner, { files: [{ path, digest }] });
+      compute.end(runner.id, exitOf(reason));
+      await pass();
+      await admitWaiting(core, groupId);
+    }
+    expect((await db.output.findMany({ where: { workloadId: id } })).map(({ name }) => name).sort()).toEqual(names);
   });
 
   it('holds its quota after a cancel until it is gone', async () => {

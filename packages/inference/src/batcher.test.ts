@@ -101,3 +101,29 @@ test('a full queue refuses more, and takes them again once it has drained', asyn
   await Promise.all([first, second]);
   expect((await batcher.infer(requestOf('again', [4]))).id).toBe('again');
 });
+
+test('a model that mixes rows is found out before a wrong answer is given, even if copies hid it at first', async () => {
+  const centre: RunModel = async ({ inputs: [input] }) => {
+    const mean = input.data.reduce((sum, value) => sum + value) / input.data.length;
+    return [{ ...input, data: input.data.map((value) => value - mean) }];
+  };
+  const onMixing = vi.fn();
+  const { batcher, calls } = batcherOf({ checks: 2, onMixing }, centre);
+  const ask = (...rows: number[][]) =>
+    Promise.all(rows.map(async (values) => [...(await batcher.infer(requestOf('', values))).outputs[0].data]));
+  const centred = [
+    [-1, 1],
+    [-1, 1],
+  ];
+  for (const _ of [1, 2, 3]) expect(await ask([0, 2], [0, 2])).toEqual(centred);
+  expect(calls.splice(0)).toEqual([2, 2, 4, 2, 2, 4, 4]);
+  for (const _ of [1, 2]) expect(await ask([0, 2], [10, 12])).toEqual(centred);
+  expect(calls).toEqual([2, 2, 4, 2, 2]);
+  expect(onMixing).toHaveBeenCalledOnce();
+});
+
+test('a row-wise model is trusted after its checks', async () => {
+  const { batcher, calls } = batcherOf({ checks: 1 });
+  for (const _ of [1, 2]) await Promise.all([1, 2, 3].map((value) => batcher.infer(requestOf('', [value]))));
+  expect(calls).toEqual([1, 1, 1, 3, 3]);
+});

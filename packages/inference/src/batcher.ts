@@ -1,4 +1,5 @@
 import { quote, SlipwayError } from '@slipway/specs/errors';
+import { sameAnswer, varietyOf } from './row-check.ts';
 import {
   concatRows,
   elementCount,
@@ -19,6 +20,10 @@ export interface BatchOptions {
   maxWaitMs: number;
   /** Requests that may wait for the model. More are refused. */
   maxQueue: number;
+  /** Batches that must give the same answers joined as apart, before joined answers are given out. None unless set. */
+  checks?: number;
+  /** Called when one did not. Nothing is joined from then on. */
+  onMixing?: () => void;
 }
 
 interface Waiting {
@@ -56,6 +61,16 @@ function merge([first, ...rest]: Batch): InferRequest {
   return { ...first.request, id: undefined, inputs };
 }
 
+function split(batch: Batch, outputs: Tensor[]): Tensor[][] {
+  if (batch.length === 1) return [outputs];
+  let end = 0;
+  return batch.map(({ rows }) => {
+    const start = end;
+    end += rows ?? 0;
+    return outputs.map((output) => sliceRows(output, start, end - start));
+  });
+}
+
 function checkRows(outputs: Tensor[], rows: number): void {
   const odd = outputs.find(({ shape, data }) => shape[0] !== rows || data.length !== elementCount(shape));
   if (!odd) return;
@@ -70,6 +85,8 @@ function checkRows(outputs: Tensor[], rows: number): void {
 export class Batcher {
   readonly #run: RunModel;
   readonly #options: BatchOptions;
+  readonly #agreed = { copies: 0, mixed: 0 };
+  #mixesRows = false;
   #queue: Waiting[] = [];
   #running = false;
   #lookScheduled = false;
@@ -125,7 +142,7 @@ export class Batcher {
     const taken = new Set(batch);
     this.#queue = this.#queue.filter((waiting) => !taken.has(waiting));
     this.#running = true;
-    void this.#settle(batch).then(() => {
+    void (this.#needsCheck(batch) ? this.#settleChecked(batch) : this.#settle(batch)).then(() => {
       this.#running = false;
       if (this.#queue.length > 0) this.#lookSoon();
     });
@@ -145,7 +162,7 @@ export class Batcher {
 
   #gather(first: Waiting): { batch: Batch; full: boolean } {
     const batch: Batch = [first];
-    if (first.key === null) return { batch, full: true };
+    if (first.key === null || this.#mixesRows) return { batch, full: true };
     let room = this.#options.maxSize - (first.rows ?? 0);
     for (const other of this.#queue) {
       if (other === first || other.key !== first.key) continue;
@@ -156,27 +173,49 @@ export class Batcher {
     return { batch, full: room <= 0 };
   }
 
-  async #settle(batch: Batch): Promise<void> {
+  #needsCheck(batch: Batch): boolean {
+    const { checks = 0 } = this.#options;
+    if (batch.length === 1 || this.#agreed.mixed >= checks) return false;
+    return this.#agreed[varietyOf(batch.map(({ request }) => request))] < checks;
+  }
+
+  /** Each request's outputs, from one call of the model. */
+  async #answer(batch: Batch): Promise<Tensor[][]> {
+    const outputs = await this.#run(merge(batch));
+    const rows = batch.reduce((sum, waiting) => sum + (waiting.rows ?? 0), 0);
+    // A request that ran alone is checked too, so that its answer does not depend on the traffic.
+    if (batch[0].rows !== null) checkRows(outputs, rows);
+    return split(batch, outputs);
+  }
+
+  /** Answers each request from a call of its own, and learns whether one call would have done. */
+  async #settleChecked(batch: Batch): Promise<void> {
+    const apart: (Tensor[] | undefined)[] = [];
+    for (const waiting of batch) apart.push((await this.#settle([waiting]))?.[0]);
+    const joined = apart.includes(undefined) ? null : await this.#answer(batch).catch(() => null);
+    if (!joined) return;
+    this.#mixesRows = !joined.every((outputs, index) => sameAnswer(apart[index] ?? [], outputs));
+    if (this.#mixesRows) this.#options.onMixing?.();
+    else this.#agreed[varietyOf(batch.map(({ request }) => request))]++;
+  }
+
+  /** Returns the answers that it gave, if one call gave them all. */
+  async #settle(batch: Batch): Promise<Tensor[][] | null> {
     try {
-      const outputs = await this.#run(merge(batch));
-      // A request that ran alone is checked too, so that its answer does not depend on the traffic.
-      if (batch[0].rows !== null)
-        checkRows(
-          outputs,
-          batch.reduce((sum, { rows }) => sum + (rows ?? 0), 0),
-        );
-      let start = 0;
-      for (const { request, rows, resolve } of batch) {
-        const own = batch.length === 1 ? outputs : outputs.map((output) => sliceRows(output, start, rows ?? 0));
-        resolve({ id: request.id, outputs: own });
-        start += rows ?? 0;
-      }
+      const answers = await this.#answer(batch);
+      for (const [index, { request, resolve }] of batch.entries())
+        resolve({ id: request.id, outputs: answers[index] ?? [] });
+      return answers;
     } catch (error) {
-      if (batch.length === 1) return batch[0].reject(error);
+      if (batch.length === 1) {
+        batch[0].reject(error);
+        return null;
+      }
       // Halving finds the requests at fault, and keeps an error about one caller's data from reaching another.
       const half = batch.length >> 1;
       await this.#settle(batch.slice(0, half) as Batch);
       await this.#settle(batch.slice(half) as Batch);
+      return null;
     }
   }
 }

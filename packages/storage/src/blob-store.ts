@@ -30,6 +30,14 @@ export function measure(source: AsyncIterable<Uint8Array>): { bytes: AsyncIterab
   return { bytes: bytes(), result: () => ({ digest: `sha256:${hash.digest('hex')}`, size }) };
 }
 
+/** Not worth another try, unlike a store that is away. */
+export function missingBlob(digest: string): SlipwayError {
+  return new SlipwayError(
+    'NOT_FOUND',
+    `The bytes ${digest} are missing from storage. An administrator has to restore them.`,
+  );
+}
+
 /** A full disk is worth telling the user of. Any other error is returned as it is. */
 export function diskError(error: unknown): unknown {
   if ((error as NodeJS.ErrnoException).code !== 'ENOSPC') return error;

@@ -3,7 +3,7 @@ import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { StoredBlob } from '@slipway/specs';
-import { type BlobStore, type ByteRange, diskError, keyOf, measure } from './blob-store.ts';
+import { type BlobStore, type ByteRange, diskError, keyOf, measure, missingBlob } from './blob-store.ts';
 
 export class FolderStore implements BlobStore {
   readonly #root: string;
@@ -30,7 +30,9 @@ export class FolderStore implements BlobStore {
   }
 
   async read(digest: string, range?: ByteRange): Promise<Readable> {
-    const file = await open(join(this.#root, keyOf(digest)));
+    const file = await open(join(this.#root, keyOf(digest))).catch((error: NodeJS.ErrnoException) => {
+      throw error.code === 'ENOENT' ? missingBlob(digest) : error;
+    });
     return file.createReadStream({ ...range, highWaterMark: 256 * 1024 });
   }
 }

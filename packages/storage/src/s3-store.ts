@@ -6,7 +6,7 @@ import type { Readable } from 'node:stream';
 import { CreateBucketCommand, GetObjectCommand, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { messageOf, SlipwayError, type StoredBlob } from '@slipway/specs';
-import { type BlobStore, type ByteRange, diskError, keyOf, measure } from './blob-store.ts';
+import { type BlobStore, type ByteRange, diskError, keyOf, measure, missingBlob } from './blob-store.ts';
 import type { S3Location } from './s3-location.ts';
 
 const SMALLEST_PART_BYTES = 8 * 2 ** 20;
@@ -68,7 +68,7 @@ export class S3Store implements BlobStore {
       Range: range && `bytes=${range.start}-${range.end}`,
     });
     const { Body } = await this.#client.send(request).catch((error: unknown) => {
-      throw storeError(error, this.#location.bucket);
+      throw (error as Error).name === 'NoSuchKey' ? missingBlob(digest) : storeError(error, this.#location.bucket);
     });
     return Body as Readable;
   }

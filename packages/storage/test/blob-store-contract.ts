@@ -87,7 +87,9 @@ export function blobStoreContract(create: () => Promise<StoreUnderTest>): void {
   });
 
   test('a missing blob is refused before any byte', async () => {
-    await expect((await create()).open().read(digestOf('never written'))).rejects.toThrow();
+    const store = (await create()).open();
+    await store.write(streamOf('something else'));
+    await expect(store.read(digestOf('never written'))).rejects.toMatchObject({ code: 'NOT_FOUND' });
   });
 
   test.each(['', 'sha256:', `sha256:../${'0'.repeat(61)}`, `sha256:${'A'.repeat(64)}`, `${digestOf('')}\n`])(

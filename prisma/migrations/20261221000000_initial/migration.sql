@@ -297,6 +297,7 @@ CREATE TABLE "Output" (
     "name" TEXT NOT NULL,
     "treeId" TEXT NOT NULL,
     "isFolder" BOOLEAN NOT NULL,
+    "attempt" INTEGER NOT NULL,
 
     CONSTRAINT "Output_pkey" PRIMARY KEY ("workloadId","name")
 );
@@ -325,9 +326,15 @@ CREATE TABLE "Reservation" (
     "groupId" TEXT NOT NULL,
     "projectId" TEXT NOT NULL,
     "userId" TEXT NOT NULL,
+    "groupName" TEXT NOT NULL,
+    "projectName" TEXT NOT NULL,
+    "username" TEXT NOT NULL,
+    "workloadName" TEXT NOT NULL,
+    "instanceType" TEXT NOT NULL,
     "millicores" BIGINT NOT NULL,
     "memoryBytes" BIGINT NOT NULL,
     "gpus" INTEGER NOT NULL,
+    "replicas" INTEGER NOT NULL,
     "startedAt" TIMESTAMPTZ(3) NOT NULL,
     "endedAt" TIMESTAMPTZ(3),
 

@@ -1,7 +1,7 @@
 import { isUri } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
-import { type EnvFlags, envOf, pairs, repeated, withEnvFlags } from '../flags.ts';
+import { type EnvFlags, envOf, pairs, repeated, wholeNumber, withEnvFlags } from '../flags.ts';
 import { cancelJob, describeOutputs, findJob, followJob, type Job, rerunJob, submitJob } from '../kinds/jobs.ts';
 import { sendSource } from '../manifests.ts';
 import type { Session } from '../session.ts';
@@ -20,6 +20,7 @@ interface RunFlags extends EnvFlags, WaitFlag {
   instanceType?: string;
   input?: string[];
   timeout?: string;
+  retries?: number;
 }
 
 const JOB_ARGUMENT = "the job's id, or a name for the newest job of that name";
@@ -36,7 +37,7 @@ async function report(session: Session, job: Job, { wait }: WaitFlag): Promise<v
 
 async function run(session: Session, command: string[], flags: RunFlags): Promise<void> {
   const { client, project } = session;
-  const { name, source, image, instanceType, timeout } = flags;
+  const { name, source, image, instanceType, timeout, retries } = flags;
   const env = Object.entries(envOf(flags)).map(([variable, value]) => ({
     name: variable,
     ...(typeof value === 'string' ? { value } : value),
@@ -44,7 +45,7 @@ async function run(session: Session, command: string[], flags: RunFlags): Promis
   const inputs = pairs('--input', 'name=uri', flags.input).map(([input, uri]) => ({ name: input, uri }));
   const sourceUri = source && isUri(source) ? source : undefined;
   const sourceTreeId = source !== undefined && !sourceUri ? await sendSource(client, project, source) : undefined;
-  const input = { project, name, command, sourceUri, sourceTreeId, image, instanceType, env, inputs, timeout };
+  const input = { project, name, command, sourceUri, sourceTreeId, image, instanceType, env, inputs, timeout, retries };
   await report(session, await submitJob(client, input), flags);
 }
 
@@ -77,6 +78,7 @@ export function addJob(program: Command): void {
     .option('--instance-type <name>', 'the CPU, memory and GPUs to reserve (default: small)')
     .option('--input <name=uri>', 'stage a URI at $SLIPWAY_INPUTS/<name> (repeatable)', repeated)
     .option('--timeout <duration>', 'how long it may run, like 90s or 1h30m; 0 for no limit (default: 24h)')
+    .option('--retries <count>', 'how often to try again after it fails (default: 0)', wholeNumber)
     .option('--wait', waitHelp)
     .showHelpAfterError('Put -- before the command, like: slipway job run --source . -- python train.py --rate 0.1')
     .action(action(run));

@@ -17,7 +17,7 @@ const JobFields = graphql(`
   fragment JobFields on Job {
     id name state reason message exitCode project { name } commandLine image instanceType
     outputs { name uri type tree { size fileCount digest } }
-    workload { id attempts { number startedAt finishedAt reason } }
+    workload { id attempts { number startedAt finishedAt reason message } }
     rerunOf { id } createdBy { username } createdAt startedAt finishedAt manifest
   }
 `);

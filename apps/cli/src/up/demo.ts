@@ -56,7 +56,7 @@ async function ask(client: SlipwayClient, signal: AbortSignal): Promise<DemoResu
   const deadline = Date.now() + ANSWER_DEADLINE_MS;
   for (;;) {
     const { state, url, modelUri } = await getDeployment(client, DEFAULT_PROJECT, NAME);
-    if (!['READY', 'STARTING', 'UPDATING', 'WAITING'].includes(state) || !modelUri.includes(NAME)) return undefined;
+    if (!['READY', 'STARTING', 'UPDATING', 'WAITING'].includes(state) || !modelUri?.includes(NAME)) return undefined;
     try {
       const reply = await client.predict(url, readFileSync(DEMO_REQUEST_FILE, 'utf8'), { signal });
       return { url, digit: (JSON.parse(reply) as { outputs: { data: unknown[] }[] }).outputs[0]?.data[0] };

@@ -19,14 +19,17 @@ export const RevisionType = implement(
   (t) => ({
     id: t.exposeID('id', doc('Never changes.')),
     number: t.exposeInt('number', doc('From 1.')),
-    modelUri: t.string({ ...doc('As given.'), resolve: (row) => deploymentSpecOf(row).modelUri }),
+    modelUri: t.string({
+      ...nullable('As given. Null is kept for servers that bring their own model.'),
+      resolve: (row) => deploymentSpecOf(row).modelUri,
+    }),
     modelVersion: t.field({
       type: ModelVersionType,
       ...nullable('What a `models:/` URI resolved to.'),
       resolve: ({ modelVersionId }, _, { load }) => (modelVersionId ? load.modelVersion(modelVersionId) : null),
     }),
     digest: t.string({
-      description: "Of the model's files.",
+      ...nullable("Of the model's files. Null is kept for models that Slipway does not store."),
       resolve: async ({ treeId }, _, { load }) => (await load.tree(treeId)).digest,
     }),
     runtime: t.exposeString('runtime', doc('The one named, or the one chosen from the files.')),

@@ -29,6 +29,7 @@ mutation('submitJob', {
     env: t.field({ type: [EnvVarInput], ...doc('Its environment variables.') }),
     inputs: t.field({ type: [JobInputInput], ...doc('Files to stage for it.') }),
     timeout: t.string(doc('Such as `90s` or `2h`; `24h` unless given, and `0` for no limit.')),
+    retries: t.int(doc('How often to try again after a failure of its own; 0 unless given.')),
   }),
   resolve({ project, run, command, sourceTreeId, sourceUri, env, inputs, ...rest }, context) {
     if (run != null && command != null) throw badInput('command', 'give either run or command, not both.');

@@ -52,6 +52,10 @@ implement(
       resolve: (job) => Object.entries(jobSpecOf(job).inputs).map(([name, uri]) => ({ name, uri })),
     }),
     timeoutSeconds: t.int({ ...nullable('Null is no limit.'), resolve: (job) => specOf(job).timeoutSeconds }),
+    retries: t.int({
+      ...doc('How often it is tried again after a failure of its own.'),
+      resolve: (job) => specOf(job).retries,
+    }),
     source: t.field({
       type: TreeType,
       ...nullable('What its working folder starts with.'),

@@ -1,15 +1,24 @@
 /** What an attempt is on a cluster: a Job or a Deployment, which owns the rest. All share the attempt's name. */
-import type { KubernetesObject, V1Deployment, V1Job, V1Secret, V1Service } from '@kubernetes/client-node';
+import type {
+  KubernetesObject,
+  V1Deployment,
+  V1Job,
+  V1LabelSelector,
+  V1PodDisruptionBudget,
+  V1PodSpec,
+  V1Secret,
+  V1Service,
+} from '@kubernetes/client-node';
 import type { AttemptRef, Launch, ServiceLaunch } from '../compute.ts';
 import type { Installation } from './installation.ts';
 import { headOf, type Kind } from './kinds.ts';
 import { ATTEMPT_LABEL, labelsFor, namespaceOf } from './names.ts';
-import { type Images, imagesFor, podFor, SECRET_KEYS, SERVER_PORT } from './pod.ts';
+import { podFor, portOf, SECRET_KEYS } from './pod.ts';
 
 /** A runner ends as soon as it has saved its outputs, so a long limit costs nothing. */
 const TASK_GRACE_SECONDS = 600;
 const SERVICE_GRACE_SECONDS = 30;
-const IMAGES_ANNOTATION = 'slipway/images';
+const POD_ANNOTATION = 'slipway/pod';
 
 type Head = ReturnType<typeof headOf>;
 
@@ -23,9 +32,11 @@ function headFor(kind: Kind, installation: Installation, { name, group }: Attemp
   });
 }
 
+const selectorFor = ({ name }: AttemptRef): V1LabelSelector => ({ matchLabels: { [ATTEMPT_LABEL]: name } });
+
 export function jobFor(installation: Installation, launch: Launch): V1Job & Head {
   const head = headFor('Job', installation, launch);
-  const pod = podFor(installation, launch, imagesFor(installation, launch));
+  const pod = podFor(installation, launch);
   return {
     ...head,
     spec: {
@@ -42,10 +53,19 @@ export function jobFor(installation: Installation, launch: Launch): V1Job & Head
   };
 }
 
-/** A service keeps the images that it started with, so that upgrading Slipway restarts no model. */
-function keptImages(live: V1Deployment | null): Images | null {
-  const [runner, main] = live?.metadata?.annotations?.[IMAGES_ANNOTATION]?.split(' ') ?? [];
-  return runner && main ? { runner, main } : null;
+function replicaFor(installation: Installation, launch: ServiceLaunch): V1PodSpec {
+  const pod = podFor(installation, launch, {
+    ports: [{ name: 'http', containerPort: portOf(launch.name) }],
+    readinessProbe: { httpGet: { path: launch.readinessPath, port: 'http' }, periodSeconds: 1, timeoutSeconds: 10 },
+    // Time for the routers to hear that it is going.
+    lifecycle: { preStop: { sleep: { seconds: 1 } } },
+  });
+  const spread = { topologyKey: 'kubernetes.io/hostname', maxSkew: 1, whenUnsatisfiable: 'ScheduleAnyway' };
+  return {
+    ...pod,
+    terminationGracePeriodSeconds: SERVICE_GRACE_SECONDS,
+    topologySpreadConstraints: [{ ...spread, labelSelector: selectorFor(launch) }],
+  };
 }
 
 export function deploymentFor(
@@ -54,23 +74,20 @@ export function deploymentFor(
   live: V1Deployment | null,
 ): V1Deployment & Head {
   const head = headFor('Deployment', installation, launch);
-  const images = keptImages(live) ?? imagesFor(installation, launch);
-  const pod = podFor(installation, launch, images, {
-    ports: [{ name: 'http', containerPort: SERVER_PORT }],
-    readinessProbe: { httpGet: { path: launch.readinessPath, port: 'http' }, periodSeconds: 1, timeoutSeconds: 10 },
-  });
+  // A service keeps the pod that it started with, so that no upgrade or new setting restarts a model.
+  const pod = live?.metadata?.annotations?.[POD_ANNOTATION] ?? JSON.stringify(replicaFor(installation, launch));
   return {
     ...head,
-    metadata: { ...head.metadata, annotations: { [IMAGES_ANNOTATION]: `${images.runner} ${images.main}` } },
+    metadata: { ...head.metadata, annotations: { [POD_ANNOTATION]: pod } },
     spec: {
       replicas: launch.replicas,
       revisionHistoryLimit: 1,
       // Admission has reserved for these replicas and for none more.
       strategy: { type: 'RollingUpdate', rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } },
-      selector: { matchLabels: { [ATTEMPT_LABEL]: launch.name } },
+      selector: selectorFor(launch),
       template: {
         metadata: { labels: head.metadata.labels },
-        spec: { ...pod, terminationGracePeriodSeconds: SERVICE_GRACE_SECONDS },
+        spec: JSON.parse(pod) as V1PodSpec,
       },
     },
   };
@@ -83,8 +100,20 @@ export function serviceFor(installation: Installation, launch: Launch, owner: Ku
     spec: {
       clusterIP: 'None',
       selector: { [ATTEMPT_LABEL]: launch.name },
-      ports: [{ name: 'http', port: SERVER_PORT }],
+      ports: [{ name: 'http', port: portOf(launch.name) }],
     },
+  };
+}
+
+/** A drain takes one replica at a time. */
+export function budgetFor(
+  installation: Installation,
+  launch: Launch,
+  owner: KubernetesObject,
+): V1PodDisruptionBudget & Head {
+  return {
+    ...headFor('PodDisruptionBudget', installation, launch, owner),
+    spec: { selector: selectorFor(launch), maxUnavailable: 1, unhealthyPodEvictionPolicy: 'AlwaysAllow' },
   };
 }
 
@@ -101,9 +130,8 @@ export function secretFor(
     [SECRET_KEYS.privateCa]: installation.privateCa,
     [SECRET_KEYS.pythonIndex]: launch.image ? undefined : installation.pythonIndex,
   };
-  const encoded = Object.entries(values).flatMap(([key, value]) =>
-    value ? [[key, Buffer.from(value).toString('base64')]] : [],
-  );
+  // Every key is there, if only empty, since a pod that was made under other settings may still ask for it.
+  const encoded = Object.entries(values).map(([key, value = '']) => [key, Buffer.from(value).toString('base64')]);
   return {
     ...headFor('Secret', installation, launch, owner),
     type: 'kubernetes.io/dockerconfigjson',

@@ -6,7 +6,16 @@ import { type Kind, type ObjectOf, pathOf, type Ref, refOf } from './kinds.ts';
 import { ATTEMPT_LABEL, INSTALLATION_LABEL } from './names.ts';
 
 /** Secrets are not here: the worker may write its own, but may read none in the groups' namespaces. */
-const WATCHED = ['Namespace', 'ResourceQuota', 'NetworkPolicy', 'Job', 'Deployment', 'Service', 'Pod'] as const;
+const WATCHED = [
+  'Namespace',
+  'ResourceQuota',
+  'NetworkPolicy',
+  'Job',
+  'Deployment',
+  'Service',
+  'PodDisruptionBudget',
+  'Pod',
+] as const;
 type Watched = (typeof WATCHED)[number];
 
 type WithSpec = KubernetesObject & { spec?: unknown };

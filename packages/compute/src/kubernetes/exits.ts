@@ -91,6 +91,12 @@ export function pullFailure(pod: V1Pod): ExitReport | null {
 
 /** How the one pod of a task ended, or null while it has not. */
 export function taskExit(pod: V1Pod): ExitReport | null {
+  // The kubelet says why it ended a pod only after the container has ended, and the reason decides about a retry.
+  if (disruptionOf(pod) === 'TerminationByKubelet' && !hasEnded(pod)) return null;
+  const { reason, message = '' } = pod.status ?? {};
+  if (reason === 'Evicted' && /exceed.* limit/.test(message)) {
+    return exitWith('OUT_OF_DISK', `It used more disk than its instance type allows. ${message.trim()}`);
+  }
   const containers = containersOf(pod);
   const ended =
     containers.find(({ name, state }) => name !== MAIN_CONTAINER && state?.terminated?.exitCode)?.state?.terminated ??

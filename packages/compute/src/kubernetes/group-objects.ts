@@ -7,7 +7,7 @@ import { labelsFor, namespaceOf } from './names.ts';
 
 const NAME = 'slipway';
 /** Where clouds hand out the node's own credentials. */
-const METADATA_SERVICE = { v4: '169.254.169.254/32', v6: 'fd00:ec2::254/128' };
+const METADATA_SERVICES = { v4: ['169.254.169.254/32', '168.63.129.16/32'], v6: ['fd00:ec2::254/128'] };
 
 type Head = ReturnType<typeof headOf>;
 
@@ -42,8 +42,8 @@ export function policyFor(installation: Installation, group: string): Head & { s
   };
   const anywhereElse = [
     { namespaceSelector: {} },
-    { ipBlock: { cidr: '0.0.0.0/0', except: [METADATA_SERVICE.v4] } },
-    { ipBlock: { cidr: '::/0', except: [METADATA_SERVICE.v6] } },
+    { ipBlock: { cidr: '0.0.0.0/0', except: METADATA_SERVICES.v4 } },
+    { ipBlock: { cidr: '::/0', except: METADATA_SERVICES.v6 } },
   ];
   // Some clouds answer DNS at the metadata address.
   const dns = ['UDP', 'TCP'].map((protocol) => ({ protocol, port: 53 }));

@@ -7,6 +7,7 @@ import type {
   V1NetworkPolicy,
   V1ObjectMeta,
   V1Pod,
+  V1PodDisruptionBudget,
   V1ResourceQuota,
   V1Secret,
   V1Service,
@@ -19,6 +20,7 @@ interface Objects {
   Job: V1Job;
   Deployment: V1Deployment;
   Service: V1Service;
+  PodDisruptionBudget: V1PodDisruptionBudget;
   Secret: V1Secret;
   Pod: V1Pod;
   Event: CoreV1Event;
@@ -40,6 +42,7 @@ const resources: Record<Kind, [apiVersion: string, plural: string]> = {
   Job: ['batch/v1', 'jobs'],
   Deployment: ['apps/v1', 'deployments'],
   Service: ['v1', 'services'],
+  PodDisruptionBudget: ['policy/v1', 'poddisruptionbudgets'],
   Secret: ['v1', 'secrets'],
   Pod: ['v1', 'pods'],
   Event: ['v1', 'events'],

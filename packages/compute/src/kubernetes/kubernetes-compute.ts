@@ -10,14 +10,15 @@ import type {
   TaskStatus,
 } from '../compute.ts';
 import { Api, loadConfig } from './api.ts';
-import { deploymentFor, jobFor, secretFor, serviceFor } from './attempt-objects.ts';
+import { budgetFor, deploymentFor, jobFor, secretFor, serviceFor } from './attempt-objects.ts';
 import { Cluster } from './cluster.ts';
+import { whyNoPod, whyNoSandbox } from './events.ts';
 import { hasEnded, isReady } from './exits.ts';
 import { namespaceFor, policyFor, quotaFor } from './group-objects.ts';
 import type { Installation } from './installation.ts';
 import { headOf } from './kinds.ts';
 import { attemptOf, namespaceOf } from './names.ts';
-import { obstacleIn, refusal } from './obstacles.ts';
+import { obstacleIn } from './obstacles.ts';
 import { readRegistries } from './pull-secrets.ts';
 import { creationObstacle, isOver, podlessStatus, podStatus, replicasOf } from './status.ts';
 
@@ -91,8 +92,8 @@ export class KubernetesCompute implements Compute {
     const job = await this.#cluster.find({ kind: 'Job', name, namespace });
     if (!job) return { phase: 'absent' };
     const cached = this.#cluster.cachedPods(namespace, name).find(isOwnedBy(job));
-    if (cached) return podStatus(cached);
-    if (!isOver(job)) return { phase: 'pending', obstacle: await this.#whyNoPod(job) };
+    if (cached) return this.#statusOf(cached);
+    if (!isOver(job)) return { phase: 'pending', obstacle: await whyNoPod(this.#cluster.api, job) };
     const pod = (await this.#cluster.currentPods(namespace, name)).find(isOwnedBy(job));
     return pod ? podStatus(pod) : podlessStatus(job, this.#deletedPods.get(name));
   }
@@ -100,7 +101,13 @@ export class KubernetesCompute implements Compute {
   async syncService(launch: ServiceLaunch): Promise<ReplicaStatus[]> {
     const { name, namespace } = this.#placeOf(launch);
     const obstacle = await this.#ensureService(launch).catch(obstacleIn);
-    return replicasOf(name, launch.replicas, this.#cluster.cachedPods(namespace, name), obstacle);
+    const pods = this.#cluster.cachedPods(namespace, name);
+    const replicas = replicasOf(name, launch.replicas, pods, obstacle);
+    for (const replica of replicas) {
+      const pod = pods.find(({ metadata }) => metadata?.name === replica.name);
+      if (pod) replica.obstacle ??= await whyNoSandbox(this.#cluster.api, pod);
+    }
+    return replicas;
   }
 
   async stop(attempt: AttemptRef): Promise<boolean> {
@@ -157,11 +164,10 @@ export class KubernetesCompute implements Compute {
     return readRegistries(this.#cluster.api, namespace, pullSecrets.concat(image?.pullSecret ?? []));
   }
 
-  /** A Job that may not make its pod says so only in an event. */
-  async #whyNoPod({ metadata }: V1Job): Promise<Obstacle | null> {
-    const selector = `involvedObject.uid=${metadata?.uid},reason=FailedCreate`;
-    const event = (await this.#cluster.api.list('Event', '', metadata?.namespace, selector)).items.at(-1);
-    return event ? refusal(event.message ?? '') : null;
+  async #statusOf(pod: V1Pod): Promise<TaskStatus> {
+    const status = podStatus(pod);
+    if (status.phase !== 'pending' || status.obstacle) return status;
+    return { ...status, obstacle: await whyNoSandbox(this.#cluster.api, pod) };
   }
 
   async #ensureService(launch: ServiceLaunch): Promise<Obstacle | null> {
@@ -175,6 +181,7 @@ export class KubernetesCompute implements Compute {
     const owner = headOf('Deployment', deployment.metadata);
     if (registries) await this.#cluster.api.apply(secretFor(this.#installation, launch, owner, registries));
     await this.#cluster.ensure(serviceFor(this.#installation, launch, owner));
+    await this.#cluster.ensure(budgetFor(this.#installation, launch, owner));
     return creationObstacle(deployment);
   }
 }

@@ -1,4 +1,5 @@
 /** The pod of a task or a replica: the user's image, with the runner copied in and put in charge. */
+import { hash } from 'node:crypto';
 import type { V1Container, V1EnvVar, V1PodSpec, V1ResourceRequirements } from '@kubernetes/client-node';
 import { DEFAULT_USER, ownImage } from '@slipway/specs/images';
 import type { Launch } from '../compute.ts';
@@ -6,7 +7,6 @@ import { toRunnerVariables, variableOf } from '../runner-settings.ts';
 import { addressOf, type Installation } from './installation.ts';
 
 export const MAIN_CONTAINER = 'main';
-export const SERVER_PORT = 8080;
 /** Keys of the attempt's Secret. */
 export const SECRET_KEYS = { token: 'token', pythonIndex: 'python-index', privateCa: 'ca.crt' } as const;
 
@@ -16,23 +16,20 @@ const RUN_FOLDER = '/slipway/run';
 const MODEL_FOLDER = '/mnt/models';
 const CA_FOLDER = '/slipway/ca';
 
-export interface Images {
-  runner: string;
-  main: string;
-}
-
-export function imagesFor(installation: Installation, { image }: Launch): Images {
-  return {
-    runner: addressOf(installation, ownImage('runner')),
-    main: addressOf(installation, image?.address ?? ownImage('python')),
-  };
+/**
+ * Differs from service to service. A router whose table is stale may call an address that has since gone to another
+ * group's pod, and must find nothing listening there.
+ */
+export function portOf(attempt: string): number {
+  return 20_000 + (hash('sha256', attempt, 'buffer').readUInt32BE() % 10_000);
 }
 
 function resourcesFor({ resources, placement }: Launch): V1ResourceRequirements {
   const { millicores, memoryBytes } = { ...resources, ...placement.requests };
+  const disk = placement.diskBytes !== undefined && { 'ephemeral-storage': String(placement.diskBytes) };
   return {
-    requests: { cpu: `${millicores}m`, memory: String(memoryBytes) },
-    limits: { cpu: `${resources.millicores}m`, memory: String(resources.memoryBytes) },
+    requests: { cpu: `${millicores}m`, memory: String(memoryBytes), ...disk },
+    limits: { cpu: `${resources.millicores}m`, memory: String(resources.memoryBytes), ...disk },
   };
 }
 
@@ -48,7 +45,7 @@ function variablesFor(installation: Installation, launch: Launch, isService: boo
       cacheFolder: launch.image ? undefined : `${RUN_FOLDER}/cache`,
       millicores: launch.resources.millicores,
       caFile,
-      ...(isService && { host: '0.0.0.0', port: SERVER_PORT }),
+      ...(isService && { host: '0.0.0.0', port: portOf(launch.name) }),
     }),
     ...(caFile && { NODE_EXTRA_CA_CERTS: caFile }),
     // CUDA images ask for all of the node's GPUs, and NVIDIA's runtime would hand them over unreserved.
@@ -71,8 +68,7 @@ function variablesFor(installation: Installation, launch: Launch, isService: boo
 export function podFor(
   installation: Installation,
   launch: Launch,
-  images: Images,
-  server?: Pick<V1Container, 'ports' | 'readinessProbe'>,
+  server?: Pick<V1Container, 'ports' | 'readinessProbe' | 'lifecycle'>,
 ): V1PodSpec {
   const { gpuResource, nodeSelector, tolerations, runtimeClassName } = launch.placement;
   const { gpus, memoryBytes } = launch.resources;
@@ -97,7 +93,7 @@ export function podFor(
     initContainers: [
       {
         name: 'install-runner',
-        image: images.runner,
+        image: addressOf(installation, ownImage('runner')),
         args: ['install', '/target'],
         resources: { requests, limits },
         securityContext: { ...confined, readOnlyRootFilesystem: true },
@@ -108,7 +104,7 @@ export function podFor(
     containers: [
       {
         name: MAIN_CONTAINER,
-        image: images.main,
+        image: addressOf(installation, launch.image?.address ?? ownImage('python')),
         command: [`${RUNNER_FOLDER}/node`, `${RUNNER_FOLDER}/runner.mjs`],
         env: variablesFor(installation, launch, server !== undefined),
         resources: { requests: { ...requests, ...gpu }, limits: { ...limits, ...gpu } },

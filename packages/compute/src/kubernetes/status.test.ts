@@ -7,13 +7,23 @@ import { podStatus, replicasOf } from './status.ts';
 const minutesAgo = (minutes: number) => new Date(Date.now() - minutes * 60_000).toISOString();
 const podWith = (status: object, metadata = {}) => ({
   metadata: { name: 'pod', ...metadata },
-  spec: { containers: [{ resources: { limits: { memory: '2Gi' } } }] },
+  spec: { containers: [{ name: 'main', ports: [{ containerPort: 8080 }], resources: { limits: { memory: '2Gi' } } }] },
   status,
 });
 const main = (state: object) => ({ containerStatuses: [{ name: 'main', image: 'team/train:1', state }] });
 const backingOff = main({ waiting: { reason: 'ImagePullBackOff', message: 'not found' } });
 
 test.each([
+  [
+    'its own disk limit',
+    {
+      phase: 'Failed',
+      reason: 'Evicted',
+      message: 'Pod ephemeral local storage usage exceeds the total limit of containers 1Gi. ',
+    },
+    'OUT_OF_DISK',
+    /more disk.*1Gi/,
+  ],
   [
     'a node short of disk',
     { phase: 'Failed', reason: 'Evicted', message: 'The node was low on ephemeral-storage.' },

@@ -3,7 +3,7 @@ import type { V1Deployment, V1Job, V1Pod } from '@kubernetes/client-node';
 import type { Obstacle, ReplicaStatus, TaskStatus } from '../compute.ts';
 import { containerExit, exitWith, explainDisruption, hasEnded, isReady, pullFailure, taskExit } from './exits.ts';
 import { containersOf, obstacleOf, refusal } from './obstacles.ts';
-import { MAIN_CONTAINER, SERVER_PORT } from './pod.ts';
+import { MAIN_CONTAINER } from './pod.ts';
 
 function jobIs({ status }: V1Job, ...types: string[]): boolean {
   return status?.conditions?.some(({ type, status }) => types.includes(type) && status === 'True') ?? false;
@@ -39,11 +39,12 @@ function replicaOf(pod: V1Pod): ReplicaStatus {
   const lastExit = ended ? containerExit(pod, ended) : pullFailure(pod);
   const loop = 'A replica keeps crashing, so Kubernetes waits longer before each restart.';
   const address = pod.status?.podIP ?? '';
+  const port = pod.spec?.containers.find(({ name }) => name === MAIN_CONTAINER)?.ports?.[0]?.containerPort;
   const ready = isReady(pod) && main?.state?.running !== undefined && address !== '';
   return {
     name: pod.metadata?.name ?? '',
     ready,
-    origin: ready ? `http://${address.includes(':') ? `[${address}]` : address}:${SERVER_PORT}` : null,
+    origin: ready ? `http://${address.includes(':') ? `[${address}]` : address}:${port}` : null,
     restarts: main?.restartCount ?? 0,
     lastExit,
     obstacle: crashing ? { reason: 'CRASH_LOOP', message: `${loop} ${lastExit?.message ?? ''}` } : obstacleOf(pod),

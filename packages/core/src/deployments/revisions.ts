@@ -52,6 +52,7 @@ export async function addRevision(
       ),
       instanceType: spec.instanceType,
       timeoutSeconds: null,
+      retries: 0,
       readiness: { path: fillTemplate(runtime.readinessPath, values), timeoutSeconds: toSeconds(spec.readyTimeout) },
     },
   });

@@ -85,6 +85,7 @@ async function createJob(
       serverEnv: {},
       instanceType,
       timeoutSeconds: toSeconds(spec.timeout) || null,
+      retries: spec.retries,
       readiness: null,
     },
   });

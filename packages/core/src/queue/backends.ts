@@ -32,7 +32,8 @@ export interface Backend {
 
 function onPostgres(connectionString: string): Backend {
   const classes = withBackend(createPostgresBackend);
-  const connection = { connectionString, max: 4 };
+  // While its pod is being replaced, a database may not answer at all, and the kernel would wait two minutes.
+  const connection = { connectionString, max: 4, connectionTimeoutMillis: 5000, keepAlive: true };
   return {
     queue: new classes.Queue(QUEUE, { connection: { ...connection, migrate: true } }),
     createWorker: (answer) => new classes.Worker(QUEUE, answer, { connection, ...WORKER_OPTIONS }),

@@ -5,7 +5,7 @@ import { groupsWhere } from '../access/policy.ts';
 
 function whyUnavailable({ name, state }: Deployment): string {
   if (state === 'STOPPED' || state === 'STOPPING')
-    return `The deployment is stopped. Start it with "slipway deployment start ${name}".`;
+    return `The deployment is stopped. Start it with "slipway start ${name}".`;
   if (state === 'FAILED') return `The deployment failed. See why with "slipway get deployment ${name}".`;
   return state === 'WAITING'
     ? "The deployment is waiting for its group's quota."

@@ -3,12 +3,12 @@
  *
  *   WAITING -> STARTING <-> RUNNING -> SUCCEEDED | FAILED
  *      |          \___________|______> STOPPING -> CANCELLED
- *      +-> CANCELLED          +-> WAITING (interrupted: a new attempt follows)
+ *      +-> CANCELLED          +-> WAITING (interrupted, or failed with retries left: a new attempt follows)
  */
 import type { Attempt, Prisma, Workload, WorkloadKind, WorkloadState } from '@slipway/db';
 import { type Change, StaleError } from '../change.ts';
 import type { Subject } from '../queue/doorbell.ts';
-import { isLive, totalOf } from './workload.ts';
+import { isLive, specOf, totalOf } from './workload.ts';
 
 /** Owners with a state of their own, which must be worked out again when their workload changes. */
 const ownerSubjects: Partial<Record<WorkloadKind, Subject>> = { DEPLOYMENT: 'deployment' };
@@ -55,10 +55,31 @@ export async function beginAttempt(change: Change, workload: Workload): Promise<
   });
   const number = (await change.db.attempt.count({ where: { workloadId } })) + 1;
   await change.db.attempt.create({ data: { id: `${workloadId}-${number}`, workloadId, number, admittedAt: now } });
+  const { group, project, createdBy } = await change.db.workload.findUniqueOrThrow({
+    where: { id: workloadId },
+    select: {
+      group: { select: { name: true } },
+      project: { select: { name: true } },
+      createdBy: { select: { username: true } },
+    },
+  });
+  const names = {
+    groupName: group.name,
+    projectName: project.name,
+    username: createdBy.username,
+    workloadName: workload.name,
+    instanceType: specOf(workload).instanceType,
+  };
+  const amounts = { ...totalOf(workload), replicas: workload.replicas };
   await change.db.reservation.create({
-    data: { workloadId, kind, groupId, projectId, userId, ...totalOf(workload), startedAt: now },
+    data: { workloadId, kind, groupId, projectId, userId, ...names, ...amounts, startedAt: now },
   });
   change.ring('workload', workloadId);
+}
+
+/** A program's last words may hold anything, and Postgres takes neither NUL nor half a surrogate pair. */
+export function storable(message: string): string {
+  return message.replaceAll('\0', '').toWellFormed();
 }
 
 export interface Ending {
@@ -73,8 +94,7 @@ export interface Ending {
 /** Closes an attempt, which ends its token, and frees its reservation. Nothing of it may be running any more. */
 export async function endAttempt(change: Change, workload: Workload, attempt: Attempt, ending: Ending): Promise<void> {
   const { state, reason, exitCode = null } = ending;
-  // A program's last words may hold anything, and Postgres takes neither NUL nor half a surrogate pair.
-  const message = ending.message?.replaceAll('\0', '').toWellFormed() ?? null;
+  const message = ending.message && storable(ending.message);
   // The runner's clock is another machine's.
   const earliest = (attempt.startedAt ?? attempt.admittedAt).getTime();
   const finishedAt = new Date(Math.max(earliest, Math.min(ending.at?.getTime() ?? Infinity, Date.now())));

@@ -6,6 +6,8 @@ import type { Change } from '../change.ts';
 export interface Pass {
   workload: Workload;
   attempt: Attempt;
+  /** Those that have ended. */
+  earlierAttempts: Attempt[];
   compute: Compute;
   launch: Launch;
   /** Commits what the pass found, unless the workload changed since it was read. Then another pass follows and this returns false. */

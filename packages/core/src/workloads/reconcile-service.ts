@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ReplicaStatus } from '@slipway/compute';
 import type { Replica, Workload } from '@slipway/db';
-import { endAttempt, transition } from './lifecycle.ts';
+import { endAttempt, storable, transition } from './lifecycle.ts';
 import type { Pass } from './pass.ts';
 import { specOf } from './workload.ts';
 
@@ -11,7 +11,8 @@ function crashOf({ lastExit }: ReplicaStatus): ReplicaStatus['lastExit'] {
 
 function toRow(workloadId: string, replica: ReplicaStatus): Replica {
   const { name, ready, origin, restarts, obstacle } = replica;
-  const message = (obstacle ?? crashOf(replica))?.message.replaceAll('\0', '').toWellFormed() ?? null;
+  const trouble = obstacle ?? crashOf(replica);
+  const message = trouble && storable(trouble.message);
   return { workloadId, name, ready, origin: ready ? origin : null, restarts, message };
 }
 
@@ -20,7 +21,7 @@ function standingOf(replicas: ReplicaStatus[], rows: Replica[]): Pick<Workload, 
   const troubled = rows.find((row) => !row.ready && row.message);
   if (!troubled) return { state, reason: null, message: null };
   const obstacle = replicas.find((replica) => replica.name === troubled.name)?.obstacle;
-  if (obstacle) return { state, ...obstacle };
+  if (obstacle) return { state, reason: obstacle.reason, message: troubled.message };
   return { state, reason: 'RESTARTING', message: `A replica ended and is being restarted. ${troubled.message}` };
 }
 

@@ -1,24 +1,29 @@
 import type { ExitReport } from '@slipway/specs';
 import { appendNote } from '../logs/append.ts';
-import { type Ending, endAttempt, transition } from './lifecycle.ts';
+import { type Ending, endAttempt, storable, transition } from './lifecycle.ts';
 import type { Pass } from './pass.ts';
+import { specOf } from './workload.ts';
 
-/** Interruptions are the platform's fault, so they are retried, but not for ever. */
-const MAX_ATTEMPTS = 5;
+/** Interruptions are the platform's fault, so they are retried apart from the user's own retries, but not for ever. */
+const MAX_INTERRUPTIONS = 5;
 
-function endingOf({ workload, attempt }: Pass, exit: ExitReport): Ending {
+function endingOf({ workload, earlierAttempts }: Pass, exit: ExitReport): Ending {
   const { reason, message, exitCode } = exit;
   const facts = { exitCode, at: new Date(exit.finishedAt) };
   // Even if a cancel came just too late: the work was done.
   if (reason === 'COMPLETED') return { state: 'SUCCEEDED', reason, message: null, ...facts };
   if (workload.state === 'STOPPING')
     return { state: 'CANCELLED', reason: 'CANCELLED', message: workload.message, ...facts };
-  if (reason !== 'INTERRUPTED') return { state: 'FAILED', reason, message, ...facts };
-  if (attempt.number < MAX_ATTEMPTS) return { state: 'WAITING', reason, message, ...facts };
+  const interruptions = earlierAttempts.filter((attempt) => attempt.reason === 'INTERRUPTED').length;
+  if (reason !== 'INTERRUPTED') {
+    const isRetried = earlierAttempts.length - interruptions < specOf(workload).retries;
+    return { state: isRetried ? 'WAITING' : 'FAILED', reason, message, ...facts };
+  }
+  if (interruptions + 1 < MAX_INTERRUPTIONS) return { state: 'WAITING', reason, message, ...facts };
   return {
     state: 'FAILED',
     reason,
-    message: `Interrupted ${MAX_ATTEMPTS} times, so it is not tried again. ${message}`,
+    message: `Interrupted ${MAX_INTERRUPTIONS} times, so it is not tried again. ${message}`,
     ...facts,
   };
 }
@@ -29,11 +34,16 @@ async function finish(pass: Pass, exit: ExitReport): Promise<void> {
   const committed = await pass.commit(async (change) => {
     await endAttempt(change, workload, attempt, ending);
     if (ending.state === 'WAITING') {
+      const what = exit.reason === 'INTERRUPTED' ? 'was interrupted' : 'failed';
       await appendNote(
         change,
         attempt,
-        `Attempt ${attempt.number} was interrupted. It starts again from the beginning.`,
+        `Attempt ${attempt.number} ${what}. ${storable(exit.message)} It starts again from the beginning.`,
       );
+    }
+    // A result is what one attempt made. Only a failure keeps what earlier ones left.
+    if (ending.state === 'SUCCEEDED') {
+      await change.db.output.deleteMany({ where: { workloadId: workload.id, attempt: { lt: attempt.number } } });
     }
   });
   // Only now: until the result is committed, the compute holds the only record of it.

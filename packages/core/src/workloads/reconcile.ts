@@ -16,13 +16,14 @@ export function workloadIdOf(attemptId: string): string {
 export async function reconcileWorkload(core: Core, compute: Compute, id: string): Promise<void> {
   const workload = await core.db.workload.findUnique({
     where: { id },
-    include: { group: true, replicaStates: true, attempts: { where: { finishedAt: null } } },
+    include: { group: true, replicaStates: true, attempts: true },
   });
-  const [attempt] = workload?.attempts ?? [];
+  const attempt = workload?.attempts.find(({ finishedAt }) => !finishedAt);
   if (workload && attempt && ADMITTED_STATES.includes(workload.state)) {
     const pass: Pass = {
       workload,
       attempt,
+      earlierAttempts: workload.attempts.filter((other) => other !== attempt),
       compute,
       launch: {
         name: attempt.id,

@@ -23,6 +23,7 @@ export function placementOf(instanceType: InstanceTypeSpec): Placement {
       ...(requests.cpu !== undefined && { millicores: toMillicores(requests.cpu) }),
       ...(requests.memory !== undefined && { memoryBytes: toBytes(requests.memory) }),
     },
+    diskBytes: instanceType.disk === undefined ? undefined : toBytes(instanceType.disk),
     gpuResource,
     nodeSelector,
     tolerations,

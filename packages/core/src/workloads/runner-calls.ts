@@ -86,7 +86,7 @@ export function storeOutputBlob(core: Core, runner: Runner, bytes: AsyncIterable
   return storeBlob(core, runner.workload.projectId, bytes);
 }
 
-/** Replaces the workload's outputs, so a repeated call or a later attempt leaves one set. */
+/** Replaces outputs by name, so a later attempt that fails early does not erase what an earlier one saved. */
 export function recordOutputs(core: Core, runner: Runner, report: unknown): Promise<void> {
   requireTask(runner);
   const { workload } = runner;
@@ -94,12 +94,13 @@ export function recordOutputs(core: Core, runner: Runner, report: unknown): Prom
   return transact(core, async (change) => {
     const { db } = change;
     const files = await checkFiles(db, workload.projectId, refs);
-    await db.output.deleteMany({ where: { workloadId: workload.id } });
     for (const [name, parts] of Map.groupBy(files, ({ path }) => path.split('/', 1).join())) {
       const isFolder = parts[0]?.path !== name;
       const content = isFolder ? parts.map((file) => ({ ...file, path: file.path.slice(name.length + 1) })) : parts;
       const tree = await internTree(db, workload.projectId, content);
-      await db.output.create({ data: { workloadId: workload.id, name, treeId: tree.id, isFolder } });
+      const key = { workloadId: workload.id, name };
+      const output = { treeId: tree.id, isFolder, attempt: runner.number };
+      await db.output.upsert({ where: { workloadId_name: key }, create: { ...key, ...output }, update: output });
     }
     notifyOwner(change, workload);
   });

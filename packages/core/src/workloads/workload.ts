@@ -14,6 +14,8 @@ export interface WorkloadSpec {
   containerImage: ContainerImage | null;
   environment: PythonEnvironment | null;
   timeoutSeconds: number | null;
+  /** How often a task that fails is tried again. Interruptions do not count. */
+  retries: number;
   readiness: { path: string; timeoutSeconds: number } | null;
 }
 

@@ -40,6 +40,12 @@ export const instanceTypeSpecSchema = z
       .strictObject({ cpu: cpuSchema.optional(), memory: memorySchema.optional() })
       .optional()
       .describe('What a node sets aside, where that is less than `cpu` and `memory`, which are the limits.'),
+    disk: memorySchema
+      .refine((disk) => !(toBytes(disk) < 2 ** 28), {
+        error: 'must be at least 256Mi, since the runner takes half of that.',
+      })
+      .optional()
+      .describe("The node's disk that a pod gets, for its inputs, outputs and all else. Unlimited when left out."),
     gpuResource: gpuResourceSchema.optional().describe('What `gpu` counts on a cluster; nvidia.com/gpu by default.'),
     nodeSelector: nodeSelectorSchema.optional().describe('Labels that the node must have.'),
     tolerations: z.array(tolerationSchema).max(100).optional().describe('Taints that the node may have.'),

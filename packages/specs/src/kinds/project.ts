@@ -30,6 +30,7 @@ export const jobSpecSchema = z.strictObject({
   env: envSchema.default({}),
   inputs: z.record(looseNameSchema, uriSchema).default({}).describe('URIs by name. Input x is at $SLIPWAY_INPUTS/x.'),
   timeout: durationSchema.default('24h').describe('How long the command may run. 0 means no limit.'),
+  retries: z.int().min(0).max(100).default(0).describe('How often to try again after a failure of its own.'),
 });
 export type JobSpec = z.infer<typeof jobSpecSchema>;
 

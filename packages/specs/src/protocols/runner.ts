@@ -99,6 +99,7 @@ export const exitReasons = [
   'COMMAND_NOT_FOUND',
   'TIMEOUT',
   'OUT_OF_MEMORY',
+  'OUT_OF_DISK',
   'ENVIRONMENT_BUILD',
   'IMAGE_PULL',
   'STAGING_FAILED',

@@ -17,7 +17,7 @@ function draftOf({ name, manifest, revision }: Deployment): DeploymentDraft {
   return {
     name,
     runtime,
-    modelUri: revision.modelUri,
+    modelUri: revision.modelUri ?? '',
     instanceType: revision.instanceType,
     replicas: revision.minReplicas,
     maxReplicas: replicas?.max,

@@ -1,4 +1,4 @@
-import { SimpleGrid, Textarea, TextInput } from '@mantine/core';
+import { NumberInput, SimpleGrid, Textarea, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
 import { randomId } from '@mantine/hooks';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
@@ -27,7 +27,7 @@ const SubmitJob = graphql(`
 const EarlierJob = graphql(`
   query EarlierJob($id: ID!) {
     job(id: $id) {
-      name commandLine image instanceType timeoutSeconds source { id } env { name value secret key } inputs { name uri }
+      name commandLine image instanceType timeoutSeconds retries source { id } env { name value secret key } inputs { name uri }
     }
   }
 `);
@@ -42,6 +42,7 @@ function draftOf(job: ResultOf<typeof EarlierJob>['job']): JobDraft {
     from: job.source ? 'same' : 'none',
     sourceUri: '',
     timeout: formatTimeout(job.timeoutSeconds ?? 0),
+    retries: job.retries,
     env: toEnvRows(job.env),
     inputs: job.inputs.map((input) => ({ id: input.name, name: input.name, value: input.uri })),
   };
@@ -83,6 +84,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
       sourceTreeId: from === 'same' ? earlierTreeId : uploaded,
       sourceUri: from === 'uri' ? draft.sourceUri.trim() : undefined,
       timeout: draft.timeout.trim() || undefined,
+      retries: Number(draft.retries),
       env: toEnvInput(draft.env),
       inputs: draft.inputs.map(({ name, value }) => ({ name: name.trim(), uri: value.trim() })),
     };
@@ -114,7 +116,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
             {...codeField}
             {...form.getInputProps('run')}
           />
-          <SimpleGrid cols={{ base: 1, xs: 2 }}>
+          <SimpleGrid cols={{ base: 1, xs: 3 }}>
             <TextInput label="Name" placeholder={jobName(draft)} autoComplete="off" {...form.getInputProps('name')} />
             <TextInput
               label="Timeout"
@@ -122,6 +124,15 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
               description="Like 90s or 1h30m. 0 is no limit."
               autoComplete="off"
               {...form.getInputProps('timeout')}
+            />
+            <NumberInput
+              label="Retries"
+              placeholder="0"
+              description="After it fails."
+              allowDecimal={false}
+              allowNegative={false}
+              hideControls
+              {...form.getInputProps('retries')}
             />
           </SimpleGrid>
         </FormSection>

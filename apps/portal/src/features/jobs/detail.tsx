@@ -99,6 +99,7 @@ function JobFacts({ job }: { job: Job }): ReactElement {
             </>
           ),
           Timeout: job.timeoutSeconds ? formatTimeout(job.timeoutSeconds) : 'None',
+          Retries: job.retries > 0 && job.retries,
           'Exit code': job.exitCode,
           Attempts: attempts.length > 1 && attempts.length,
           Inputs: inputs.length > 0 && inputs,

@@ -14,6 +14,8 @@ export type JobDraft = {
   image: string;
   instanceType: string;
   timeout: string;
+  /** Text while the field is empty. */
+  retries: number | string;
   env: EnvRow[];
   inputs: { id: string; name: string; value: string }[];
 };
@@ -26,6 +28,7 @@ export const blankJob: JobDraft = {
   image: DEFAULT_IMAGE,
   instanceType: DEFAULT_INSTANCE_TYPE,
   timeout: '',
+  retries: '',
   env: [],
   inputs: [],
 };
@@ -55,6 +58,7 @@ export function jobCommand(project: string, draft: JobDraft, folder?: string): s
     ...flag('image', unless(DEFAULT_IMAGE, draft.image)),
     ...flag('instance-type', unless(DEFAULT_INSTANCE_TYPE, draft.instanceType)),
     ...flag('timeout', draft.timeout.trim()),
+    ...flag('retries', Number(draft.retries) || undefined),
     ...draft.inputs.flatMap(({ name, value }) => flag('input', `${name.trim()}=${value.trim()}`)),
     ...toEnvFlags(draft.env),
     '--wait',
@@ -73,6 +77,7 @@ export function jobManifest(project: string, draft: JobDraft, folder?: string): 
       image: draft.image,
       instanceType: draft.instanceType,
       timeout: draft.timeout.trim(),
+      retries: Number(draft.retries) || undefined,
       inputs: Object.fromEntries(draft.inputs.map(({ name, value }) => [name.trim(), value.trim()])),
       env: toEnvSpec(draft.env),
     },

@@ -3,7 +3,7 @@ import { graphql, type ResultOf } from '@slipway/client/graphql';
 export const JobQuery = graphql(`
   query Job($id: ID!) {
     job(id: $id) {
-      id name commandLine state reason message exitCode canCancel image instanceType timeoutSeconds manifest
+      id name commandLine state reason message exitCode canCancel image instanceType timeoutSeconds retries manifest
       createdAt admittedAt startedAt finishedAt
       project { name }
       createdBy { username }

@@ -44,6 +44,7 @@ const entries: Record<string, Entry> = {
     title: 'Out of memory',
     any: 'Choose an instance type with more memory, or load less data at once.',
   },
+  OUT_OF_DISK: { title: 'Out of disk', any: 'Choose an instance type with more disk, or write less.' },
   ENVIRONMENT_BUILD: {
     title: 'The environment could not be built',
     job: "The log shows which package failed. Choose another image, or ask an administrator to fix this one's requirements.",
