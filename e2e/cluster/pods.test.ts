@@ -96,7 +96,7 @@ test('the quota stops what admission would never have let in, until it is raised
 test.runIf(isThrowaway())("a model server is open to its group's pods and closed to another's", async () => {
   const [{ origin }] = await driver.ready(prepare(server(POD_NODE)).launch);
   async function tryFrom(group: string) {
-    const script = `fetch('${origin}', { signal: AbortSignal.timeout(4000) }).then(() => 'open', () => 'closed').then(console.log)`;
+    const script = `fetch('${origin}', { signal: AbortSignal.timeout(9000) }).then(() => 'open', () => 'closed').then(console.log)`;
     const { launch, attempt } = prepare(inNode(script), { group });
     await driver.run(launch);
     return attempt.log()[0];

@@ -54,13 +54,16 @@ function makeVolume(daemons: Daemons, name: string): object {
 }
 
 /** It expects to be a pod, so it is given a pod's files, in the namespace's own /run. */
-function enforceNetworkPolicies(daemons: Daemons, kubeconfig: string): void {
+async function enforceNetworkPolicies(daemons: Daemons, kubeconfig: string): Promise<void> {
   const { clusters, users } = JSON.parse(readFileSync(kubeconfig, 'utf8'));
   const account = '/run/secrets/kubernetes.io/serviceaccount';
   cpSync(clusters[0].cluster['certificate-authority'], `${account}/ca.crt`);
   writeFileSync(`${account}/token`, users[0].user.token);
   const server = { KUBERNETES_SERVICE_HOST: NODE_ADDRESS, KUBERNETES_SERVICE_PORT: '6443' };
   daemons.start('kube-network-policies', flags({ 'disable-nri': true, 'netfilter-bug-1766-fix': false }), server);
+  // Its own rules need nftables' queue, which not every kernel has. This one hands it every new connection of a pod.
+  const rule = '-t mangle -A FORWARD -m conntrack --ctstate NEW -j NFQUEUE --queue-num 100';
+  await run('iptables', rule.split(' '));
 }
 
 export async function startNode(daemons: Daemons, kubeconfig: string): Promise<void> {
@@ -96,7 +99,7 @@ export async function startNode(daemons: Daemons, kubeconfig: string): Promise<v
     'oom-score-adj': 0,
   };
   daemons.start('kube-proxy', flags({ kubeconfig, 'cluster-cidr': POD_RANGE, ...untuned }));
-  enforceNetworkPolicies(daemons, kubeconfig);
+  await enforceNetworkPolicies(daemons, kubeconfig);
   await apply(...Array.from({ length: VOLUMES }, (_, index) => makeVolume(daemons, `volume-${index}`)));
   await kubectl(['wait', '--for=condition=Ready', `node/${NODE_NAME}`, '--timeout=120s']);
 }
