@@ -9,7 +9,7 @@ const source = join(root, 'apps', 'portal');
 /** Next's standalone server, with the static files that Next leaves for a CDN put beside it. */
 export const portal: Target = {
   output: 'dist/portal',
-  notice: 'Building the portal. This takes about a minute.',
+  notice: 'Building the portal. This can take a minute.',
   inputs: [
     ...['src', 'public', 'next.config.ts', 'tsconfig.json'].map((path) => `apps/portal/${path}`),
     'packages/client/src',
