@@ -62,7 +62,7 @@ export class Session {
     );
   }
 
-  /** This session, or the same in another project. */
+  /** The same server and user, in `project` if one is given. */
   inProject(project: string | undefined): Session {
     return project ? new Session({ ...this.#options, project }, this.#env) : this;
   }

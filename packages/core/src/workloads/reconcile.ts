@@ -5,7 +5,7 @@ import { attemptToken } from './attempt-token.ts';
 import type { Pass } from './pass.ts';
 import { reconcileService } from './reconcile-service.ts';
 import { reconcileTask } from './reconcile-task.ts';
-import { limitsOf } from './resolve.ts';
+import { findGpuResources, limitsOf } from './resolve.ts';
 import { ADMITTED_STATES, LIVE_STATES, resourcesOf, specOf } from './workload.ts';
 
 export function workloadIdOf(attemptId: string): string {
@@ -32,7 +32,7 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
         resources: resourcesOf(workload),
         placement: specOf(workload).placement,
         image: specOf(workload).containerImage,
-        groupLimits: await limitsOf(core.db, workload.group),
+        groupLimits: limitsOf(workload.group, await findGpuResources(core.db)),
       },
       commit: (write) =>
         transact(core, async (change) => {
@@ -52,9 +52,10 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
 
 /** Gives every group its place on the compute, and repairs it. One that fails does not keep the others from theirs. */
 export async function syncGroups({ db, log }: Core, compute: Compute): Promise<void> {
+  const gpuResources = await findGpuResources(db);
   for (const group of await db.group.findMany()) {
     await compute
-      .syncGroup(group.name, await limitsOf(db, group))
+      .syncGroup(group.name, limitsOf(group, gpuResources))
       .catch((err: unknown) => log.warn({ err, group: group.name }, "could not prepare a group's place"));
   }
 }

@@ -40,9 +40,12 @@ export function environmentOf({ python, requirements }: Software): PythonEnviron
   return python !== undefined || requirements.length > 0 ? { python: python ?? null, requirements } : null;
 }
 
-export async function limitsOf(db: Queries, group: Group): Promise<GroupLimits> {
-  const limits = quotasOf(groupSpecOf(group)).group;
-  const instanceTypes = limits.gpus === undefined ? [] : await db.instanceType.findMany();
-  const named = instanceTypes.flatMap(({ spec }) => (spec as InstanceTypeSpec).gpuResource ?? []);
-  return { ...limits, gpuResources: [...new Set([DEFAULT_GPU_RESOURCE, ...named])].sort() };
+/** Every name under which instance types ask for GPUs. */
+export async function findGpuResources(db: Queries): Promise<string[]> {
+  const named = (await db.instanceType.findMany()).flatMap(({ spec }) => (spec as InstanceTypeSpec).gpuResource ?? []);
+  return [...new Set([DEFAULT_GPU_RESOURCE, ...named])].sort();
+}
+
+export function limitsOf(group: Group, gpuResources: string[]): GroupLimits {
+  return { ...quotasOf(groupSpecOf(group)).group, gpuResources };
 }
