@@ -97,26 +97,34 @@ test.each<[ElementType, string]>([
 
 test('callers who share a batch get their own rows, ids and outputs', async () => {
   const { infer, run } = await start(arithmetic, { ONNX_BATCH_MAX_WAIT_MS: '50' });
-  // A busy model, so that the others have to gather.
-  const busy = Promise.withResolvers<void>();
   const real = run.getMockImplementation();
-  run.mockImplementationOnce((call) => busy.promise.then(() => real(call)));
-  const callers = Array.from({ length: 40 }, (_, n) => ({ n, output: n % 2 ? 'sum' : 'product' }));
-  const replies = Promise.all(
-    callers.map(({ n, output }) =>
-      infer({ id: `r${n}`, inputs: [pair('b', [2, 3]), pair('a', [n, -n - 1])], outputs: [{ name: output }] }),
-    ),
-  );
-  await expect.poll(() => run.mock.calls.length).toBe(1);
-  await infer({});
-  busy.resolve();
-  expect((await replies).map(({ id, outputs }) => ({ id, outputs }))).toEqual(
-    callers.map(({ n, output }) => ({
-      id: `r${n}`,
-      outputs: [pair(output, output === 'sum' ? [n + 2, 2 - n] : [n * 2, (-n - 1) * 3])],
-    })),
-  );
-  expect(run.mock.calls.length).toBeLessThan(callers.length);
+  async function callsForForty(): Promise<number> {
+    run.mockClear();
+    // A busy model, so that the others have to gather.
+    const busy = Promise.withResolvers<void>();
+    run.mockImplementationOnce((call) => busy.promise.then(() => real(call)));
+    const callers = Array.from({ length: 40 }, (_, n) => ({ n, output: n % 2 ? 'sum' : 'product' }));
+    const replies = Promise.all(
+      callers.map(({ n, output }) =>
+        infer({ id: `r${n}`, inputs: [pair('b', [2, 3]), pair('a', [n, -n - 1])], outputs: [{ name: output }] }),
+      ),
+    );
+    await expect.poll(() => run.mock.calls.length).toBe(1);
+    await infer({});
+    busy.resolve();
+    expect((await replies).map(({ id, outputs }) => ({ id, outputs }))).toEqual(
+      callers.map(({ n, output }) => ({
+        id: `r${n}`,
+        outputs: [pair(output, output === 'sum' ? [n + 2, 2 - n] : [n * 2, (-n - 1) * 3])],
+      })),
+    );
+    return run.mock.calls.length;
+  }
+  // The first batches are also run apart, to check the model. Each wave has at least one.
+  const calls = [];
+  for (let wave = 0; wave < 9; wave++) calls.push(await callsForForty());
+  expect(calls[0]).toBeGreaterThan(40);
+  expect(calls[8]).toBeLessThan(40);
 });
 
 test('values that the model refuses fail their own request only', async () => {

@@ -50,6 +50,8 @@ export async function runService(
   try {
     const context = createServiceContext(name);
     const { settings, log, metrics } = context;
+    // Node would print them as plain text, among the lines of JSON.
+    process.removeAllListeners('warning').on('warning', (err) => log.warn({ err }, 'a library warned'));
     const service = await start(context);
     if (settings.SLIPWAY_METRICS_PORT)
       await serveMetrics(metrics, settings.SLIPWAY_HOST, settings.SLIPWAY_METRICS_PORT);

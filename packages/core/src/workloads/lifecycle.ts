@@ -55,21 +55,10 @@ export async function beginAttempt(change: Change, workload: Workload): Promise<
   });
   const number = (await change.db.attempt.count({ where: { workloadId } })) + 1;
   await change.db.attempt.create({ data: { id: `${workloadId}-${number}`, workloadId, number, admittedAt: now } });
-  const { group, project, createdBy } = await change.db.workload.findUniqueOrThrow({
-    where: { id: workloadId },
-    select: {
-      group: { select: { name: true } },
-      project: { select: { name: true } },
-      createdBy: { select: { username: true } },
-    },
-  });
-  const names = {
-    groupName: group.name,
-    projectName: project.name,
-    username: createdBy.username,
-    workloadName: workload.name,
-    instanceType: specOf(workload).instanceType,
-  };
+  const [owners] = await change.db.$queryRaw<[{ groupName: string; projectName: string; username: string }]>`
+    SELECT g.name AS "groupName", p.name AS "projectName", u.username FROM "Group" g, "Project" p, "User" u
+    WHERE g.id = ${groupId} AND p.id = ${projectId} AND u.id = ${userId}`;
+  const names = { ...owners, workloadName: workload.name, instanceType: specOf(workload).instanceType };
   const amounts = { ...totalOf(workload), replicas: workload.replicas };
   await change.db.reservation.create({
     data: { workloadId, kind, groupId, projectId, userId, ...names, ...amounts, startedAt: now },
