@@ -41,15 +41,7 @@ function install() {
 
   console.error('Installing dependencies. The first time, this takes a minute or two.');
   const verb = installed ? ['install', '--no-save'] : ['ci'];
-  // Under "npm install -g <git URL>", this npm would inherit the -g.
-  const flags = [
-    '--global=false',
-    `--prefix=${root}`,
-    '--include=dev',
-    '--include=optional',
-    '--loglevel=error',
-    '--no-update-notifier',
-  ];
+  const flags = ['--include=dev', '--include=optional', '--loglevel=error', '--no-update-notifier'];
   const { status } = spawnSync('npm', [...verb, ...flags], { cwd: root, stdio: ['ignore', 2, 2] });
   if (status !== 0) fail('The dependencies could not be installed; npm says why above.');
 }

@@ -25,6 +25,7 @@ test('an administrator sets up a team, whose member then finds its project and i
   await field(page, 'Memory').fill('32Gi');
   await confirm(page, 'Save');
   await field(page, 'Search groups').fill(name);
+  await expect(page.getByText('1 group', { exact: true })).toBeVisible();
   await link(page, name).click();
   await button(page, 'Edit').click();
   await field(page, 'CPU').fill('6');

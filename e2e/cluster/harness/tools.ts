@@ -8,7 +8,7 @@ import { root, run, secondsSince } from '../../../scripts/workspace.ts';
 export const cacheFolder = join(root, '.cache', 'cluster');
 
 const MODULE = join(root, 'e2e', 'cluster', 'tools');
-const FLAGS = ['-trimpath', '-buildvcs=false'];
+const FLAGS = ['-trimpath', '-buildvcs=false', '-gcflags=all=-dwarf=false'];
 const env = { CGO_ENABLED: '0' };
 
 /** Apart from the module, since their dependencies would replace those that Kubernetes was released with. */

@@ -42,6 +42,8 @@ export function TextFilter({ list, name, label }: FilterProps): ReactElement {
         setText(value);
         send(value);
       }}
+      // Left until later, the change of address would cancel the way to a row that was clicked meanwhile.
+      onBlur={() => send.flush()}
     />
   );
 }
