@@ -11,7 +11,7 @@ await main(async ([settings]) => {
   const started = performance.now();
   const daemons = new Daemons(folder);
   const [kubeconfig] = await Promise.all([startControlPlane(daemons), startContainerd(daemons, archives)]);
-  startDns(daemons, kubeconfig);
+  await startDns(daemons, kubeconfig);
   await Promise.all([startNode(daemons, kubeconfig), startRegistry(daemons)]);
   console.log(`The cluster is up after ${secondsSince(started)}. Its logs are in ${folder}.`);
 
