@@ -6,6 +6,8 @@ import { type GlobalOptions, Session } from './session.ts';
 const attributeOfField: Record<string, string | undefined> = {
   aliases: 'alias',
   inputs: 'input',
+  scopes: 'scope',
+  volumes: 'volume',
   sourceUri: 'source',
   'batching.maxSize': 'maxBatchSize',
   'batching.maxWaitMs': 'maxBatchWaitMs',

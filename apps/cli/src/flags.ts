@@ -1,5 +1,5 @@
-import { badInput, type Env, quote } from '@slipway/specs';
-import { type Command, InvalidArgumentError } from 'commander';
+import { badInput, type Env, type Priority, priorities, quote } from '@slipway/specs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
 /** For a flag that may be given several times. */
 export function repeated(value: string, earlier: string[] = []): string[] {
@@ -48,4 +48,47 @@ export function envOf(flags: EnvFlags): Env {
     env.set(name, key === undefined ? { secret } : { secret, key });
   }
   return Object.fromEntries(env);
+}
+
+const roles = { viewer: 'VIEWER', member: 'MEMBER', admin: 'ADMIN' } as const;
+
+export interface RoleFlag {
+  role: keyof typeof roles;
+}
+
+export const roleOf = ({ role }: RoleFlag): (typeof roles)[keyof typeof roles] => roles[role];
+
+export function roleOption(): Option {
+  return new Option('--role <role>', 'what they may do').choices(Object.keys(roles)).default('member');
+}
+
+/** The API's name for a choice that a flag spells in lower case. */
+export function enumOf<Choice extends string>(choice: Choice): Uppercase<Choice> {
+  return choice.toUpperCase() as Uppercase<Choice>;
+}
+
+/** For a flag that takes several of a few choices, repeated or with commas between. */
+export function someOf<Choice extends string>(choices: readonly Choice[]) {
+  return (text: string, earlier: Choice[] = []): Choice[] => {
+    const given = text.split(',').map((word) => choices.find((choice) => choice === word.trim().toLowerCase()));
+    if (given.includes(undefined)) throw new InvalidArgumentError(`Choose from: ${choices.join(', ')}.`);
+    return [...earlier, ...(given as Choice[])];
+  };
+}
+
+export interface QueueFlags {
+  priority?: Priority;
+  volume?: string[];
+  volumes: boolean;
+}
+
+export function withQueueFlags(command: Command, volumesByDefault: string): Command {
+  return command
+    .addOption(new Option('--priority <rank>', "its rank in the group's queue (default: normal)").choices(priorities))
+    .option('--volume <name>', `attach a volume (repeatable; default: ${volumesByDefault})`, repeated)
+    .addOption(new Option('--no-volumes', 'attach none').conflicts('volume'));
+}
+
+export function volumesOf({ volume, volumes }: QueueFlags): string[] | undefined {
+  return volumes === false ? [] : volume;
 }

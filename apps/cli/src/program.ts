@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { action } from './command.ts';
 import { addAccount } from './commands/account.ts';
+import { addAdministration } from './commands/administration.ts';
 import { addApply } from './commands/apply.ts';
 import { addCluster } from './commands/cluster.ts';
 import { addDatabase } from './commands/database.ts';
@@ -14,7 +15,10 @@ import { addLogs } from './commands/logs.ts';
 import { addModel } from './commands/model.ts';
 import { addPeople } from './commands/people.ts';
 import { addPredict } from './commands/predict.ts';
+import { addQueue } from './commands/queue.ts';
 import { addSecret } from './commands/secret.ts';
+import { addUsage } from './commands/usage.ts';
+import { addUsers } from './commands/users.ts';
 import { formats } from './terminal/output.ts';
 
 const COMMANDS = [
@@ -29,7 +33,11 @@ const COMMANDS = [
   addDeploy,
   addPredict,
   addSecret,
+  addQueue,
+  addUsage,
   addPeople,
+  addUsers,
+  addAdministration,
   addCluster,
   addDatabase,
 ];

@@ -3,19 +3,22 @@ import { setMaxListeners } from 'node:events';
 import { openCore } from '@slipway/core/core';
 import { EventHub } from '@slipway/core/events/event-hub';
 import { prepareFirstStart } from '@slipway/core/identity/first-start';
+import { keepVolumesSynced } from '@slipway/core/volumes/sync';
 import { addressesOf, type RunningService, type ServiceContext } from '@slipway/service';
 import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from 'fastify';
 import { artifactRoutes } from './artifacts/routes.ts';
 import { fileRoutes } from './files/routes.ts';
 import { graphqlRoutes } from './graphql/routes.ts';
 import { sendError } from './http/errors.ts';
-import { guardRoutes } from './http/guard.ts';
+import { type DeclaredRoute, guardRoutes } from './http/guard.ts';
 import { healthRoutes } from './http/health.ts';
 import { observeRequests } from './http/observe.ts';
 import { portalRoutes } from './http/portal.ts';
+import { ssoRoutes } from './identity/sso-routes.ts';
 import { logRoutes } from './logs/routes.ts';
 import { routingRoutes } from './routing/routes.ts';
 import type { Services } from './services.ts';
+import { usageRoutes } from './usage/routes.ts';
 import { runnerRoutes } from './workloads/runner-routes.ts';
 
 const DRAIN_MS = 3000;
@@ -26,6 +29,8 @@ const routes = [
   fileRoutes,
   artifactRoutes,
   logRoutes,
+  usageRoutes,
+  ssoRoutes,
   runnerRoutes,
   routingRoutes,
   portalRoutes,
@@ -46,7 +51,7 @@ function createApp(services: Services): FastifyInstance {
   return app;
 }
 
-export async function startGateway(context: ServiceContext): Promise<RunningService> {
+export async function startGateway(context: ServiceContext): Promise<RunningService & { routes: DeclaredRoute[] }> {
   const { settings, log } = context;
   const core = await openCore(context);
   if (await prepareFirstStart(core, settings)) log.info('created the administrator and the defaults');
@@ -58,12 +63,16 @@ export async function startGateway(context: ServiceContext): Promise<RunningServ
   const app = createApp({ ...context, core, events, addresses: addressesOf(settings), closing: closing.signal });
   await app.listen({ host: settings.SLIPWAY_HOST, port: settings.SLIPWAY_PORT });
 
+  const syncing = keepVolumesSynced(core, events, closing.signal);
+
   return {
+    routes: app.declaredRoutes,
     async close() {
       closing.abort();
       const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
       await app.close();
       clearTimeout(cutOff);
+      await syncing;
       await events.close();
       await core.close();
     },

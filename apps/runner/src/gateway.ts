@@ -4,11 +4,12 @@ import { json, text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { RunnerSettings } from '@slipway/compute/runner-settings';
 import { hasCode, readState } from '@slipway/compute/state-files';
-import type { OutputReport, RunnerPlan, StoredBlob } from '@slipway/specs';
+import type { OutputReport, RunnerPlan, SampleBatch, StoredBlob } from '@slipway/specs';
 import { Failure } from './failure.ts';
 
 const PATIENCE_MS = 60 * 60_000;
 const SILENCE_MS = 120_000;
+const SAMPLES_PATIENCE_MS = 2000;
 const LONGEST_RETRY_MS = 1000;
 const WORTH_TELLING_MS = 2000;
 const NETWORK_ERRORS = [
@@ -91,6 +92,15 @@ export class Gateway {
 
   async sendLogs(batch: string | Buffer): Promise<void> {
     await this.#call({ method: 'POST', path: 'logs', json: batch, read: text });
+  }
+
+  /** Tried once. False if they did not arrive. */
+  offerSamples(batch: SampleBatch): Promise<boolean> {
+    const signal = AbortSignal.timeout(Math.min(SAMPLES_PATIENCE_MS, this.#patienceMs));
+    return this.#try({ method: 'POST', path: 'samples', json: JSON.stringify(batch), signal, read: text }).then(
+      () => true,
+      () => false,
+    );
   }
 
   upload(file: string): Promise<StoredBlob> {

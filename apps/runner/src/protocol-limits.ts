@@ -4,3 +4,4 @@ import type * as protocol from '@slipway/specs/protocols/runner';
 export const MAX_LOG_LINE_LENGTH: typeof protocol.MAX_LOG_LINE_LENGTH = 16_384;
 export const MAX_LOG_BATCH_LINES: typeof protocol.MAX_LOG_BATCH_LINES = 2000;
 export const MAX_TREE_FILES: typeof protocol.MAX_TREE_FILES = 100_000;
+export const MAX_BATCH_SAMPLES: typeof protocol.MAX_BATCH_SAMPLES = 200;

@@ -14,9 +14,11 @@ import { guardMemory, guardReadiness, guardTime } from './limits.ts';
 import { Log } from './logs/log.ts';
 import { saveOutputs } from './outputs.ts';
 import { announcePresence, LOOPBACK, type Presence } from './presence.ts';
+import { reportUse } from './sampler.ts';
 import { stage } from './stage.ts';
 import { trustVariables } from './trust.ts';
 import { type Address, variablesFor } from './variables.ts';
+import { prepareVolumes, volumeFoldersOf } from './volumes.ts';
 
 /** How long the command gets between SIGTERM and SIGKILL, and how long a gateway that is away is waited for. */
 export const ORDERLY = { graceMs: 10_000, patienceMs: 30_000 };
@@ -37,6 +39,7 @@ export class Runner {
   #graceMs = ORDERLY.graceMs;
   #presence: Presence | null = null;
   #wasReady = false;
+  #sampling: Promise<void> | undefined;
 
   constructor(settings: RunnerSettings) {
     this.#settings = settings;
@@ -67,7 +70,7 @@ export class Runner {
     // Before the last logs, so that the result is known even if the runner is killed while it waits for the gateway.
     this.#report(outcome);
     if (outcome.reason !== 'COMPLETED') this.#log.note(outcome.message.split('\n', 1).join());
-    await this.#log.close();
+    await Promise.all([this.#log.close(), this.#sampling]);
     return outcome;
   }
 
@@ -90,10 +93,14 @@ export class Runner {
     const plan = await failingAs('STAGING_FAILED', 'It could not be prepared: ', () => this.#gateway.plan(signal));
     this.#log.hide(plan.masked);
     if (settings.gpus === NO_GPUS) this.#log.note('Its instance type has a GPU, but this machine has none.');
+    for (const line of plan.notes) this.#log.note(line);
+    await failingAs('STAGING_FAILED', 'Its volumes could not be prepared: ', () =>
+      prepareVolumes(plan, settings, (line) => this.#log.note(line)),
+    );
     const trust = trustVariables(settings);
     const [environment] = await Promise.all([
       this.#buildEnvironment(plan, trust),
-      stage(plan, folders, this.#gateway, signal),
+      stage(plan, { ...folders, ...volumeFoldersOf(settings) }, this.#gateway, signal),
     ]);
     await this.#gateway.started(signal);
     signal.throwIfAborted();
@@ -138,6 +145,12 @@ export class Runner {
     for (const guard of this.#startGuards(plan, address, guarding.signal)) {
       guard.catch((error: unknown) => guarding.signal.aborted || this.#ending.abort(error));
     }
+    this.#sampling = reportUse(
+      this.#tree,
+      this.#gateway,
+      { ...this.#settings, hasGpu: plan.gpus > 0 },
+      guarding.signal,
+    );
     const ownExit = signal.aborted
       ? null
       : await Promise.race([command.exited, once(signal, 'abort').then(() => null)]);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { hasCode } from '@slipway/compute/state-files';
 import type { RunnerPlan, StagedFile } from '@slipway/specs';
@@ -9,6 +9,7 @@ import pMap from 'p-map';
 import { failingAs } from './failure.ts';
 import type { Folders } from './folders.ts';
 import type { Gateway } from './gateway.ts';
+import type { VolumeFolders } from './volumes.ts';
 
 export const PARALLEL_TRANSFERS = 8;
 
@@ -35,19 +36,30 @@ async function stageFile(file: StagedFile, folder: string, gateway: Gateway, sig
   if (digest !== file.digest) throw new Error('its bytes do not match its digest, so the stored copy is damaged.');
 }
 
-/** Puts the source, the inputs and the model in their folders. */
-export async function stage(plan: RunnerPlan, folders: Folders, gateway: Gateway, signal: AbortSignal): Promise<void> {
+/** Puts the source, the inputs, the model and the git volumes in their folders. */
+export async function stage(
+  plan: RunnerPlan,
+  folders: Folders & VolumeFolders,
+  gateway: Gateway,
+  signal: AbortSignal,
+): Promise<void> {
   const files = [
     ...plan.model.map((file) => ({ file, folder: folders.model, role: 'model' })),
     ...plan.inputs.map((file) => ({ file, folder: folders.inputs, role: 'input' })),
     ...plan.source.map((file) => ({ file, folder: folders.work, role: 'source' })),
+    ...plan.volumes.flatMap(({ name, source }) =>
+      source.type === 'git'
+        ? source.files.map((file) => ({ file, folder: join(folders.volumes, name), role: 'volume' }))
+        : [],
+    ),
   ];
   await pMap(
     files,
     ({ file, folder, role }) =>
-      failingAs('STAGING_FAILED', `The ${role} file ${quote(file.path)} could not be fetched: `, () =>
-        stageFile(file, folder, gateway, signal),
-      ),
+      failingAs('STAGING_FAILED', `The ${role} file ${quote(file.path)} could not be fetched: `, async () => {
+        await stageFile(file, folder, gateway, signal);
+        if (role === 'volume') await chmod(join(folder, normalizeFilePath(file.path)), file.executable ? 0o555 : 0o444);
+      }),
     { concurrency: PARALLEL_TRANSFERS, signal },
   );
 }

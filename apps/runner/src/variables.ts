@@ -5,6 +5,7 @@ import { isOnHost, NO_GPUS, RUNNER_PREFIX, type RunnerSettings } from '@slipway/
 import { commandVariables, type Variables } from '@slipway/compute/variables';
 import type { RunnerPlan } from '@slipway/specs';
 import type { Folders } from './folders.ts';
+import { volumeFoldersOf } from './volumes.ts';
 
 export interface Address {
   host: string;
@@ -60,6 +61,8 @@ export function variablesFor(plan: RunnerPlan, surroundings: Surroundings): Vari
     ...plan.env,
     ...visibleGpus(settings),
     PWD: folders.work,
+    SLIPWAY_VOLUMES: volumeFoldersOf(settings).volumes,
+    ...(plan.sharedVolume && { SLIPWAY_SHARED: volumeFoldersOf(settings).shared }),
     ...(plan.type === 'task' && { SLIPWAY_INPUTS: folders.inputs, SLIPWAY_OUTPUTS: folders.outputs }),
   };
   if (!environment) return variables;

@@ -10,6 +10,7 @@ function openLocal({ settings }: ServiceContext): Compute {
   return new LocalCompute({
     folder: join(settings.SLIPWAY_HOME, 'attempts'),
     cacheFolder: settings.SLIPWAY_CACHE_DIR ?? join(settings.SLIPWAY_HOME, 'cache'),
+    volumeStore: join(settings.SLIPWAY_HOME, 'volumes'),
     gatewayUrl: addressesOf(settings).gatewayUrl,
     runnerPath: programPath('runner'),
   });

@@ -1,5 +1,6 @@
 import type { Compute } from '@slipway/compute';
 import { admitWaiting } from '@slipway/core/admission/admit';
+import { releaseUnused } from '@slipway/core/artifacts/quota';
 import { transact } from '@slipway/core/change';
 import type { Core } from '@slipway/core/core';
 import { settleDeployment } from '@slipway/core/deployments/settle';
@@ -14,5 +15,6 @@ export function createReconcilers(core: Core, compute: Compute): Reconcilers {
     admission: (groupId) => admitWaiting(core, groupId),
     workload: (id) => reconcileWorkload(core, compute, id),
     deployment: (id) => transact(core, (change) => settleDeployment(change, id)),
+    storage: (projectId) => releaseUnused(core.db, projectId),
   };
 }

@@ -7,7 +7,7 @@ export interface AttemptRef {
   group: string;
 }
 
-/** A group's quota, for a compute that can back up admission with limits of its own. What is missing is unlimited. */
+/** A group's quota with what it may borrow, for a compute that can back up admission with limits of its own. What is missing is unlimited. */
 export interface GroupLimits extends Partial<Resources> {
   /** The names under which the cluster counts GPUs. */
   gpuResources: string[];
@@ -30,6 +30,34 @@ export interface ContainerImage {
   user?: number | undefined;
 }
 
+export interface RegistryLogin {
+  server: string;
+  username: string;
+  password: string;
+}
+
+/** A disk that the compute provides and keeps. */
+export interface Claim {
+  type: 'persistent';
+  id: string;
+  /** The group in whose place it is asked for. Other groups are given a second way to the same disk. */
+  home: string;
+  bytes: number;
+  storageClass?: string | undefined;
+  accessMode: 'ReadWriteMany' | 'ReadWriteOnce';
+}
+
+export interface VolumeMount {
+  /** Null for the group's shared volume. */
+  name: string | null;
+  writable: boolean;
+  source: Claim | { type: 'nfs'; server: string; path: string } | { type: 'hostPath'; path: string };
+}
+
+export interface ComputeCapacity extends Resources {
+  machines: number;
+}
+
 /** All that a compute needs to start a runner. The runner asks the gateway for the rest. */
 export interface Launch extends AttemptRef {
   /** The runner's credential, which ends with the attempt. */
@@ -39,6 +67,9 @@ export interface Launch extends AttemptRef {
   placement: Placement;
   /** For computes that run containers. Without one, the plan's Python environment is built in the default image. */
   image: ContainerImage | null;
+  registryLogin?: RegistryLogin | null;
+  /** For computes that mount them. On a host the runner links to them itself. */
+  volumes?: VolumeMount[];
   groupLimits: GroupLimits;
 }
 
@@ -79,6 +110,9 @@ export interface ReplicaStatus {
 export interface Compute {
   /** Prepares or repairs the group's place. Starting an attempt does this too where it is needed. */
   syncGroup(group: string, limits: GroupLimits): Promise<void>;
+
+  /** What its machines have in all, for people to read. */
+  capacity(gpuResources: string[]): Promise<ComputeCapacity>;
 
   /** Starts the task unless it was started before, or says what keeps it from that. Then it is to be asked again. */
   startTask(launch: Launch): Promise<Obstacle | null>;

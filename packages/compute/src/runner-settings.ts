@@ -11,6 +11,11 @@ export interface RunnerSettings {
   folder: string;
   /** By default inside `folder`. */
   modelFolder?: string;
+  /** On a host: holds a folder for each persistent volume. */
+  volumeStore?: string;
+  /** In a container: where the volumes, and the group's shared one, are mounted. */
+  volumesFolder?: string;
+  sharedFolder?: string;
   /** Gets the ExitReport. It is written in place, so it may be a container's termination log. */
   exitFile: string;
   /** Gets the RunnerStatus. Set on a host and not in a container: see `isOnHost`. */
@@ -77,6 +82,9 @@ export function readRunnerSettings(env: NodeJS.ProcessEnv): RunnerSettings {
     token: required('token'),
     folder: required('folder'),
     modelFolder: text('modelFolder'),
+    volumeStore: text('volumeStore'),
+    volumesFolder: text('volumesFolder'),
+    sharedFolder: text('sharedFolder'),
     exitFile: required('exitFile'),
     statusFile: text('statusFile'),
     cacheFolder: text('cacheFolder'),

@@ -22,6 +22,7 @@ async function workerOn(nvidiaSmi: string): Promise<Driver> {
   writeFileSync(join(home, 'bin', 'nvidia-smi'), `#!/bin/sh\n${nvidiaSmi}\n`, { mode: 0o755 });
   const compute = new LocalCompute({
     folder: join(home, 'attempts'),
+    volumeStore: join(home, 'volumes'),
     cacheFolder,
     gatewayUrl: gateway.url,
     runnerPath,

@@ -10,7 +10,14 @@ const runnerPath = await bundleRunner(home);
 afterAll(() => rmSync(home, { recursive: true }));
 
 describeCompute('LocalCompute', {
-  connect: (gatewayUrl) => new LocalCompute({ folder: join(home, 'attempts'), cacheFolder, gatewayUrl, runnerPath }),
+  connect: (gatewayUrl) =>
+    new LocalCompute({
+      folder: join(home, 'attempts'),
+      volumeStore: join(home, 'volumes'),
+      cacheFolder,
+      gatewayUrl,
+      runnerPath,
+    }),
   image: null,
   node: process.execPath,
 });

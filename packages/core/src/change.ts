@@ -66,16 +66,15 @@ export async function transact<T>(core: Core, work: (change: Change) => Promise<
   }
 }
 
+/** For a change by someone who is not signed in yet. Everything else has `UserChange.audit`. */
+export async function auditAs({ db, announce }: Change, actor: string, entry: AuditEntry): Promise<void> {
+  await db.auditEvent.create({ data: { ...entry, actor }, select: { id: true } });
+  announce({ kind: 'PLATFORM' });
+}
+
 export function transactAs<T>(core: Core, actor: Actor, work: (change: UserChange) => Promise<T>): Promise<T> {
   return transact(core, (change) =>
-    work({
-      ...change,
-      actor,
-      keys: core.keys,
-      async audit(entry) {
-        await change.db.auditEvent.create({ data: { ...entry, actor: actor.username }, select: { id: true } });
-      },
-    }),
+    work({ ...change, actor, keys: core.keys, audit: (entry) => auditAs(change, actor.username, entry) }),
   );
 }
 

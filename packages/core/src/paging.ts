@@ -38,7 +38,7 @@ export const MAX_PAGE_SIZE = 200;
 
 const decoders: Record<string, (text: string) => Key | undefined> = {
   string: (text) => (text.includes('\0') ? undefined : text),
-  number: (text) => (/^\d{1,9}$/.test(text) ? Number(text) : undefined),
+  number: (text) => (/^-?\d{1,9}$/.test(text) ? Number(text) : undefined),
   bigint: (text) => (/^\d{1,18}$/.test(text) ? BigInt(text) : undefined),
   boolean: (text) => text === 'true',
   object: (text) => (/^\d{1,14}$/.test(text) ? new Date(Number(text)) : undefined),

@@ -5,8 +5,8 @@ import type { Settings } from './settings.ts';
 
 /** One key per purpose, all derived from the master key, so that leaking one gives away no other. */
 export interface Keys {
-  /** Encrypts users' secrets. */
-  secrets: Buffer;
+  /** The first encrypts users' secrets. The others only decrypt what was saved before a rotation. */
+  secrets: [Buffer, ...Buffer[]];
   /** Signs the tokens of attempts. */
   attempts: Buffer;
   /** next-auth's secret, which encrypts the portal's cookie. */
@@ -40,9 +40,11 @@ function masterKeyIn(home: string): string {
 /** The session and routing keys can be given apart, so that the portal and the router never hold the master key. */
 export function loadKeys(settings: Settings): Keys {
   const master = settings.SLIPWAY_SECRET_KEY ?? masterKeyIn(settings.SLIPWAY_HOME);
-  const derive = (purpose: string): Buffer => Buffer.from(hkdfSync('sha256', master, 'slipway', purpose, 32));
+  const derive = (purpose: string, from = master): Buffer =>
+    Buffer.from(hkdfSync('sha256', from, 'slipway', purpose, 32));
+  const [current = master, ...older] = [...settings.SLIPWAY_ENCRYPTION_KEYS, master];
   return {
-    secrets: derive('secrets'),
+    secrets: [derive('secrets', current), ...older.map((key) => derive('secrets', key))],
     attempts: derive('attempts'),
     session: settings.SLIPWAY_SESSION_KEY ?? derive('session').toString('hex'),
     routing: settings.SLIPWAY_ROUTING_KEY ?? derive('routing').toString('hex'),

@@ -34,11 +34,28 @@ export const settingsSchema = z.object({
   SLIPWAY_COMPUTE: z.enum(['local', 'kubernetes']).default('local'),
   SLIPWAY_INSTALLATION: nameSchema.max(30, 'must be at most 30 characters long.').default('slipway'),
   SLIPWAY_SECRET_KEY: key,
+  SLIPWAY_ENCRYPTION_KEYS: list
+    .refine(
+      (keys) => keys.every(({ length }) => length >= 32),
+      'must be keys of at least 32 characters, with commas between.',
+    )
+    .prefault(''),
   SLIPWAY_SESSION_KEY: key,
   SLIPWAY_ROUTING_KEY: key,
   SLIPWAY_TRUSTED_PROXIES: z.string().default('loopback'),
   SLIPWAY_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   SLIPWAY_ROUTER_MAX_STALE: seconds('24h'),
+
+  // Single sign-on.
+  SLIPWAY_OIDC_ISSUER: z
+    .url({ protocol: /^https?$/, error: 'must be a URL like https://id.example.com/realms/main.' })
+    .optional(),
+  SLIPWAY_OIDC_CLIENT_ID: z.string().default('slipway'),
+  SLIPWAY_OIDC_CLIENT_SECRET: z.string().optional(),
+  SLIPWAY_OIDC_NAME: z.string().default('single sign-on'),
+  SLIPWAY_OIDC_SCOPES: list.prefault('openid profile email'),
+  SLIPWAY_OIDC_GROUPS_CLAIM: z.string().default('groups'),
+  SLIPWAY_OIDC_ADMIN_GROUP: z.string().optional(),
 
   // For workloads on Kubernetes.
   SLIPWAY_NAMESPACE: z.string().default('slipway'),

@@ -1,6 +1,11 @@
 import { z } from 'zod';
-import { groupSpecSchema, imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './kinds/platform.ts';
-import { deploymentSpecSchema, jobSpecSchema, modelSpecSchema, secretSpecSchema } from './kinds/project.ts';
+import { SETTINGS_NAME } from './defaults.ts';
+import { groupSpecSchema } from './kinds/group.ts';
+import { imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './kinds/platform.ts';
+import { deploymentSpecSchema, jobSpecSchema, modelSpecSchema } from './kinds/project.ts';
+import { secretSpecSchema, sharedSecretSpecSchema } from './kinds/secret.ts';
+import { settingsSpecSchema } from './kinds/settings.ts';
+import { volumeSpecSchema } from './kinds/volume.ts';
 import { looseNameSchema, nameSchema } from './names.ts';
 import { type Checked, check } from './validate.ts';
 
@@ -21,8 +26,11 @@ function manifestOf<Kind extends string, Metadata extends z.ZodType, Spec extend
 export const manifestSchemas = {
   Group: manifestOf('Group', platformMetadata, groupSpecSchema.prefault({})),
   Project: manifestOf('Project', platformMetadata, projectSpecSchema),
+  SharedSecret: manifestOf('SharedSecret', platformMetadata, sharedSecretSpecSchema),
+  Settings: manifestOf('Settings', z.strictObject({ name: z.literal(SETTINGS_NAME) }), settingsSpecSchema.prefault({})),
   InstanceType: manifestOf('InstanceType', platformMetadata, instanceTypeSpecSchema),
   Image: manifestOf('Image', platformMetadata, imageSpecSchema.prefault({})),
+  Volume: manifestOf('Volume', platformMetadata, volumeSpecSchema),
   Secret: manifestOf('Secret', projectMetadata, secretSpecSchema),
   Model: manifestOf('Model', projectMetadata.extend({ name: looseNameSchema }), modelSpecSchema.prefault({})),
   Job: manifestOf('Job', projectMetadata, jobSpecSchema),

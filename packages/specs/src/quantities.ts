@@ -72,6 +72,8 @@ export const memorySchema = quantitySchema(
   Number.MAX_SAFE_INTEGER,
   'an amount of memory, like "512Mi" or "16Gi"',
 );
+export const storageSchema = quantitySchema(toBytes, Number.MAX_SAFE_INTEGER, 'a size, like "500Mi" or "2Ti"');
+export const countSchema = z.int().min(0).max(1_000_000);
 export const durationSchema = quantitySchema(
   toSeconds,
   365 * 86_400,

@@ -3,9 +3,9 @@ import { graphql, hasCode, SlipwayClient } from '@slipway/client';
 import { badInput, DEFAULT_PROJECT } from '@slipway/specs';
 import { type Command, Option } from 'commander';
 import { action } from '../command.ts';
-import { wholeNumber } from '../flags.ts';
+import { enumOf, someOf, wholeNumber } from '../flags.ts';
 import { getProject, listProjects } from '../kinds/projects.ts';
-import { createToken, findToken, revokeToken } from '../kinds/tokens.ts';
+import { createToken, revokeToken, tokenIdOf } from '../kinds/tokens.ts';
 import { whoAmI } from '../kinds/users.ts';
 import { type Login, saveLogin } from '../logins.ts';
 import { checkUrl, type Session } from '../session.ts';
@@ -29,7 +29,7 @@ async function loginWithPassword(url: string, given: string | undefined): Promis
     url,
     token: (await new SlipwayClient({ url }).request(SignIn, { input })).signIn.token,
   });
-  const { id, token } = await createToken(signedIn, `CLI on ${hostname()}`.slice(0, 100));
+  const { id, token } = await createToken(signedIn, { name: `CLI on ${hostname()}`.slice(0, 100) });
   await signedIn.request(SignOut);
   return { token, tokenId: id };
 }
@@ -69,16 +69,35 @@ async function whoami({ client, url, project, output }: Session): Promise<void> 
   output.result({ ...user, url, project }, `${user.username} at ${url}, in project ${project}`);
 }
 
-async function newToken({ client, output }: Session, name: string, flags: { expiresInDays?: number }): Promise<void> {
-  const created = await createToken(client, name, flags.expiresInDays);
+const SCOPES = ['read', 'write', 'predict'] as const;
+
+interface TokenFlags {
+  expiresInDays?: number;
+  scope?: (typeof SCOPES)[number][];
+  serviceAccount?: string;
+}
+
+async function newToken(
+  { client, output, projectFlag: project }: Session,
+  name: string,
+  flags: TokenFlags,
+): Promise<void> {
+  const { expiresInDays, serviceAccount } = flags;
+  const created = await createToken(client, {
+    name,
+    expiresInDays,
+    project,
+    serviceAccount,
+    scopes: flags.scope?.map(enumOf),
+  });
   output.result(created, created.token);
   say(`This is the only time it is shown. It expires on ${created.expiresAt.slice(0, 10)}.`);
 }
 
 async function revoke(session: Session, idOrName: string): Promise<void> {
-  const { id, name } = await findToken(session, idOrName);
+  const id = await tokenIdOf(session, idOrName);
   await revokeToken(session.client, id);
-  session.output.result({ id, name }, `token/${id} revoked`);
+  session.output.result({ id }, `token/${id} revoked`);
 }
 
 export function addAccount(program: Command): void {
@@ -95,7 +114,9 @@ export function addAccount(program: Command): void {
   const token = program.command('token').description('create and revoke your API tokens');
   token
     .command('create <name>')
-    .description('print a new token')
+    .description('print a new token; with -p it is for that project only')
+    .option('--scope <scopes>', `limit it to some of: ${SCOPES.join(', ')}`, someOf(SCOPES))
+    .option('--service-account <username>', 'make it for this account instead of you')
     .option('--expires-in-days <days>', 'how long it works (default: 90)', wholeNumber)
     .action(action(newToken));
   token.command('revoke <id>').description('revoke a token, by id or name').action(action(revoke));

@@ -2,7 +2,16 @@ import { graphql, hasCode } from '@slipway/client';
 import { API_VERSION, badInput, type DeploymentSpec, nameSchema, validate } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
-import { decimalNumber, type EnvFlags, envOf, wholeNumber, withEnvFlags } from '../flags.ts';
+import {
+  decimalNumber,
+  type EnvFlags,
+  envOf,
+  type QueueFlags,
+  volumesOf,
+  wholeNumber,
+  withEnvFlags,
+  withQueueFlags,
+} from '../flags.ts';
 import { type Deployment, getDeployment } from '../kinds/deployments.ts';
 import { applyDocument } from '../manifests.ts';
 import type { Session } from '../session.ts';
@@ -19,7 +28,7 @@ interface WaitFlag {
   wait?: boolean;
 }
 
-interface DeployFlags extends EnvFlags, WaitFlag {
+interface DeployFlags extends EnvFlags, QueueFlags, WaitFlag {
   modelUri?: string;
   runtime?: string;
   instanceType?: string;
@@ -68,6 +77,8 @@ export function mergeSpec(current: Partial<DeploymentSpec>, flags: DeployFlags):
     },
     allowCpuFallback: flags.allowCpuFallback ?? current.allowCpuFallback,
     env: { ...current.env, ...envOf(flags) },
+    volumes: volumesOf(flags) ?? current.volumes,
+    priority: flags.priority ?? current.priority,
     readyTimeout: flags.readyTimeout ?? current.readyTimeout,
   };
 }
@@ -97,7 +108,7 @@ async function start(session: Session, name: string, flags: WaitFlag): Promise<v
 
 export function addDeploy(program: Command): void {
   const waitHelp = 'wait until it is ready, and fail if it does not get there';
-  withEnvFlags(program.command('deploy <name>'))
+  withQueueFlags(withEnvFlags(program.command('deploy <name>')), 'none')
     .description('serve a model, or change a deployment')
     .option('--model-uri <uri>', 'like models:/<name>@<alias>, jobs:/<id>/<output> or files:///<path>')
     .option('--runtime <name>', "the model server (default: chosen from the model's files)")

@@ -9,6 +9,8 @@ import type { Session } from '../session.ts';
 interface GetFlags {
   search?: string;
   state?: string[];
+  group?: string;
+  serviceAccount?: string;
 }
 
 function statesOf(kind: Kind, typed: string[] | undefined): string[] | undefined {
@@ -24,7 +26,7 @@ function statesOf(kind: Kind, typed: string[] | undefined): string[] | undefined
 async function get(session: Session, first: string, name: string | undefined, flags: GetFlags): Promise<void> {
   const { kind, names } = parseTarget(first, name === undefined ? [] : [name]);
   if (names.length > 1) throw badInput('name', 'give one name, or none for the whole list.');
-  await kind.show(session, names[0], { search: flags.search, states: statesOf(kind, flags.state) });
+  await kind.show(session, names[0], { ...flags, states: statesOf(kind, flags.state) });
 }
 
 export function addGet(program: Command): void {
@@ -35,5 +37,7 @@ export function addGet(program: Command): void {
     .argument('[name]', "its name, or a job's id")
     .option('--search <text>', 'only those that match')
     .option('--state <state>', 'only jobs or deployments in this state (repeatable)', repeated)
+    .option('--group <name>', "only this group's invitations")
+    .option('--service-account <username>', "this account's tokens instead of yours")
     .action(action(get));
 }

@@ -1,7 +1,18 @@
 import { isUri } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
-import { type EnvFlags, envOf, pairs, repeated, wholeNumber, withEnvFlags } from '../flags.ts';
+import {
+  type EnvFlags,
+  enumOf,
+  envOf,
+  pairs,
+  type QueueFlags,
+  repeated,
+  volumesOf,
+  wholeNumber,
+  withEnvFlags,
+  withQueueFlags,
+} from '../flags.ts';
 import { cancelJob, describeOutputs, findJob, followJob, type Job, rerunJob, submitJob } from '../kinds/jobs.ts';
 import { sendSource } from '../manifests.ts';
 import type { Session } from '../session.ts';
@@ -13,7 +24,7 @@ interface WaitFlag {
   wait?: boolean;
 }
 
-interface RunFlags extends EnvFlags, WaitFlag {
+interface RunFlags extends EnvFlags, QueueFlags, WaitFlag {
   name?: string;
   source?: string;
   image?: string;
@@ -45,8 +56,9 @@ async function run(session: Session, command: string[], flags: RunFlags): Promis
   const inputs = pairs('--input', 'name=uri', flags.input).map(([input, uri]) => ({ name: input, uri }));
   const sourceUri = source && isUri(source) ? source : undefined;
   const sourceTreeId = source !== undefined && !sourceUri ? await sendSource(client, project, source) : undefined;
+  const queueing = { priority: flags.priority && enumOf(flags.priority), volumes: volumesOf(flags) };
   const input = { project, name, command, sourceUri, sourceTreeId, image, instanceType, env, inputs, timeout, retries };
-  await report(session, await submitJob(client, input), flags);
+  await report(session, await submitJob(client, { ...input, ...queueing }), flags);
 }
 
 async function rerun(session: Session, id: string, flags: WaitFlag): Promise<void> {
@@ -68,7 +80,7 @@ export function addJob(program: Command): void {
   const about = (name: string, description: string): Command =>
     job.command(name).description(description).argument('<job>', JOB_ARGUMENT);
 
-  withEnvFlags(job.command('run'))
+  withQueueFlags(withEnvFlags(job.command('run')), "all of the group's")
     .description('run a command as a job')
     .usage('[options] -- <command...>')
     .argument('<command...>', "run as it is, without a shell; for one, use: sh -c '...'")
@@ -77,7 +89,7 @@ export function addJob(program: Command): void {
     .option('--image <name>', 'the image to run in (default: python)')
     .option('--instance-type <name>', 'the CPU, memory and GPUs to reserve (default: small)')
     .option('--input <name=uri>', 'stage a URI at $SLIPWAY_INPUTS/<name> (repeatable)', repeated)
-    .option('--timeout <duration>', 'how long it may run, like 90s or 1h30m; 0 for no limit (default: 24h)')
+    .option('--timeout <duration>', "how long it may run, like 90s or 1h30m; 0 for no limit (default: the group's)")
     .option('--retries <count>', 'how often to try again after it fails (default: 0)', wholeNumber)
     .option('--wait', waitHelp)
     .showHelpAfterError('Put -- before the command, like: slipway job run --source . -- python train.py --rate 0.1')

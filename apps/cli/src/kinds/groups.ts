@@ -6,7 +6,8 @@ import { defineKind, PAGE_SIZE } from './kind.ts';
 const GroupFields = graphql(`
   fragment GroupFields on Group {
     name description quota { cpu memory gpu } memberQuota { cpu memory gpu } maxDeployments reserved { cpu memory gpu }
-    members { role user { username } } createdAt manifest
+    borrowLimit { cpu memory gpu } reservedByMe { cpu memory gpu } storageQuota storageUsed activeDeployments waitingCount
+    jobTimeoutSeconds members { role user { username } } createdAt manifest
   }
 `);
 const ListGroups = graphql(
@@ -40,6 +41,9 @@ export const groups = defineKind<Group>({
     CPU: usage('cpu'),
     MEMORY: usage('memory', formatBytes),
     GPU: usage('gpu'),
+    STORAGE: ({ storageUsed, storageQuota }) =>
+      `${formatBytes(storageUsed)}/${storageQuota === null ? 'unlimited' : formatBytes(storageQuota)}`,
+    WAITING: ({ waitingCount }) => waitingCount,
     MEMBERS: ({ members }) => members.length,
     AGE: ({ createdAt }) => age(createdAt),
   },

@@ -1,12 +1,14 @@
 import { badInput, quote, suggest } from '@slipway/specs';
-import { images, instanceTypes, runtimes } from './catalog.ts';
+import { images, instanceTypes, runtimes, sharedSecrets, volumes } from './catalog.ts';
 import { deployments } from './deployments.ts';
 import { groups } from './groups.ts';
+import { invitations } from './invitations.ts';
 import { jobs } from './jobs.ts';
 import type { Kind } from './kind.ts';
 import { models } from './models.ts';
 import { projects } from './projects.ts';
 import { secrets } from './secrets.ts';
+import { settings } from './settings.ts';
 import { tokens } from './tokens.ts';
 import { users } from './users.ts';
 
@@ -18,10 +20,14 @@ export const kinds: Kind[] = [
   projects,
   groups,
   users,
+  invitations,
   tokens,
   instanceTypes,
   images,
+  volumes,
+  sharedSecrets,
   runtimes,
+  settings,
 ];
 
 export const kindNames = kinds.map(({ name }) => `${name}s`);

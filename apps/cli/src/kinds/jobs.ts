@@ -16,9 +16,10 @@ import { defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
 const JobFields = graphql(`
   fragment JobFields on Job {
     id name state reason message exitCode project { name } commandLine image instanceType
+    priority queuePosition isBorrowing volumes
     outputs { name uri type tree { size fileCount digest } }
-    workload { id attempts { number startedAt finishedAt reason message } }
-    rerunOf { id } createdBy { username } createdAt startedAt finishedAt manifest
+    workload { id attempts { number admittedAt startedAt finishedAt reason message } }
+    rerunOf { id } createdBy { username } createdAt admittedAt startedAt finishedAt manifest
   }
 `);
 const GetJob = graphql('query GetJob($id: ID!) { job(id: $id) { ...JobFields } }', [JobFields]);
@@ -39,7 +40,7 @@ const JobNames = graphql(`
     }
   }
 `);
-const WatchJob = graphql('subscription WatchJob($id: ID!) { job(id: $id) { state message } }');
+const WatchJob = graphql('subscription WatchJob($id: ID!) { job(id: $id) { state message queuePosition } }');
 const Submit = graphql(
   'mutation SubmitJob($input: SubmitJobInput!) { submitJob(input: $input) { job { ...JobFields } } }',
   [JobFields],
@@ -99,6 +100,10 @@ export async function cancelJob(client: SlipwayClient, id: string): Promise<Job>
   return flatten((await client.request(Cancel, { id })).cancelJob.job);
 }
 
+function messageOf({ message, queuePosition }: Pick<Job, 'message' | 'queuePosition'>): string | null {
+  return queuePosition ? `${message} It is number ${queuePosition} in its group's queue.` : message;
+}
+
 interface FollowOptions {
   onLine?: (line: LogLine) => void;
   onStatus: (line: string) => void;
@@ -111,7 +116,7 @@ export async function followJob(client: SlipwayClient, job: Job, options: Follow
   const report = statusReporter(onStatus);
   async function followState(): Promise<void> {
     for await (const { job: status } of client.subscribe(WatchJob, { id: job.id }, { signal })) {
-      if (LIVE_STATES.some((state) => state === status.state)) report(status);
+      if (LIVE_STATES.some((state) => state === status.state)) report({ ...status, message: messageOf(status) });
     }
   }
   async function followLog(): Promise<void> {
@@ -165,7 +170,8 @@ export const jobs = defineKind<Job>({
   },
   list,
   get: findJob,
-  details: (job) => [printable(job.message ?? ''), job.outputs.length > 0 ? describeOutputs(job) : ''].filter(Boolean),
+  details: (job) =>
+    [printable(messageOf(job) ?? ''), job.outputs.length > 0 ? describeOutputs(job) : ''].filter(Boolean),
   // Only by id: which job a name means changes with every run.
   remove: ({ client }, id) => client.request(Delete, { id }),
 });

@@ -8,6 +8,8 @@ export const PAGE_SIZE = 100;
 export interface Filter {
   search?: string;
   states?: string[];
+  group?: string;
+  serviceAccount?: string;
 }
 
 /** What `get` and `delete` need to know of a kind of thing. */
@@ -55,8 +57,18 @@ export function findNamed<Row extends { name: string }>(rows: Row[], kind: strin
 }
 
 /** For kinds that the API lists whole. */
-export function matching<Row extends { name: string }>(rows: Row[], { search = '' }: Filter): Row[] {
+function matching<Row extends { name: string }>(rows: Row[], { search = '' }: Filter): Row[] {
   return rows.filter(({ name }) => name.includes(search.toLowerCase()));
+}
+
+/** The parts of a kind that the API hands over whole. */
+export function listedWhole<Row extends { name: string }>(name: string, load: (session: Session) => Promise<Row[]>) {
+  return {
+    name,
+    inProject: false,
+    list: async (session: Session, filter: Filter): Promise<Row[]> => matching(await load(session), filter),
+    get: async (session: Session, wanted: string): Promise<Row> => findNamed(await load(session), name, wanted),
+  };
 }
 
 export interface Status {

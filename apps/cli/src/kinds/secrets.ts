@@ -7,7 +7,7 @@ const ListSecrets = graphql(`
   query ListSecrets($project: String!, $first: Int!, $after: String, $search: String) {
     project(name: $project) {
       secrets(first: $first, after: $after, search: $search, sort: { field: NAME, direction: ASC }) {
-        nodes { name keys version createdAt updatedAt } pageInfo { hasNextPage endCursor }
+        nodes { name type keys version createdAt updatedAt } pageInfo { hasNextPage endCursor }
       }
     }
   }
@@ -27,6 +27,7 @@ export const secrets = defineKind({
   get: async (session, name) => findNamed(await list(session, {}), 'secret', name),
   columns: {
     NAME: ({ name }) => name,
+    TYPE: ({ type }) => type,
     KEYS: ({ keys }) => keys.join(','),
     VERSION: ({ version }) => version,
     UPDATED: ({ updatedAt }) => age(updatedAt),

@@ -3,7 +3,9 @@ import { age } from '../terminal/table.ts';
 import { defineKind, PAGE_SIZE } from './kind.ts';
 
 const UserFields = graphql(`
-  fragment UserFields on User { username displayName email isAdmin memberships { role group { name } } createdAt }
+  fragment UserFields on User {
+    username displayName email isAdmin isDisabled isServiceAccount memberships { role group { name } } createdAt
+  }
 `);
 const ListUsers = graphql(
   `query ListUsers($first: Int!, $after: String, $search: String) {
@@ -16,6 +18,9 @@ const ListUsers = graphql(
 const GetUser = graphql('query GetUser($username: String!) { user(username: $username) { ...UserFields } }', [
   UserFields,
 ]);
+const Delete = graphql(
+  'mutation DeleteUser($username: String!) { deleteUser(input: { username: $username }) { name } }',
+);
 const Me = graphql('query Me { me { ...UserFields } }', [UserFields]);
 
 function flatten({ memberships, ...user }: ResultOf<typeof UserFields>) {
@@ -33,6 +38,7 @@ export const users = defineKind<User>({
   columns: {
     USERNAME: ({ username }) => username,
     ADMIN: ({ isAdmin }) => (isAdmin ? 'yes' : 'no'),
+    DISABLED: ({ isDisabled }) => (isDisabled ? 'yes' : 'no'),
     GROUPS: ({ memberships }) => memberships.map(({ group, role }) => `${group}=${role.toLowerCase()}`).join(','),
     AGE: ({ createdAt }) => age(createdAt),
     NAME: ({ displayName }) => displayName,
@@ -44,4 +50,5 @@ export const users = defineKind<User>({
     );
   },
   get: async ({ client }, username) => flatten((await client.request(GetUser, { username })).user),
+  remove: ({ client }, username) => client.request(Delete, { username }),
 });

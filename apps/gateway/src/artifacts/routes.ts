@@ -1,5 +1,5 @@
 import { openProject } from '@slipway/core/access/open';
-import { storeBlob } from '@slipway/core/artifacts/blobs';
+import { storeUpload } from '@slipway/core/artifacts/blobs';
 import { getTreeFile } from '@slipway/core/artifacts/trees';
 import type { TreeFile } from '@slipway/db';
 import { encodePath, splitPath } from '@slipway/specs';
@@ -17,7 +17,7 @@ export function artifactRoutes(app: FastifyInstance, { core }: Services): void {
 
   app.post<{ Params: { project: string } }>('/api/blobs/:project', openTo('user'), async (request) => {
     const project = await openProject(request.caller, request.params.project, 'write');
-    return storeBlob(core, project.id, bytesOf(request));
+    return storeUpload(core, project, bytesOf(request));
   });
 
   app.route<{ Params: { tree: string; '*': string } }>({

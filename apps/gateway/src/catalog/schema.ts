@@ -1,44 +1,42 @@
-import { toManifest } from '@slipway/core/apply/applied';
-import {
-  type CatalogEntry,
-  type CatalogKind,
-  deleteCatalogEntry,
-  listCatalog,
-  resourcesOfType,
-} from '@slipway/core/catalog/catalog';
+import type { CatalogEntry } from '@slipway/core/catalog/entries';
+import { deleteImage } from '@slipway/core/catalog/images';
+import { deleteInstanceType, resourcesOfType } from '@slipway/core/catalog/instance-types';
 import { type Runtime, runtimes } from '@slipway/core/runtimes/runtimes';
-import { builder, doc, nullable, required } from '../graphql/builder.ts';
-import { deleted, type Fields, mutation, valueType } from '../graphql/define.ts';
+import { builder, doc, nullable } from '../graphql/builder.ts';
+import { valueType } from '../graphql/define.ts';
 import { openTo } from '../graphql/guard.ts';
 import { ResourcesType } from '../workloads/resources.ts';
+import { catalogKind, ownerField } from './kind.ts';
 
-function entryFields<Kind extends CatalogKind>(kind: Kind): Fields<CatalogEntry<Kind>> {
-  return (t) => ({
-    name: t.string({ ...doc('Unique on the platform.'), resolve: ({ name }) => name }),
-    description: t.string({ ...nullable('What it is for.'), resolve: ({ spec }) => spec.description }),
-    manifest: t.field({
-      type: 'JSON',
-      description: 'The manifest that would make it.',
-      resolve: ({ name, spec }) => toManifest(kind, name, spec),
+catalogKind<'InstanceType', CatalogEntry<'InstanceType'>>('InstanceType', {
+  description: 'A size for workloads.',
+  list: 'instanceTypes',
+  remove: deleteInstanceType,
+  fields: (t) => ({
+    resources: t.field({
+      type: ResourcesType,
+      ...doc('What it reserves.'),
+      resolve: ({ spec }) => resourcesOfType(spec),
     }),
-  });
-}
-
-const InstanceType = valueType<CatalogEntry<'InstanceType'>>('InstanceType', 'A size for workloads.', (t) => ({
-  ...entryFields('InstanceType')(t),
-  resources: t.field({
-    type: ResourcesType,
-    ...doc('What it reserves.'),
-    resolve: ({ spec }) => resourcesOfType(spec),
+    pricePerHour: t.float({ ...nullable("In the installation's currency."), resolve: ({ spec }) => spec.pricePerHour }),
   }),
-}));
+});
 
-const Image = valueType<CatalogEntry<'Image'>>('Image', 'The software that a job runs in.', (t) => ({
-  ...entryFields('Image')(t),
-  address: t.string({ ...nullable('The container image.'), resolve: ({ spec }) => spec.address }),
-  python: t.string({ ...nullable('The Python version or range.'), resolve: ({ spec }) => spec.python }),
-  requirements: t.stringList({ ...doc('The Python packages.'), resolve: ({ spec }) => spec.requirements }),
-}));
+catalogKind<'Image', CatalogEntry<'Image'>>('Image', {
+  description: 'The software that a job runs in.',
+  list: 'images',
+  remove: deleteImage,
+  fields: (t) => ({
+    ...ownerField<CatalogEntry<'Image'>>()(t),
+    address: t.string({ ...nullable('The container image.'), resolve: ({ spec }) => spec.address }),
+    gpuAddress: t.string({
+      ...nullable('The one for instance types with a GPU.'),
+      resolve: ({ spec }) => spec.gpuAddress,
+    }),
+    python: t.string({ ...nullable('The Python version or range.'), resolve: ({ spec }) => spec.python }),
+    requirements: t.stringList({ ...doc('The Python packages.'), resolve: ({ spec }) => spec.requirements }),
+  }),
+});
 
 const RuntimeType = valueType<Runtime>('Runtime', 'A pre-packaged model server.', (t) => ({
   name: t.exposeString('name', doc("For a deployment's `runtime`.")),
@@ -46,40 +44,11 @@ const RuntimeType = valueType<Runtime>('Runtime', 'A pre-packaged model server.'
   modelFiles: t.exposeStringList('modelFiles', doc("One of these must be at the top of the model's folder.")),
 }));
 
-builder.queryFields((t) => {
-  const args = () => ({
-    project: t.arg.string(doc("Only those usable here. Without it, those usable in any of the caller's groups.")),
-  });
-  return {
-    instanceTypes: t.field({
-      ...openTo('user'),
-      type: [InstanceType],
-      description: 'The instance types, by name.',
-      args: args(),
-      resolve: (_, { project }, context) => listCatalog(context, 'InstanceType', project),
-    }),
-    images: t.field({
-      ...openTo('user'),
-      type: [Image],
-      description: 'The images, by name.',
-      args: args(),
-      resolve: (_, { project }, context) => listCatalog(context, 'Image', project),
-    }),
-    runtimes: t.field({
-      ...openTo('user'),
-      type: [RuntimeType],
-      description: 'The runtimes, in the order they are tried for a model.',
-      resolve: () => runtimes,
-    }),
-  };
-});
-
-for (const kind of ['InstanceType', 'Image'] as const) {
-  mutation(`delete${kind}`, {
-    description: `Deletes an \`${kind}\` that no live workload uses. For administrators.`,
-    access: 'user',
-    input: (t) => ({ name: t.string(required('Its name.')) }),
-    resolve: ({ name }, context) => context.change((change) => deleteCatalogEntry(change, kind, name)).then(() => name),
-    payload: deleted('name'),
-  });
-}
+builder.queryField('runtimes', (t) =>
+  t.field({
+    ...openTo('user'),
+    type: [RuntimeType],
+    description: 'The runtimes, in the order they are tried for a model.',
+    resolve: () => runtimes,
+  }),
+);

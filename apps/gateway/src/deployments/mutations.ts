@@ -11,6 +11,7 @@ import { deleted, mutation, returning } from '../graphql/define.ts';
 import { withoutNulls } from '../graphql/inputs.ts';
 import { DeploymentType } from '../graphql/refs.ts';
 import { EnvVarInput, toEnv } from '../secrets/env.ts';
+import { PriorityType } from '../workloads/schema.ts';
 import { endpointPath, predict } from './endpoint.ts';
 
 const ReplicasInput = builder.inputType('ReplicasInput', {
@@ -39,6 +40,8 @@ const SpecInput = builder.inputType('DeploymentSpecInput', {
     batching: t.field({ type: BatchingInput, ...doc('How to join requests.') }),
     allowCpuFallback: t.boolean(doc('Serve from the CPU if the reserved GPU cannot be used; false unless given.')),
     env: t.field({ type: [EnvVarInput], ...doc("The server's environment variables.") }),
+    volumes: t.stringList(doc('The volumes to attach; none unless given.')),
+    priority: t.field({ type: PriorityType, ...doc('NORMAL unless given.') }),
     readyTimeout: t.string(doc('How long the server may take to load the model; `10m` unless given.')),
   }),
 });

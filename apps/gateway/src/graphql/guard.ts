@@ -1,4 +1,4 @@
-import { can } from '@slipway/core/access/policy';
+import { can, type Place, placeOfProject, readsEverything } from '@slipway/core/access/policy';
 import { badInput, SlipwayError } from '@slipway/specs';
 import {
   type GraphQLField,
@@ -21,14 +21,16 @@ export interface Visibility<Row> {
 
 export const withParent: Visibility<unknown> = { visible: 'withParent' };
 
-export function toGroup<Row>(groupOf: (row: Row) => string): Visibility<Row> {
-  return { visible: (row, { actor }) => can(actor, 'read', groupOf(row)) };
+export const toAdministrators: Visibility<unknown> = { visible: (_, { actor }) => readsEverything(actor) };
+
+export function toReadersOf<Row>(placeOf: (row: Row) => Place): Visibility<Row> {
+  return { visible: (row, { actor }) => can(actor, 'read', placeOf(row)) };
 }
 
 export function toProjectOf<Row>(projectOf: (row: Row, load: Loaders) => string | Promise<string>): Visibility<Row> {
   return {
     visible: async (row, { actor, load }) =>
-      actor.isAdmin || can(actor, 'read', (await load.project(await projectOf(row, load))).groupId),
+      readsEverything(actor) || can(actor, 'read', placeOfProject(await load.project(await projectOf(row, load)))),
   };
 }
 

@@ -1,5 +1,6 @@
-import { reservedBy } from '@slipway/core/admission/admit';
-import { NOTHING } from '@slipway/core/admission/decide';
+import { NOTHING } from '@slipway/core/admission/amounts';
+import { findQueuePlaces, reservedBy } from '@slipway/core/admission/queue';
+import { storedBy } from '@slipway/core/artifacts/quota';
 import { findJobs } from '@slipway/core/jobs/queries';
 import type { DeploymentRevision, ModelVersion, Queries } from '@slipway/db';
 import { SlipwayError } from '@slipway/specs';
@@ -40,6 +41,11 @@ function byId<Row extends { id: string }>(find: Find<Row>): Load<Row> {
   return only(by('id', find));
 }
 
+function counts(find: Find<{ id: string; count: number }>): Load<number> {
+  const load = by('id', find);
+  return async (key) => (await load(key))[0]?.count ?? 0;
+}
+
 export function revisionKey(deploymentId: string, number: number): string {
   return `${deploymentId}/${number}`;
 }
@@ -74,9 +80,36 @@ export function createLoaders(db: Queries) {
       db.membership.findMany({ where: { groupId }, orderBy: { user: { username: 'asc' } } }),
     ),
     reservedByGroup: batched(async (ids) => {
-      const reserved = await reservedBy(db, 'groupId', ids);
+      const reserved = await reservedBy(db, { groupId: { in: ids } });
       return (id) => reserved.get(id) ?? NOTHING;
     }),
+    /** By `<group id> <user id>`, for one user at a time. */
+    reservedByMember: batched(async (keys) => {
+      const reserved = await reservedBy(db, { userId: keys[0]?.split(' ')[1] });
+      return (key) => reserved.get(key.split(' ', 1).join()) ?? NOTHING;
+    }),
+    storedByGroup: batched(async (ids) => {
+      const stored = await storedBy(db, ids);
+      return (id) => stored.get(id) ?? 0;
+    }),
+    waitingInGroup: counts(
+      (ids) => db.$queryRaw`SELECT "groupId" AS id, count(*)::int FROM "Workload"
+        WHERE state = 'WAITING' AND "groupId" = ANY(${ids.in}::text[]) GROUP BY 1`,
+    ),
+    deploymentsInGroup: counts(
+      (
+        ids,
+      ) => db.$queryRaw`SELECT "groupId" AS id, count(*)::int FROM "Deployment" JOIN "Project" p ON p.id = "projectId"
+        WHERE NOT stopped AND "groupId" = ANY(${ids.in}::text[]) GROUP BY 1`,
+    ),
+    serviceAccounts: by('servesGroupId', (servesGroupId) =>
+      db.user.findMany({ where: { servesGroupId }, orderBy: { username: 'asc' } }),
+    ),
+    queuePlace: by('id', (ids) => findQueuePlaces(db, ids.in)),
+    loans: by('workloadId', (workloadId) =>
+      db.reservation.findMany({ where: { workloadId, endedAt: null, borrowed: true } }),
+    ),
+    gitSync: by('volumeId', (volumeId) => db.gitSync.findMany({ where: { volumeId } })),
     attempts: by('workloadId', (workloadId) =>
       db.attempt.findMany({ where: { workloadId }, orderBy: { number: 'asc' } }),
     ),

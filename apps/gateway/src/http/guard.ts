@@ -20,7 +20,7 @@ const checks = {
   },
   async operator(request, services) {
     const isLocal = [request.ip, request.socket.remoteAddress].every((address) => LOOPBACK.test(address ?? ''));
-    if (!isLocal) requireAdmin(await identify(request, services), 'read this from another machine');
+    if (!isLocal) requireAdmin(await identify(request, services), 'read this from another machine', 'read');
   },
   async runner(request, { core }) {
     request.runner = await authenticateRunner(core, bearerOf(request));
@@ -33,7 +33,16 @@ const checks = {
 
 export type RouteAccess = keyof typeof checks;
 
+export interface DeclaredRoute {
+  method: string;
+  url: string;
+  access: RouteAccess;
+}
+
 declare module 'fastify' {
+  interface FastifyInstance {
+    declaredRoutes: DeclaredRoute[];
+  }
   interface FastifyContextConfig {
     access?: RouteAccess;
   }
@@ -53,8 +62,11 @@ export function openTo(access: RouteAccess): { config: { access: RouteAccess } }
 export function guardRoutes(app: FastifyInstance, services: Services): void {
   app.decorateRequest('caller');
   app.decorateRequest('runner');
+  app.decorate('declaredRoutes', []);
   app.addHook('onRoute', ({ method, url, config }) => {
-    if (!config?.access) throw new Error(`The route ${method} ${url} does not say whom it is open to.`);
+    const access = config?.access;
+    if (!access) throw new Error(`The route ${method} ${url} does not say whom it is open to.`);
+    app.declaredRoutes.push(...[method].flat().map((one) => ({ method: one, url, access })));
   });
   // Before the body is read, so that a stranger's upload costs nothing.
   app.addHook('onRequest', async (request) => {

@@ -1,19 +1,27 @@
-import { canSeeUser } from '@slipway/core/access/policy';
-import { changePassword, signIn, signOut } from '@slipway/core/identity/sessions';
-import { authenticate } from '@slipway/core/identity/tokens';
-import { createUser, getUser, listUsers } from '@slipway/core/identity/users';
+import { can, canSeeUser, oversees } from '@slipway/core/access/policy';
+import { createServiceAccount } from '@slipway/core/identity/service-accounts';
+import { createUser, deleteUser, getUser, listUsers, updateUser } from '@slipway/core/identity/users';
 import type { User } from '@slipway/db';
 import { builder, doc, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, listArgs } from '../graphql/connection.ts';
-import { type Fields, implement, mutation, returning, valueType } from '../graphql/define.ts';
+import { deleted, type Fields, implement, mutation, returning } from '../graphql/define.ts';
 import { openTo, withParent } from '../graphql/guard.ts';
 import { withoutNulls } from '../graphql/inputs.ts';
-import { MembershipType, UserRefType, UserType } from '../graphql/refs.ts';
+import { GroupType, MembershipType, UserRefType, UserType } from '../graphql/refs.ts';
+import { GroupRole } from '../groups/schema.ts';
 
 const publicFields: Fields<User> = (t) => ({
   id: t.exposeID('id', doc('Never changes.')),
   username: t.exposeString('username', doc('What they sign in with.')),
   displayName: t.exposeString('displayName', nullable('What to call them.')),
+  isServiceAccount: t.boolean({
+    ...doc('Whether it is for programs.'),
+    resolve: ({ servesGroupId }) => servesGroupId !== null,
+  }),
+  isDisabled: t.boolean({
+    ...doc('Whether its sign-ins and tokens are refused.'),
+    resolve: ({ disabledAt }) => disabledAt !== null,
+  }),
 });
 
 implement(UserRefType, 'What others may know of a user.', withParent, publicFields);
@@ -21,17 +29,34 @@ implement(UserRefType, 'What others may know of a user.', withParent, publicFiel
 implement(
   UserType,
   'An account, as its owner and administrators see it.',
-  { visible: ({ id }, { actor }) => canSeeUser(actor, id) },
+  { visible: (user, { actor }) => canSeeUser(actor, user) },
   (t) => ({
     ...publicFields(t),
     email: t.exposeString('email', nullable('Their address.')),
     isAdmin: t.exposeBoolean('isAdmin', doc('Administrators may do everything, in every group.')),
+    hasPassword: t.boolean({
+      ...doc('Whether they can sign in with one.'),
+      resolve: ({ passwordHash }) => passwordHash !== null,
+    }),
+    usesSso: t.boolean({
+      ...doc('Whether they have come through single sign-on.'),
+      resolve: ({ ssoIdentity }) => ssoIdentity !== null,
+    }),
     createdAt: t.expose('createdAt', { type: 'DateTime', ...doc('When the account was made.') }),
     memberships: t.field({
       type: [MembershipType],
       description: 'The groups they belong to, by name.',
-      resolve: ({ id }, _, { load }) => load.membershipsOfUser(id),
+      resolve: async ({ id }, _, { load, actor }) =>
+        (await load.membershipsOfUser(id)).filter((row) => can(actor, 'read', row)),
     }),
+  }),
+);
+
+builder.objectField(GroupType, 'serviceAccounts', (t) =>
+  t.field({
+    type: [UserType],
+    description: 'Its accounts for programs, by username. Empty to those who do not manage the group.',
+    resolve: ({ id }, _, { load, actor }) => (oversees(actor, id) ? load.serviceAccounts(id) : []),
   }),
 );
 
@@ -55,61 +80,60 @@ builder.queryFields((t) => ({
     ...openTo('user'),
     type: UserConnection,
     description: 'Every user. For administrators.',
-    args: listArgs(t.arg),
+    args: { ...listArgs(t.arg), disabled: t.arg.boolean(doc('Only the disabled, or only the others.')) },
     resolve: (_, args, context) => listUsers(context, args),
   }),
 }));
-
-mutation('signIn', {
-  description: 'Trades a password for a session token. Wrong guesses are rate-limited.',
-  access: 'anyone',
-  input: (t) => ({ username: t.string(required('In any case.')), password: t.string(required('The password.')) }),
-  async resolve(input, context) {
-    const session = await signIn(context.services.core, input, context.request.ip);
-    context.actor = await authenticate(context.db, session.secret);
-    return session;
-  },
-  payload: (t) => ({
-    token: t.exposeString('secret', doc('A bearer token for this API. Endpoints take only API tokens.')),
-    expiresAt: t.field({ type: 'DateTime', ...doc('When it ends.'), resolve: ({ token }) => token.expiresAt }),
-    user: t.expose('user', { type: UserType, ...doc('Who signed in.') }),
-  }),
-});
-
-const SignOutPayload = valueType<{ signedOut: boolean }>('SignOutPayload', 'What `signOut` returns.', (t) => ({
-  signedOut: t.exposeBoolean('signedOut', doc('False for an API token, which only `revokeToken` ends.')),
-}));
-
-builder.mutationField('signOut', (t) =>
-  t.field({
-    ...openTo('user'),
-    type: SignOutPayload,
-    description: "Ends the caller's session.",
-    resolve: async (_, __, context) => ({ signedOut: await signOut(context) }),
-  }),
-);
-
-mutation('changePassword', {
-  description: "Changes the caller's password and ends their other sessions.",
-  access: 'user',
-  input: (t) => ({
-    currentPassword: t.string(required('The password until now.')),
-    newPassword: t.string(required('At least 8 characters.')),
-  }),
-  resolve: (input, { services, actor, request }) => changePassword(services.core, actor, input, request.ip),
-  payload: returning('user', UserType, 'The caller.'),
-});
 
 mutation('createUser', {
   description: 'Makes an account. For administrators.',
   access: 'user',
   input: (t) => ({
     username: t.string(required('Lowercase letters, digits and . _ @ + -')),
-    password: t.string(required('At least 8 characters.')),
+    password: t.string(doc('At least 8 characters. Without one they need `createPasswordReset` or single sign-on.')),
     displayName: t.string(doc('What to call them.')),
     email: t.string(doc('Their address.')),
     isAdmin: t.boolean(doc('False unless given.')),
   }),
   resolve: (input, context) => context.change((change) => createUser(change, withoutNulls(input))),
   payload: returning('user', UserType, 'The new user.'),
+});
+
+mutation('updateUser', {
+  description:
+    "Changes what is given and keeps the rest. For administrators, and for a service account its group's admins.",
+  access: 'user',
+  input: (t) => ({
+    username: t.string(required('Whose account.')),
+    displayName: t.string(doc('An empty text removes it.')),
+    email: t.string(doc('An empty text removes it.')),
+    isAdmin: t.boolean(doc('The last administrator stays one.')),
+    disabled: t.boolean(
+      doc('True ends their sign-ins and refuses their tokens, on endpoints too. Their work keeps running.'),
+    ),
+  }),
+  resolve: ({ username, ...changes }, context) =>
+    context.change((change) => updateUser(change, username, withoutNulls(changes))),
+  payload: returning('user', UserType, 'The user.'),
+});
+
+mutation('deleteUser', {
+  description: 'Deletes an account that no job, deployment or model version names. Any other can be disabled.',
+  access: 'user',
+  input: (t) => ({ username: t.string(required('Whose account.')) }),
+  resolve: ({ username }, context) => context.change((change) => deleteUser(change, username)).then(() => username),
+  payload: deleted('name'),
+});
+
+mutation('createServiceAccount', {
+  description: "Makes an account for programs, called `<name>@<group>.service`. For the group's admins.",
+  access: 'user',
+  input: (t) => ({
+    group: t.string(required("The group's name.")),
+    name: t.string(required('Lowercase letters, digits and hyphens.')),
+    role: t.field({ type: GroupRole, ...doc('MEMBER unless given, or VIEWER.') }),
+    description: t.string(doc('What it is for.')),
+  }),
+  resolve: (input, context) => context.change((change) => createServiceAccount(change, withoutNulls(input))),
+  payload: returning('user', UserType, 'The account. Give it a token with `createToken`.'),
 });

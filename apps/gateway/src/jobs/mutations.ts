@@ -5,6 +5,7 @@ import { deleted, mutation, returning } from '../graphql/define.ts';
 import { toRecord, withoutNulls } from '../graphql/inputs.ts';
 import { JobType } from '../graphql/refs.ts';
 import { EnvVarInput, toEnv } from '../secrets/env.ts';
+import { PriorityType } from '../workloads/schema.ts';
 
 const JobInputInput = builder.inputType('JobInputInput', {
   description: 'Files to give a job.',
@@ -28,7 +29,9 @@ mutation('submitJob', {
     instanceType: t.string(doc('`small` unless given.')),
     env: t.field({ type: [EnvVarInput], ...doc('Its environment variables.') }),
     inputs: t.field({ type: [JobInputInput], ...doc('Files to stage for it.') }),
-    timeout: t.string(doc('Such as `90s` or `2h`; `24h` unless given, and `0` for no limit.')),
+    volumes: t.stringList(doc("The volumes to attach; all of the group's unless given.")),
+    priority: t.field({ type: PriorityType, ...doc('NORMAL unless given.') }),
+    timeout: t.string(doc("Such as `90s` or `2h`; the group's default unless given, and `0` for no limit.")),
     retries: t.int(doc('How often to try again after a failure of its own; 0 unless given.')),
   }),
   resolve({ project, run, command, sourceTreeId, sourceUri, env, inputs, ...rest }, context) {

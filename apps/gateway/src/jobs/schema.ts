@@ -1,17 +1,17 @@
 import { can } from '@slipway/core/access/policy';
 import { argvOf, commandLineOf } from '@slipway/core/jobs/command';
 import { type JobRecord, jobManifest, jobSpecOf, listJobs, openJob } from '@slipway/core/jobs/queries';
-import { isLive, specOf } from '@slipway/core/workloads/workload';
+import { canBeStopped, isLive, specOf } from '@slipway/core/workloads/workload';
 import type { Output } from '@slipway/db';
 import { FileKind, fileKindOf } from '../files/schema.ts';
 import { builder, doc, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, listArgs } from '../graphql/connection.ts';
 import { implement, valueType } from '../graphql/define.ts';
-import { openTo, toGroup } from '../graphql/guard.ts';
+import { openTo, toReadersOf } from '../graphql/guard.ts';
 import { live } from '../graphql/live.ts';
 import { JobType, ModelVersionType, ProjectType, TreeType, UserRefType, WorkloadType } from '../graphql/refs.ts';
 import { EnvVarType, listEnv } from '../secrets/env.ts';
-import { MESSAGE, REASON, WorkloadStateType } from '../workloads/schema.ts';
+import { MESSAGE, queueFields, REASON, WorkloadStateType } from '../workloads/schema.ts';
 
 const OutputType = valueType<Output>('Output', 'A file or folder that a job wrote to `$SLIPWAY_OUTPUTS`.', (t) => ({
   name: t.exposeString('name', doc('Its name in that folder.')),
@@ -28,7 +28,7 @@ const JobInput = valueType<{ name: string; uri: string }>('JobInput', 'Files tha
 implement(
   JobType,
   'A command that runs to its end.',
-  toGroup((job) => job.groupId),
+  toReadersOf((job) => job),
   (t) => ({
     id: t.exposeID('id', doc('Unique on the platform.')),
     name: t.exposeString('name', doc('A label; several jobs may share it.')),
@@ -40,6 +40,7 @@ implement(
     state: t.expose('state', { type: WorkloadStateType, ...doc('Where it is in its life.') }),
     reason: t.exposeString('reason', nullable(REASON)),
     message: t.exposeString('message', nullable(MESSAGE)),
+    ...queueFields<JobRecord>()(t),
     exitCode: t.exposeInt('exitCode', nullable("The command's exit code.")),
     command: t.stringList({ ...doc('The arguments that are run.'), resolve: (job) => argvOf(jobSpecOf(job).run) }),
     commandLine: t.string({ ...doc('As one would type it.'), resolve: (job) => commandLineOf(jobSpecOf(job).run) }),
@@ -91,7 +92,7 @@ implement(
     finishedAt: t.expose('finishedAt', { type: 'DateTime', ...nullable('When it ended.') }),
     canCancel: t.boolean({
       description: 'Whether the caller can cancel it now.',
-      resolve: (job, _, { actor }) => isLive(job) && job.state !== 'STOPPING' && can(actor, 'write', job.groupId),
+      resolve: (job, _, { actor }) => canBeStopped(job) && can(actor, 'write', job),
     }),
     manifest: t.field({
       type: 'JSON',

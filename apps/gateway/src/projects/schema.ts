@@ -1,11 +1,11 @@
 import { openProject } from '@slipway/core/access/open';
-import { can } from '@slipway/core/access/policy';
+import { can, placeOfProject } from '@slipway/core/access/policy';
 import type { ProjectEvent } from '@slipway/core/events/events';
 import { createProject, deleteProject, listProjects, projectManifest } from '@slipway/core/projects/projects';
 import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, listArgs } from '../graphql/connection.ts';
 import { deleted, implement, mutation, returning, valueType } from '../graphql/define.ts';
-import { openTo, toGroup } from '../graphql/guard.ts';
+import { openTo, toReadersOf } from '../graphql/guard.ts';
 import { withoutNulls } from '../graphql/inputs.ts';
 import { live } from '../graphql/live.ts';
 import { GroupType, ProjectType } from '../graphql/refs.ts';
@@ -13,7 +13,7 @@ import { GroupType, ProjectType } from '../graphql/refs.ts';
 implement(
   ProjectType,
   "Holds jobs, files, models, deployments and secrets for one group's members.",
-  toGroup((project) => project.groupId),
+  toReadersOf(placeOfProject),
   (t) => ({
     id: t.exposeID('id', doc('Never changes.')),
     name: t.exposeString('name', doc('Unique on the platform.')),
@@ -21,7 +21,7 @@ implement(
     group: t.field({ type: GroupType, ...doc('Its owner.'), resolve: (row, _, { load }) => load.group(row.groupId) }),
     canWrite: t.boolean({
       description: 'Whether the caller may change what it holds.',
-      resolve: ({ groupId }, _, { actor }) => can(actor, 'write', groupId),
+      resolve: (project, _, { actor }) => can(actor, 'write', placeOfProject(project)),
     }),
     manifest: t.field({
       type: 'JSON',

@@ -1,5 +1,6 @@
+import type { Limits } from '@slipway/core/admission/amounts';
 import type { Resources } from '@slipway/specs';
-import { doc } from '../graphql/builder.ts';
+import { doc, nullable } from '../graphql/builder.ts';
 import { valueType } from '../graphql/define.ts';
 
 export const ResourcesType = valueType<Resources>('Resources', 'An amount of compute.', (t) => ({
@@ -7,3 +8,13 @@ export const ResourcesType = valueType<Resources>('Resources', 'An amount of com
   memory: t.exposeFloat('memoryBytes', doc('Bytes.')),
   gpu: t.exposeInt('gpus', doc('Devices.')),
 }));
+
+export const QuotaType = valueType<Limits>(
+  'Quota',
+  'The most that may be reserved at once. Null is unlimited, 0 none.',
+  (t) => ({
+    cpu: t.float({ ...nullable('Cores.'), resolve: ({ millicores }) => millicores && millicores / 1000 }),
+    memory: t.exposeFloat('memoryBytes', nullable('Bytes.')),
+    gpu: t.exposeInt('gpus', nullable('Devices.')),
+  }),
+);

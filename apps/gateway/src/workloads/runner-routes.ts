@@ -7,6 +7,7 @@ import {
   recordStart,
   storeOutputBlob,
 } from '@slipway/core/workloads/runner-calls';
+import { recordSamples } from '@slipway/core/workloads/samples';
 import { logBatchSchema, MAX_LOG_BATCH_BYTES, validate } from '@slipway/specs';
 import type { FastifyInstance } from 'fastify';
 import { openTo } from '../http/guard.ts';
@@ -30,6 +31,11 @@ export function runnerRoutes(app: FastifyInstance, { core }: Services): void {
   app.post('/api/runner/logs', { ...forRunners, bodyLimit: 2 * MAX_LOG_BATCH_BYTES }, async (request, reply) => {
     const batch = validate(logBatchSchema, request.body);
     await transact(core, (change) => appendLog(change, request.runner.workloadId, batch));
+    return reply.code(204).send();
+  });
+
+  app.post('/api/runner/samples', forRunners, async (request, reply) => {
+    await recordSamples(core.db, request.runner, request.body);
     return reply.code(204).send();
   });
 

@@ -5,7 +5,10 @@ import type {
   V1Job,
   V1Namespace,
   V1NetworkPolicy,
+  V1Node,
   V1ObjectMeta,
+  V1PersistentVolume,
+  V1PersistentVolumeClaim,
   V1Pod,
   V1PodDisruptionBudget,
   V1ResourceQuota,
@@ -23,6 +26,9 @@ interface Objects {
   PodDisruptionBudget: V1PodDisruptionBudget;
   Secret: V1Secret;
   Pod: V1Pod;
+  PersistentVolume: V1PersistentVolume;
+  PersistentVolumeClaim: V1PersistentVolumeClaim;
+  Node: V1Node;
   Event: CoreV1Event;
 }
 
@@ -45,6 +51,9 @@ const resources: Record<Kind, [apiVersion: string, plural: string]> = {
   PodDisruptionBudget: ['policy/v1', 'poddisruptionbudgets'],
   Secret: ['v1', 'secrets'],
   Pod: ['v1', 'pods'],
+  PersistentVolume: ['v1', 'persistentvolumes'],
+  PersistentVolumeClaim: ['v1', 'persistentvolumeclaims'],
+  Node: ['v1', 'nodes'],
   Event: ['v1', 'events'],
 };
 

@@ -2,6 +2,7 @@ import type { KubernetesObject, V1Job, V1Pod } from '@kubernetes/client-node';
 import type {
   AttemptRef,
   Compute,
+  ComputeCapacity,
   GroupLimits,
   Launch,
   Obstacle,
@@ -11,6 +12,7 @@ import type {
 } from '../compute.ts';
 import { Api, loadConfig } from './api.ts';
 import { budgetFor, deploymentFor, jobFor, secretFor, serviceFor } from './attempt-objects.ts';
+import { capacityOf } from './capacity.ts';
 import { Cluster } from './cluster.ts';
 import { whyNoPod, whyNoSandbox } from './events.ts';
 import { hasEnded, isReady } from './exits.ts';
@@ -19,8 +21,9 @@ import type { Installation } from './installation.ts';
 import { headOf } from './kinds.ts';
 import { attemptOf, namespaceOf } from './names.ts';
 import { obstacleIn } from './obstacles.ts';
-import { readRegistries } from './pull-secrets.ts';
+import { readRegistries, toRegistries } from './pull-secrets.ts';
 import { creationObstacle, isOver, podlessStatus, podStatus, replicasOf } from './status.ts';
+import { Volumes } from './volumes.ts';
 
 export interface KubernetesComputeOptions {
   installation: Installation;
@@ -70,13 +73,17 @@ export class KubernetesCompute implements Compute {
     ]);
   }
 
+  async capacity(gpuResources: string[]): Promise<ComputeCapacity> {
+    return capacityOf((await this.#cluster.api.list('Node', '')).items, gpuResources);
+  }
+
   async startTask(launch: Launch): Promise<Obstacle | null> {
     try {
       const registries = await this.#registriesFor(launch);
       // A Job's pod cannot be changed, and applying it again would undo a stop.
       let job = await this.#cluster.find({ kind: 'Job', ...this.#placeOf(launch) });
       if (!job) {
-        await this.syncGroup(launch.group, launch.groupLimits);
+        await this.#prepare(launch);
         job = await this.#cluster.api.apply(jobFor(this.#installation, launch));
       }
       const owner = headOf('Job', job.metadata ?? {});
@@ -159,9 +166,16 @@ export class KubernetesCompute implements Compute {
     for (const listener of this.#listeners) listener(attempt.name);
   }
 
-  #registriesFor({ image }: Launch): Promise<object> {
+  async #prepare({ group, groupLimits, volumes = [] }: Launch): Promise<void> {
+    await this.syncGroup(group, groupLimits);
+    const provider = new Volumes(this.#cluster.api, this.#installation.name);
+    for (const mount of volumes) await provider.provide(group, mount);
+  }
+
+  async #registriesFor({ image, registryLogin }: Launch): Promise<object> {
     const { namespace, pullSecrets } = this.#installation;
-    return readRegistries(this.#cluster.api, namespace, pullSecrets.concat(image?.pullSecret ?? []));
+    const ofCluster = await readRegistries(this.#cluster.api, namespace, pullSecrets.concat(image?.pullSecret ?? []));
+    return { ...ofCluster, ...(registryLogin && toRegistries(registryLogin)) };
   }
 
   async #statusOf(pod: V1Pod): Promise<TaskStatus> {
@@ -173,7 +187,7 @@ export class KubernetesCompute implements Compute {
   async #ensureService(launch: ServiceLaunch): Promise<Obstacle | null> {
     const { name, namespace } = this.#placeOf(launch);
     const live = await this.#cluster.find({ kind: 'Deployment', name, namespace });
-    if (!live) await this.syncGroup(launch.group, launch.groupLimits);
+    if (!live) await this.#prepare(launch);
     // Only a pod that starts reads the Secret, so that is when it is restored and its logins are renewed.
     const isWhole = live && this.#cluster.cachedPods(namespace, name).filter(isReady).length >= launch.replicas;
     const registries = isWhole ? null : await this.#registriesFor(launch);

@@ -45,6 +45,9 @@ export function obstacleIn(error: unknown): Obstacle {
 
 /** Rewords the scheduler's "0/3 nodes are available: 1 Insufficient cpu, 2 node(s) had untolerated taint…". */
 export function explainUnschedulable(message: string): string {
+  if (message.includes('unbound immediate PersistentVolumeClaims')) {
+    return 'One of its volumes has no disk yet. If this lasts, the storage class cannot provide that size or access mode.';
+  }
   const [, list] = /nodes are available: (.*?)\.(?: |$)/.exec(message) ?? [];
   const problems = (list?.split(/, (?=\d+ )/) ?? []).map((clause) => {
     const [, count, problem = ''] = /^(\d+) (.*)/.exec(clause) ?? [];

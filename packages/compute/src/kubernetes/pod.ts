@@ -1,10 +1,18 @@
 /** The pod of a task or a replica: the user's image, with the runner copied in and put in charge. */
 import { hash } from 'node:crypto';
-import type { V1Container, V1EnvVar, V1PodSpec, V1ResourceRequirements } from '@kubernetes/client-node';
+import type {
+  V1Container,
+  V1EnvVar,
+  V1PodSpec,
+  V1ResourceRequirements,
+  V1Volume,
+  V1VolumeMount,
+} from '@kubernetes/client-node';
 import { DEFAULT_USER, ownImage } from '@slipway/specs/images';
 import type { Launch } from '../compute.ts';
 import { toRunnerVariables, variableOf } from '../runner-settings.ts';
 import { addressOf, type Installation } from './installation.ts';
+import { claimNameOf } from './volumes.ts';
 
 export const MAIN_CONTAINER = 'main';
 /** Keys of the attempt's Secret. */
@@ -15,6 +23,9 @@ const RUNNER_FOLDER = '/slipway/runner';
 const RUN_FOLDER = '/slipway/run';
 const MODEL_FOLDER = '/mnt/models';
 const CA_FOLDER = '/slipway/ca';
+const VOLUMES_FOLDER = '/datasets';
+
+const sharedFolderOf = ({ group }: Launch): string => `/project/${group}`;
 
 /**
  * Differs from service to service. A router whose table is stale may call an address that has since gone to another
@@ -40,6 +51,8 @@ function variablesFor(installation: Installation, launch: Launch, isService: boo
       gatewayUrl: installation.gatewayUrl,
       folder: RUN_FOLDER,
       modelFolder: MODEL_FOLDER,
+      volumesFolder: VOLUMES_FOLDER,
+      sharedFolder: sharedFolderOf(launch),
       exitFile: '/dev/termination-log',
       // An image of its own has the packages already.
       cacheFolder: launch.image ? undefined : `${RUN_FOLDER}/cache`,
@@ -64,6 +77,23 @@ function variablesFor(installation: Installation, launch: Launch, isService: boo
   ];
 }
 
+function mountsFor(launch: Launch): { volumes: V1Volume[]; mounts: V1VolumeMount[] } {
+  const all = launch.volumes ?? [];
+  // Two volumes may be one folder, and a pod that names a claim twice never starts.
+  const claims = [...Map.groupBy(all, claimNameOf)].map(([name, alike]) => ({
+    name,
+    persistentVolumeClaim: { claimName: name, readOnly: !alike.some(({ writable }) => writable) },
+  }));
+  const mounts = all.map((mount) => ({
+    name: claimNameOf(mount),
+    mountPath: mount.name ? `${VOLUMES_FOLDER}/${mount.name}` : sharedFolderOf(launch),
+    readOnly: !mount.writable,
+  }));
+  // The runner puts git volumes beside the mounted ones.
+  const folder = { name: 'volumes', mountPath: VOLUMES_FOLDER };
+  return { volumes: [{ name: folder.name, emptyDir: {} }, ...claims], mounts: [folder, ...mounts] };
+}
+
 /** `server` holds what a replica's container has and a task's has not. */
 export function podFor(
   installation: Installation,
@@ -80,12 +110,23 @@ export function podFor(
     name: 'ca',
     secret: { secretName: launch.name, items: [{ key: SECRET_KEYS.privateCa, path: SECRET_KEYS.privateCa }] },
   };
+  const { volumes, mounts } = mountsFor(launch);
+  // A new disk belongs to root. One group id for all lets images with different users share it.
+  const ownership = launch.volumes?.some(({ source }) => source.type === 'persistent') && {
+    fsGroup: DEFAULT_USER,
+    fsGroupChangePolicy: 'OnRootMismatch',
+  };
   return {
     automountServiceAccountToken: false,
     enableServiceLinks: false,
     // Makes the pause container process 1, which reaps the orphans that Node would leave as zombies.
     shareProcessNamespace: true,
-    securityContext: { runAsNonRoot: user !== 0, runAsUser: user, seccompProfile: { type: 'RuntimeDefault' } },
+    securityContext: {
+      runAsNonRoot: user !== 0,
+      runAsUser: user,
+      seccompProfile: { type: 'RuntimeDefault' },
+      ...ownership,
+    },
     imagePullSecrets: [{ name: launch.name }],
     nodeSelector,
     tolerations: [...tolerations, ...(gpu ? [{ key: gpuResource, operator: 'Exists', effect: 'NoSchedule' }] : [])],
@@ -116,6 +157,7 @@ export function podFor(
           { name: 'run', mountPath: RUN_FOLDER },
           { name: 'model', mountPath: MODEL_FOLDER },
           { name: 'shm', mountPath: '/dev/shm' },
+          ...mounts,
           ...(installation.privateCa ? [{ name: ca.name, mountPath: CA_FOLDER, readOnly: true }] : []),
         ],
         ...server,
@@ -126,6 +168,7 @@ export function podFor(
       // The default of 64Mi is too small for data loaders and NCCL. What is put here counts as the pod's memory.
       { name: 'shm', emptyDir: { medium: 'Memory', sizeLimit: String(memoryBytes) } },
       ...(installation.privateCa ? [ca] : []),
+      ...volumes,
     ],
   };
 }

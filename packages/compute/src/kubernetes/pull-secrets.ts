@@ -1,4 +1,5 @@
 import { quote } from '@slipway/specs/errors';
+import type { RegistryLogin } from '../compute.ts';
 import type { Api } from './api.ts';
 import { Blocked } from './obstacles.ts';
 
@@ -14,4 +15,8 @@ export async function readRegistries(api: Api, namespace: string, names: string[
     Object.assign(registries, (JSON.parse(Buffer.from(encoded, 'base64').toString()) as { auths?: object }).auths);
   }
   return registries;
+}
+
+export function toRegistries({ server, username, password }: RegistryLogin): object {
+  return { [server]: { username, password, auth: Buffer.from(`${username}:${password}`).toString('base64') } };
 }

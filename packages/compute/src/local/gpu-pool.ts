@@ -17,13 +17,18 @@ export class GpuPool {
     this.#root = root;
   }
 
+  async all(): Promise<string[]> {
+    this.#found ??= await findGpus();
+    return this.#found;
+  }
+
   /**
    * Calls `start`, which must put the GPUs on record, if enough are free. On a machine with none at all the run starts
    * without, so that a manifest written for a cluster can be tried on a laptop.
    */
   async lend({ name, resources }: Launch, start: (gpus: string[]) => Promise<void>): Promise<Obstacle | null> {
     try {
-      if (resources.gpus > 0) this.#found ??= await findGpus();
+      if (resources.gpus > 0) await this.all();
     } catch (error) {
       return { reason: 'UNSCHEDULABLE', message: `It needs a GPU, and ${messageOf(error)}` };
     }

@@ -1,6 +1,16 @@
 import { existsSync, mkdirSync } from 'node:fs';
+import { availableParallelism, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { AttemptRef, Compute, Launch, Obstacle, ReplicaStatus, ServiceLaunch, TaskStatus } from '../compute.ts';
+import type {
+  AttemptRef,
+  Compute,
+  ComputeCapacity,
+  Launch,
+  Obstacle,
+  ReplicaStatus,
+  ServiceLaunch,
+  TaskStatus,
+} from '../compute.ts';
 import { readState, writeState } from '../state-files.ts';
 import {
   attemptFolder,
@@ -23,6 +33,8 @@ export interface LocalComputeOptions {
   folder: string;
   /** Holds the Python environments. */
   cacheFolder: string;
+  /** Holds the persistent volumes. */
+  volumeStore: string;
   gatewayUrl: string;
   /** The runner's bundle. */
   runnerPath: string;
@@ -56,6 +68,12 @@ export class LocalCompute implements Compute {
 
   /** Groups share the one machine, so there is nothing to prepare. */
   async syncGroup(): Promise<void> {}
+
+  async capacity(): Promise<ComputeCapacity> {
+    const gpus = await this.#gpus.all().catch(() => []);
+    const memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+    return { machines: 1, millicores: availableParallelism() * 1000, memoryBytes, gpus: gpus.length };
+  }
 
   async startTask(launch: Launch): Promise<Obstacle | null> {
     const run = this.#taskRun(launch);
@@ -128,11 +146,12 @@ export class LocalCompute implements Compute {
   }
 
   #start(run: Run, launch: Launch, history: History): Promise<Obstacle | null> {
-    const { gatewayUrl, cacheFolder, runnerPath } = this.#options;
+    const { gatewayUrl, cacheFolder, volumeStore, runnerPath } = this.#options;
     const host = {
       gatewayUrl,
       gatewayFile: this.#publishGateway(),
       cacheFolder: resolve(cacheFolder),
+      volumeStore: resolve(volumeStore),
       runnerPath: resolve(runnerPath),
     };
     return this.#gpus.lend(launch, (gpus) => startRun(run, launch, history, host, gpus));

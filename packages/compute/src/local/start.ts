@@ -10,7 +10,9 @@ import { buildVariables } from '../variables.ts';
 import { currentRuns, TASK_SLOT } from './attempts.ts';
 import type { History, Run, RunRecord } from './run.ts';
 
-export type Host = Pick<RunnerSettings, 'gatewayUrl' | 'gatewayFile' | 'cacheFolder'> & { runnerPath: string };
+export type Host = Pick<RunnerSettings, 'gatewayUrl' | 'gatewayFile' | 'cacheFolder' | 'volumeStore'> & {
+  runnerPath: string;
+};
 
 export const NO_HISTORY: History = { restarts: 0, streak: 0, lastExit: null };
 

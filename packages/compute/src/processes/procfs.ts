@@ -12,6 +12,9 @@ function read(path: string): string {
   }
 }
 
+/** What /proc counts in on every architecture that Node runs on. */
+const TICKS_PER_SECOND = 100;
+
 let boot: string | undefined;
 
 function find(pid: number): ProcessInfo | null {
@@ -23,7 +26,8 @@ function find(pid: number): ProcessInfo | null {
   // A process shows as a zombie once its first thread has ended, while the others may run on.
   if (!ticksSinceBoot || ((state === 'Z' || state === 'X') && Number(threads) <= 1)) return null;
   boot ??= read('sys/kernel/random/boot_id').trim();
-  return { pid, parent: Number(parent), session: Number(session), started: `${boot}/${ticksSinceBoot}` };
+  const cpuSeconds = fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND;
+  return { pid, parent: Number(parent), session: Number(session), cpuSeconds, started: `${boot}/${ticksSinceBoot}` };
 }
 
 function bytesIn(path: string, lines: RegExp): number | null {

@@ -13,11 +13,24 @@ function ps(columns: string[], selection: string[]): string[][] {
   return rows.filter(([first]) => first && Number(first) !== pid);
 }
 
+/** From `[days-][hours:]minutes:seconds`. */
+function secondsIn(time = ''): number {
+  const [clock = '', days = 0] = time.split('-').reverse();
+  return Number(days) * 86_400 + clock.split(':').reduce((sum, part) => sum * 60 + Number(part), 0);
+}
+
 function describe(selection: string[]): ProcessInfo[] {
-  return ps(['pid', 'ppid', 'pgid', 'state', 'lstart'], selection).flatMap(([pid, parent, group, state, ...started]) =>
-    state?.startsWith('Z')
-      ? []
-      : { pid: Number(pid), parent: Number(parent), session: Number(group), started: started.join(' ') },
+  return ps(['pid', 'ppid', 'pgid', 'state', 'time', 'lstart'], selection).flatMap(
+    ([pid, parent, group, state, time, ...started]) =>
+      state?.startsWith('Z')
+        ? []
+        : {
+            pid: Number(pid),
+            parent: Number(parent),
+            session: Number(group),
+            cpuSeconds: secondsIn(time),
+            started: started.join(' '),
+          },
   );
 }
 

@@ -8,6 +8,8 @@ export interface ProcessInfo extends ProcessId {
   parent: number;
   /** The process group, where the system does not tell the session. */
   session: number;
+  /** Its processor time so far, with that of children it has waited for where the system tells. */
+  cpuSeconds: number;
 }
 
 /** The machine's processes. Zombies count as gone. */

@@ -76,6 +76,12 @@ export class ProcessTree {
     return found;
   }
 
+  measure(): { cpuSeconds: number; memoryBytes: number } {
+    const members = this.members();
+    const cpuSeconds = members.reduce((sum, member) => sum + member.cpuSeconds, 0);
+    return { cpuSeconds, memoryBytes: this.#table.heldBytes(members.map(({ pid }) => pid)) };
+  }
+
   /** How much memory the tree holds, if that is more than `limit`. */
   bytesOver(limit: number): number | null {
     const pids = this.members().map(({ pid }) => pid);

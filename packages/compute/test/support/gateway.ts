@@ -9,7 +9,9 @@ import {
   MAX_LOG_BATCH_BYTES,
   outputReportSchema,
   type RunnerPlan,
+  type Sample,
   type StagedFile,
+  sampleBatchSchema,
 } from '@slipway/specs';
 
 const EMPTY_PLAN: RunnerPlan = {
@@ -22,6 +24,10 @@ const EMPTY_PLAN: RunnerPlan = {
   source: [],
   inputs: [],
   model: [],
+  volumes: [],
+  sharedVolume: null,
+  notes: [],
+  gpus: 0,
   timeoutSeconds: null,
   readiness: null,
 };
@@ -31,6 +37,7 @@ export class Attempt {
   readonly token = randomUUID();
   readonly plan: RunnerPlan;
   readonly lines: (LogBatch['lines'][number] & { replica: string | null })[] = [];
+  readonly samples: Sample[] = [];
   readonly batches = new Set<string>();
   /** Every call, like `GET plan`. */
   readonly calls: string[] = [];
@@ -116,6 +123,8 @@ export class StandInGateway {
       if (!attempt.batches.has(`${writer}/${sequence}`))
         attempt.lines.push(...lines.map((line) => ({ ...line, replica })));
       attempt.batches.add(`${writer}/${sequence}`);
+    } else if (call === 'POST samples') {
+      attempt.samples.push(...sampleBatchSchema.parse(JSON.parse(body.toString())).samples);
     } else if (call === 'PUT outputs') {
       const { files } = outputReportSchema.parse(JSON.parse(body.toString()));
       attempt.outputs = Object.fromEntries(

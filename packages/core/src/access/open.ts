@@ -1,7 +1,7 @@
 import type { Group, Project, Workload } from '@slipway/db';
 import { notFound } from '../errors.ts';
 import type { Caller } from './actor.ts';
-import { authorize, type Permission } from './policy.ts';
+import { authorize, type Permission, placeOfGroup, placeOfProject } from './policy.ts';
 
 export type ProjectWithGroup = Project & { group: Group };
 
@@ -15,18 +15,12 @@ export async function openProject(
 ): Promise<ProjectWithGroup> {
   const project = await db.project.findUnique({ where: { name }, include: { group: true } });
   const missing = () => notFound('project', name, { field: 'project', fix: ASK });
-  return authorize(actor, permission, project, (row) => row.groupId, missing);
+  return authorize(actor, permission, project, placeOfProject, missing);
 }
 
 export async function openGroup({ db, actor }: Caller, name: string, permission: Permission): Promise<Group> {
   const group = await db.group.findUnique({ where: { name } });
-  return authorize(
-    actor,
-    permission,
-    group,
-    (row) => row.id,
-    () => notFound('group', name, { field: 'group', fix: ASK }),
-  );
+  return authorize(actor, permission, group, placeOfGroup, () => notFound('group', name, { field: 'group', fix: ASK }));
 }
 
 export async function openWorkload({ db, actor }: Caller, id: string, permission: Permission): Promise<Workload> {
@@ -35,7 +29,7 @@ export async function openWorkload({ db, actor }: Caller, id: string, permission
     actor,
     permission,
     workload,
-    (row) => row.groupId,
+    (row) => row,
     () => notFound('job or workload', id),
   );
 }

@@ -1,91 +1,88 @@
-import type { Group, Queries, Workload } from '@slipway/db';
+import type { Group, Queries } from '@slipway/db';
 import { type Resources, SlipwayError } from '@slipway/specs';
-import { type Change, transact } from '../change.ts';
+import { type Change, StaleError, transact } from '../change.ts';
 import type { Core } from '../core.ts';
-import { groupSpecOf } from '../groups/groups.ts';
-import { beginAttempt, notifyOwner } from '../workloads/lifecycle.ts';
-import { totalOf } from '../workloads/workload.ts';
-import { decide, explain, NOTHING, quotasOf } from './decide.ts';
-import { AdmissionLine, type Waiting } from './line.ts';
+import { groupSpecOf } from '../groups/spec.ts';
+import { beginAttempt, notifyOwner, preempt } from '../workloads/lifecycle.ts';
+import { Books } from './books.ts';
+import { decide } from './decide.ts';
+import { explain } from './explain.ts';
+import { MAX_ADMISSIONS, type Plan, planAdmissions } from './plan.ts';
+import { lockScene, type Queued, readCapacity, termsOf } from './scene.ts';
 
-const BATCH = 100;
-
-/** Refuses work that could not fit even if the group ran nothing else. */
-export function refuseIfNeverFits(group: Group, request: Resources): void {
-  const decision = decide(request, quotasOf(groupSpecOf(group)), { group: NOTHING, member: NOTHING });
-  if (decision.verdict !== 'never') return;
-  const fix = 'Ask for less, or ask an administrator for more quota.';
-  throw new SlipwayError(
-    'EXCEEDS_QUOTA',
-    `instanceType: this could never start. ${explain(decision.shortfalls, group.name)} ${fix}`,
-    'instanceType',
-  );
-}
-
-/** What is reserved now, by `key`, in some groups. */
-export async function reservedBy(
+/** Refuses work that could not fit even if nothing else ran. */
+export async function refuseIfNeverFits(
   db: Queries,
-  key: 'groupId' | 'userId',
-  groupIds: readonly string[],
-): Promise<Map<string, Resources>> {
-  const rows = await db.reservation.groupBy({
-    by: [key],
-    where: { groupId: { in: [...groupIds] }, endedAt: null },
-    _sum: { millicores: true, memoryBytes: true, gpus: true },
-  });
-  return new Map(
-    rows.map((row) => {
-      const { millicores, memoryBytes, gpus } = row._sum;
-      return [row[key], { millicores: Number(millicores), memoryBytes: Number(memoryBytes), gpus: gpus ?? 0 }];
-    }),
+  group: Group,
+  resources: Resources,
+  isTask: boolean,
+): Promise<void> {
+  const lenders = groupSpecOf(group).borrowLimit ? await db.group.findMany({ where: { id: { not: group.id } } }) : [];
+  const books = new Books([group, ...lenders].map(termsOf), await readCapacity(db));
+  const { verdict, shortfalls } = decide(
+    { id: '', groupId: group.id, userId: '', resources, isTask, priority: 0 },
+    books,
   );
+  if (verdict !== 'never') return;
+  const fix = 'Ask for less, or ask an administrator for more quota.';
+  const message = `instanceType: this could never start. ${explain(shortfalls, termsOf(group))} ${fix}`;
+  throw new SlipwayError('EXCEEDS_QUOTA', message, 'instanceType');
 }
 
-/** Until the transaction ends, nobody else admits work to the group or changes its quota. */
-export async function lockGroup(db: Queries, id: string): Promise<Group | undefined> {
-  const [group] = await db.$queryRaw<Group[]>`SELECT * FROM "Group" WHERE id = ${id} FOR NO KEY UPDATE`;
-  return group;
-}
-
-async function recordWaits(change: Change, waits: (Waiting & { workload: Workload })[]): Promise<void> {
-  const changed = waits.filter(({ workload, message }) => workload.message !== message);
-  for (const [message, alike] of Map.groupBy(changed, (wait) => wait.message)) {
+async function recordWaits(change: Change, { wait, passes }: Plan, queued: Map<string, Queued>): Promise<void> {
+  const changed = [...queued.values()].flatMap((workload) => {
+    const why = wait.get(workload.id);
+    return why && why.message !== workload.message ? { workload, why } : [];
+  });
+  for (const alike of Map.groupBy(changed, ({ why }) => why.message).values()) {
     const where = { id: { in: alike.map(({ workload }) => workload.id) }, state: 'WAITING' as const };
-    await change.db.workload.updateMany({ where, data: { reason: alike[0]?.reason, message } });
+    await change.db.workload.updateMany({ where, data: { ...alike[0]?.why } });
   }
   for (const { workload } of changed) notifyOwner(change, workload);
+  for (const [increment, alike] of Map.groupBy(passes, ([, count]) => count)) {
+    const where = { id: { in: alike.map(([id]) => id) }, state: 'WAITING' as const };
+    await change.db.workload.updateMany({ where, data: { passedBy: { increment } } });
+  }
+}
+
+async function recordLoans(change: Change, plan: Plan): Promise<void> {
+  const { db } = change;
+  if (plan.promote.length > 0) {
+    await db.reservation.updateMany({
+      where: { workloadId: { in: plan.promote }, endedAt: null },
+      data: { borrowed: false },
+    });
+    for (const workload of await db.workload.findMany({ where: { id: { in: plan.promote } } }))
+      notifyOwner(change, workload);
+  }
+  for (const { id, forGroup } of plan.preempt) {
+    const workload = await db.workload.findUnique({ where: { id, state: { in: ['STARTING', 'RUNNING'] } } });
+    if (!workload) throw new StaleError(`Workload ${id} ended meanwhile.`);
+    await preempt(change, workload, forGroup);
+  }
 }
 
 /** Admits what fits of a group's waiting work. Reservations commit under the group's lock, so no two passes both take the last GPU. */
 export function admitWaiting(core: Core, groupId: string): Promise<void> {
   return transact(core, async (change) => {
     const { db } = change;
-    const group = await lockGroup(db, groupId);
-    if (!group) return;
-    const line = new AdmissionLine(group.name, quotasOf(groupSpecOf(group)), await reservedBy(db, 'userId', [groupId]));
+    const { scene, queued } = await lockScene(db, groupId);
+    const plan = planAdmissions(scene);
+    await recordLoans(change, plan);
 
-    let last: Workload | undefined;
-    do {
-      const batch: Workload[] = await db.workload.findMany({
-        where: {
-          groupId,
-          state: 'WAITING',
-          ...(last && {
-            createdAt: { gte: last.createdAt },
-            OR: [{ createdAt: { gt: last.createdAt } }, { id: { gt: last.id } }],
-          }),
-        },
-        orderBy: [{ createdAt: 'asc' }, { id: 'asc' }],
-        take: BATCH,
-      });
-      const waits = [];
-      for (const workload of batch) {
-        const outcome = line.next(workload.createdById, totalOf(workload));
-        if (outcome === 'admit') await beginAttempt(change, workload);
-        else waits.push({ ...outcome, workload });
-      }
-      await recordWaits(change, waits);
-      last = batch[BATCH - 1];
-    } while (last && !line.blocked);
+    const served = new Set<string>();
+    for (const { id, borrowed } of plan.admit) {
+      const workload = await db.workload.findUnique({ where: { id, version: queued.get(id)?.version } });
+      if (!workload) throw new StaleError(`Workload ${id} changed meanwhile.`);
+      await beginAttempt(change, workload, borrowed);
+      served.delete(workload.groupId);
+      served.add(workload.groupId);
+    }
+    // A millisecond apart, which keeps the order of turns within one plan.
+    const now = Date.now() - served.size;
+    for (const [index, id] of [...served].entries())
+      await db.group.update({ where: { id }, data: { servedAt: new Date(now + index) } });
+    await recordWaits(change, plan, queued);
+    if (plan.admit.length === MAX_ADMISSIONS) change.ring('admission', groupId);
   });
 }

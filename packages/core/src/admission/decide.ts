@@ -1,75 +1,66 @@
-import { formatBytes, type GroupSpec, type Resources, toBytes, toMillicores } from '@slipway/specs';
+import { ceilingOf, RESOURCES, type Resource } from './amounts.ts';
+import type { Books, Claim } from './books.ts';
 
-type Resource = keyof Resources;
-
-/** A missing resource is unlimited. */
-export type Limits = Partial<Resources>;
-
-export interface Quotas {
-  group: Limits;
-  /** For each member, within the group. */
-  member: Limits;
-}
+/** A member's quota, a group's, the quotas of all groups together, and the platform's capacity. */
+export type Scope = 'member' | 'group' | 'pool' | 'capacity';
 
 export interface Shortfall {
-  scope: keyof Quotas;
+  scope: Scope;
   resource: Resource;
   needed: number;
   reserved: number;
   limit: number;
+  /** The part of `reserved` that would stay if every task in its way ended. */
+  lasting: number;
 }
 
-export type Decision = { verdict: 'admit' } | { verdict: 'wait' | 'never'; shortfalls: Shortfall[] };
+export interface Decision {
+  verdict: 'admit' | 'wait' | 'never';
+  shortfalls: Shortfall[];
+  /** The resources of which it would take its group past the quota. */
+  overQuota: Resource[];
+}
 
-export const NOTHING: Resources = { millicores: 0, memoryBytes: 0, gpus: 0 };
-export const RESOURCES = ['gpus', 'millicores', 'memoryBytes'] as const satisfies Resource[];
+type Bound = Pick<Shortfall, 'scope' | 'reserved' | 'lasting'> & { limit: number | undefined };
 
-export function plus(left: Resources, right: Resources): Resources {
-  return {
-    millicores: left.millicores + right.millicores,
-    memoryBytes: left.memoryBytes + right.memoryBytes,
-    gpus: left.gpus + right.gpus,
+function boundsOn(resource: Resource, { groupId, userId, isTask }: Claim, books: Books): Bound[] {
+  const { quotas } = books.termsOf(groupId);
+  const held = (...whose: string[]): Omit<Bound, 'scope' | 'limit'> => {
+    const { all, lasting } = books.tally(...whose);
+    return { reserved: all[resource], lasting: lasting[resource] };
   };
+  const { own, lent } = books.poolUse;
+  return [
+    // A service cannot be preempted, so it cannot borrow.
+    { scope: 'group', limit: (isTask ? ceilingOf(quotas) : quotas.group)[resource], ...held(groupId) },
+    { scope: 'member', limit: quotas.member[resource], ...held(groupId, userId) },
+    {
+      scope: 'pool',
+      limit: quotas.group[resource] === undefined ? undefined : books.pool[resource],
+      reserved: own[resource] + lent[resource],
+      lasting: own[resource] - books.poolUseOf(groupId).own[resource] + held(groupId).lasting,
+    },
+    { scope: 'capacity', limit: books.capacity[resource], ...held() },
+  ];
 }
 
-export function quotasOf({ quota, memberQuota }: GroupSpec): Quotas {
-  const limitsOf = ({ cpu, memory, gpu }: GroupSpec['memberQuota']): Limits => ({
-    millicores: cpu === undefined ? undefined : toMillicores(cpu),
-    memoryBytes: memory === undefined ? undefined : toBytes(memory),
-    gpus: gpu,
+/** Whether `claim` fits now, fits once others end, or could not fit even alone. */
+export function decide(claim: Claim, books: Books): Decision {
+  // Work that asks for none of a resource is not held up by it, even under a lowered quota.
+  const wanted = RESOURCES.filter((resource) => claim.resources[resource] > 0);
+  const quota = books.termsOf(claim.groupId).quotas.group;
+  const { all } = books.tally(claim.groupId);
+  const overQuota = wanted.filter((key) => all[key] + claim.resources[key] > (quota[key] ?? Infinity));
+
+  const shortfalls = wanted.flatMap((resource) => {
+    const needed = claim.resources[resource];
+    const short = boundsOn(resource, claim, books).flatMap(({ limit, ...bound }): Shortfall[] =>
+      limit !== undefined && bound.reserved + needed > limit ? [{ ...bound, resource, needed, limit }] : [],
+    );
+    // Whoever has reached their own ceiling has no use for what others could lend.
+    return short.some(({ scope }) => scope === 'group') ? short.filter(({ scope }) => scope !== 'pool') : short;
   });
-  return { group: limitsOf(quota), member: limitsOf(memberQuota) };
-}
-
-/** Whether `request` fits now, fits once others end, or could not fit even alone. */
-export function decide(request: Resources, quotas: Quotas, reserved: Record<keyof Quotas, Resources>): Decision {
-  const shortfalls = (['group', 'member'] as const).flatMap((scope) =>
-    RESOURCES.flatMap((resource): Shortfall[] => {
-      const limit = quotas[scope][resource];
-      const needed = request[resource];
-      // Work that asks for none of a resource is not held up by it, even under a lowered quota.
-      if (limit === undefined || needed === 0 || reserved[scope][resource] + needed <= limit) return [];
-      return [{ scope, resource, needed, reserved: reserved[scope][resource], limit }];
-    }),
-  );
-  if (shortfalls.length === 0) return { verdict: 'admit' };
   const hopeless = shortfalls.filter(({ needed, limit }) => needed > limit);
-  return hopeless.length > 0 ? { verdict: 'never', shortfalls: hopeless } : { verdict: 'wait', shortfalls };
-}
-
-export const resourceWords: Record<Resource, string> = { millicores: 'CPU', memoryBytes: 'memory', gpus: 'GPU' };
-
-function amount(resource: Resource, value: number): string {
-  if (resource === 'memoryBytes') return formatBytes(value);
-  return String(resource === 'millicores' ? value / 1000 : value);
-}
-
-/** The decision's numbers, in words. */
-export function explain(shortfalls: Shortfall[], group: string): string {
-  const sentences = shortfalls.map(({ scope, resource, needed, reserved, limit }) => {
-    const need = `It needs ${amount(resource, needed)} ${resourceWords[resource]}`;
-    const quota = `${scope === 'group' ? 'the quota' : 'the quota per member'} of group "${group}" is ${amount(resource, limit)}`;
-    return needed > limit ? `${need}, but ${quota}.` : `${need}; ${quota}, with ${amount(resource, reserved)} in use.`;
-  });
-  return sentences.join(' ');
+  if (hopeless.length > 0) return { verdict: 'never', shortfalls: hopeless, overQuota };
+  return { verdict: shortfalls.length > 0 ? 'wait' : 'admit', shortfalls, overQuota };
 }

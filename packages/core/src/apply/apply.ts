@@ -9,7 +9,8 @@ import {
   SlipwayError,
 } from '@slipway/specs';
 import type { Actor } from '../access/actor.ts';
-import { applyCatalogEntry } from '../catalog/catalog.ts';
+import { applyImage } from '../catalog/images.ts';
+import { applyInstanceType } from '../catalog/instance-types.ts';
 import { transactAs, type UserChange } from '../change.ts';
 import type { Core } from '../core.ts';
 import { applyDeployment } from '../deployments/deployments.ts';
@@ -19,6 +20,9 @@ import { applyModel } from '../models/models.ts';
 import type { Maybe } from '../paging.ts';
 import { applyProject } from '../projects/projects.ts';
 import { applySecret } from '../secrets/secrets.ts';
+import { applySharedSecret } from '../secrets/shared.ts';
+import { applySettings } from '../settings/settings.ts';
+import { applyVolume } from '../volumes/volumes.ts';
 import type { Applied } from './applied.ts';
 
 export interface ApplyRequest {
@@ -70,9 +74,16 @@ function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item)
       return applyGroup(change, name, manifest.spec);
     case 'Project':
       return applyProject(change, name, manifest.spec);
+    case 'SharedSecret':
+      return applySharedSecret(change, name, manifest.spec);
+    case 'Settings':
+      return applySettings(change, manifest.spec);
     case 'InstanceType':
+      return applyInstanceType(change, name, manifest.spec);
     case 'Image':
-      return applyCatalogEntry(change, manifest.kind, name, manifest.spec);
+      return applyImage(change, name, manifest.spec);
+    case 'Volume':
+      return applyVolume(change, name, manifest.spec);
     case 'Secret':
       return applySecret(change, inProject(), name, manifest.spec);
     case 'Model':

@@ -14,12 +14,12 @@ import {
 import { z } from 'zod';
 import type { Caller } from '../access/actor.ts';
 import { openProject } from '../access/open.ts';
-import { authorize } from '../access/policy.ts';
+import { authorize, placeOfProject } from '../access/policy.ts';
 import type { UserChange } from '../change.ts';
 import { notFound } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { type ListRequest, matching, type Page, paginateTable } from '../paging.ts';
-import { blobSizes } from './blobs.ts';
+import { blobSizes, holdFromNow, releaseHolds } from './blobs.ts';
 
 /** Checks files that a client names: clean paths that can coexist, and bytes that the project holds. */
 export async function checkFiles(db: Queries, projectId: string, refs: FileRef[]): Promise<StagedFile[]> {
@@ -62,13 +62,19 @@ export async function internTree(db: Queries, projectId: string, files: StagedFi
       SELECT ${id}, path, digest, size, executable
       FROM jsonb_to_recordset(${JSON.stringify(files)}::jsonb) AS file(path text, digest text, size bigint, executable boolean)`;
   }
+  await releaseHolds(
+    db,
+    projectId,
+    files.map((file) => file.digest),
+  );
   return db.tree.findUniqueOrThrow({ where: { projectId_digest: { projectId, digest } } });
 }
 
 export async function createTree(change: UserChange, projectName: string, files: unknown): Promise<Tree> {
   const { id: projectId } = await openProject(change, projectName, 'write');
   const refs = validate(z.array(fileRefSchema).max(MAX_TREE_FILES), files, 'files');
-  return internTree(change.db, projectId, await checkFiles(change.db, projectId, refs));
+  const { id } = await internTree(change.db, projectId, await checkFiles(change.db, projectId, refs));
+  return change.db.tree.update({ where: { id }, data: { heldUntil: holdFromNow() } });
 }
 
 export async function filesOfTree(db: Queries, treeId: string): Promise<StagedFile[]> {
@@ -85,7 +91,7 @@ export async function getTreeFile({ db, actor }: Caller, treeId: string, path: s
     actor,
     'read',
     file,
-    (row) => row.tree.project.groupId,
+    (row) => placeOfProject(row.tree.project),
     () => notFound('file', path),
   );
 }

@@ -1,15 +1,17 @@
 import type { Deployment } from '@slipway/db';
 import { type DeploymentSpec, deploymentSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
-import { lockGroup, refuseIfNeverFits } from '../admission/admit.ts';
+import { refuseIfNeverFits } from '../admission/admit.ts';
+import { lockGroup } from '../admission/scene.ts';
 import { type Applied, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
 import { StaleError, type UserChange } from '../change.ts';
 import { alreadyExists } from '../errors.ts';
-import { groupSpecOf } from '../groups/groups.ts';
+import { groupSpecOf } from '../groups/spec.ts';
 import { newId } from '../ids.ts';
 import { findSecretUses } from '../secrets/env.ts';
+import { refuseIfWithdrawn } from '../volumes/attach.ts';
 import { disown, requeue } from '../workloads/lifecycle.ts';
 import { specOf, totalOf } from '../workloads/workload.ts';
 import { getDeployment, wantedRevision } from './queries.ts';
@@ -40,8 +42,9 @@ async function resume(change: UserChange, project: ProjectWithGroup, deployment:
     where: { id: (await wantedRevision(db, deployment)).workloadId },
   });
   if (!deployment.stopped && workload.state !== 'FAILED') return false;
-  refuseIfNeverFits(project.group, totalOf(workload));
-  await findSecretUses(db, project.id, specOf(workload).env);
+  await refuseIfNeverFits(db, project.group, totalOf(workload), false);
+  await findSecretUses(db, project, specOf(workload).env);
+  await refuseIfWithdrawn(db, project.group, specOf(workload).volumes ?? []);
   if (deployment.stopped) await claimDeploymentSlot(change, project);
   if (workload.state === 'FAILED') await requeue(change, workload);
   await db.deployment.update({ where: { id: deployment.id }, data: { stopped: false } });
@@ -121,7 +124,14 @@ export async function setDeploymentRunning(
   const { id } = deployment;
   if (running ? await resume(change, project, deployment) : !deployment.stopped) {
     await change.db.deployment.update({ where: { id }, data: { stopped: !running } });
-    await change.audit({ action: running ? 'start' : 'stop', kind: 'Deployment', name, project: projectName });
+    const facts = { before: { stopped: deployment.stopped }, after: { stopped: !running } };
+    await change.audit({
+      action: running ? 'start' : 'stop',
+      kind: 'Deployment',
+      name,
+      project: projectName,
+      ...facts,
+    });
   }
   await settleDeployment(change, id);
   return change.db.deployment.findUniqueOrThrow({ where: { id } });
@@ -137,4 +147,5 @@ export async function deleteDeployment(change: UserChange, project: string, name
     await disown(change, workload);
   await change.audit({ action: 'delete', kind: 'Deployment', name, project, before });
   change.announce({ kind: 'DEPLOYMENT', projectId: deployment.projectId, id: deployment.id });
+  change.ring('storage', deployment.projectId);
 }

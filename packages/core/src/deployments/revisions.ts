@@ -3,7 +3,7 @@ import { type DeploymentSpec, toSeconds } from '@slipway/specs';
 import type { ProjectWithGroup } from '../access/open.ts';
 import type { Artifact } from '../artifacts/resolve.ts';
 import { filesOfTree } from '../artifacts/trees.ts';
-import { specFor } from '../catalog/catalog.ts';
+import { specFor } from '../catalog/entries.ts';
 import type { UserChange } from '../change.ts';
 import { newId } from '../ids.ts';
 import { chooseRuntime, fillTemplate, takesAsSingleFile } from '../runtimes/runtimes.ts';
@@ -38,6 +38,8 @@ export async function addRevision(
     ownerId: deployment.id,
     name: deployment.name,
     replicas: spec.replicas.min,
+    priority: spec.priority,
+    volumes: spec.volumes ?? [],
     mounts: [{ role: 'MODEL', treeId, path: single ? runtime.singleFileName : '', isFolder: !single }],
     image: {
       ...runtime.images,

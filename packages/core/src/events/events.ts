@@ -11,6 +11,12 @@ export type PlatformEvent =
   | ProjectEvent
   /** A workload's log grew or ended. */
   | { kind: 'LOG'; id: string }
+  /** What a group runs or waits for. */
+  | { kind: 'QUEUE'; groupId: string }
+  /** Anything else that the console shows. */
+  | { kind: 'PLATFORM' }
+  /** A git volume should be synced now. */
+  | { kind: 'SYNC' }
   /** Who may do what. Raised by database triggers. */
   | { kind: 'ACCESS' }
   /** What is served where. Raised by database triggers. */

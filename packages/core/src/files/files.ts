@@ -10,7 +10,7 @@ import {
 } from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { openProject } from '../access/open.ts';
-import { storeBlob } from '../artifacts/blobs.ts';
+import { releaseHolds, storeUpload } from '../artifacts/blobs.ts';
 import { takeTurn, transactAs, type UserChange } from '../change.ts';
 import type { Core } from '../core.ts';
 import { notFound } from '../errors.ts';
@@ -45,12 +45,13 @@ export async function putFile(
   rawPath: string,
   bytes: AsyncIterable<Uint8Array>,
 ): Promise<File> {
-  const { id: projectId } = await openProject(caller, projectName, 'write');
+  const project = await openProject(caller, projectName, 'write');
+  const projectId = project.id;
   const path = normalizeFilePath(rawPath);
   await refuseClash(core.db, projectId, path);
-  const blob = await storeBlob(core, projectId, bytes);
+  const blob = await storeUpload(core, project, bytes);
 
-  return transactAs(core, caller.actor, async ({ db, audit, announce }) => {
+  return transactAs(core, caller.actor, async ({ db, audit, announce, ring }) => {
     await takeTurn(db, 'files', projectId);
     await refuseClash(db, projectId, path);
     const updatedAt = new Date();
@@ -59,7 +60,11 @@ export async function putFile(
       data: ancestorsOf(path).map((folder) => ({ ...rowFor(folder), isFolder: true, size: 0 })),
       skipDuplicates: true,
     });
-    await audit({ action: 'put', kind: 'File', name: path, project: projectName, after: blob });
+    const old = await db.file.findUnique({ where: { projectId_path: { projectId, path } } });
+    const before = old ? { digest: old.digest, size: Number(old.size) } : undefined;
+    await audit({ action: 'put', kind: 'File', name: path, project: projectName, before, after: blob });
+    await releaseHolds(db, projectId, [blob.digest]);
+    if (old) ring('storage', projectId);
     announce({ kind: 'FILE', projectId, id: null });
     return db.file.upsert({
       where: { projectId_path: { projectId, path } },
@@ -100,6 +105,7 @@ export async function deleteFile(
   }
   await change.audit({ action: 'delete', kind: 'File', name: path, project: projectName, before: { files: count } });
   change.announce({ kind: 'FILE', projectId, id: null });
+  change.ring('storage', projectId);
   return count;
 }
 

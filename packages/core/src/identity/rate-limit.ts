@@ -1,7 +1,18 @@
-import type { Queries } from '@slipway/db';
+import type { Queries, RateLimit } from '@slipway/db';
 import { formatSeconds, SlipwayError } from '@slipway/specs';
 
 const WINDOW_SECONDS = 15 * 60;
+
+/** Counts one more under `key`, and tells how many that makes in the current quarter of an hour. */
+export async function countAttempt(db: Queries, key: string): Promise<RateLimit> {
+  const [window] = await db.$queryRaw<[RateLimit]>`
+    INSERT INTO "RateLimit" AS old VALUES (${key}, 1, now() + make_interval(secs => ${WINDOW_SECONDS}))
+    ON CONFLICT (key) DO UPDATE SET
+      count = CASE WHEN old."resetsAt" <= now() THEN 1 ELSE old.count + 1 END,
+      "resetsAt" = CASE WHEN old."resetsAt" <= now() THEN excluded."resetsAt" ELSE old."resetsAt" END
+    RETURNING *`;
+  return window;
+}
 
 /**
  * Runs a password check unless there were too many wrong ones. The tight limit is per user and address, so that a
@@ -22,13 +33,8 @@ export async function limitGuesses(
   ];
   for (const { key, most } of limits) {
     // Counted before the check, so that simultaneous guesses cannot all slip under the limit.
-    const [window] = await db.$queryRaw<{ count: number; resetsAt: Date }[]>`
-      INSERT INTO "RateLimit" AS old VALUES (${key}, 1, now() + make_interval(secs => ${WINDOW_SECONDS}))
-      ON CONFLICT (key) DO UPDATE SET
-        count = CASE WHEN old."resetsAt" <= now() THEN 1 ELSE old.count + 1 END,
-        "resetsAt" = CASE WHEN old."resetsAt" <= now() THEN excluded."resetsAt" ELSE old."resetsAt" END
-      RETURNING count, "resetsAt"`;
-    if (window && window.count > most) {
+    const window = await countAttempt(db, key);
+    if (window.count > most) {
       const wait = formatSeconds(Math.ceil((window.resetsAt.getTime() - Date.now()) / 60_000) * 60);
       throw new SlipwayError('RATE_LIMITED', `Too many wrong passwords. Try again in ${wait}.`);
     }

@@ -1,12 +1,15 @@
-import { createHash, randomBytes } from 'node:crypto';
-import type { Queries, Token, TokenKind } from '@slipway/db';
-import { SlipwayError, textSchema, validate } from '@slipway/specs';
+import type { Membership, Project, Queries, Token, TokenKind, User } from '@slipway/db';
+import { badInput, SlipwayError, textSchema, validate } from '@slipway/specs';
 import { z } from 'zod';
-import type { Actor, Caller } from '../access/actor.ts';
+import { type Actor, type Caller, type TokenScope, tokenScopes } from '../access/actor.ts';
+import { openProject } from '../access/open.ts';
+import { canSeeUser, requireUnlimited, type Standing } from '../access/policy.ts';
 import type { UserChange } from '../change.ts';
 import { notFound } from '../errors.ts';
 import { newId } from '../ids.ts';
-import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
+import { type ListRequest, type Maybe, matching, orderOf, type Page, paginateTable } from '../paging.ts';
+import { hashOf, newCredential } from './credentials.ts';
+import { openServiceAccount } from './service-accounts.ts';
 
 export interface IssuedToken {
   token: Token;
@@ -18,21 +21,23 @@ const DAY_MS = 86_400_000;
 const LAST_USED_PRECISION_MS = 60_000;
 const prefixes: Record<TokenKind, string> = { API: 'swt_', SESSION: 'sws_' };
 
-function hashOf(secret: string): string {
-  return createHash('sha256').update(secret).digest('hex');
-}
-
 export async function issueToken(
   db: Queries,
-  grant: { userId: string; kind: TokenKind; name: string; days: number; secret?: string },
+  grant: {
+    userId: string;
+    kind: TokenKind;
+    name: string;
+    days: number;
+    secret?: string;
+    scopes?: TokenScope[];
+    projectId?: string;
+  },
 ): Promise<IssuedToken> {
-  const { userId, kind, name, days, secret = prefixes[kind] + randomBytes(32).toString('base64url') } = grant;
+  const { days, secret = newCredential(prefixes[grant.kind]), ...rest } = grant;
   const token = await db.token.create({
     data: {
       id: newId('tok'),
-      userId,
-      kind,
-      name,
+      ...rest,
       hash: hashOf(secret),
       hint: secret.length >= 32 ? secret.slice(-4) : '',
       expiresAt: new Date(Date.now() + days * DAY_MS),
@@ -40,6 +45,17 @@ export async function issueToken(
   });
   return { token, secret };
 }
+
+export function standingOf(
+  token: Token & { user: { isAdmin: boolean; memberships: Membership[] } },
+  project: Project | null,
+): Standing {
+  const { isAdmin, memberships } = token.user;
+  const roles = new Map(memberships.map(({ groupId, role }) => [groupId, role]));
+  return { isAdmin, roles, limits: token.scopes.length > 0 ? { scopes: token.scopes as TokenScope[], project } : null };
+}
+
+export const DISABLED = 'This account is disabled. An administrator can enable it again.';
 
 export async function authenticate(db: Queries, secret: string): Promise<Actor> {
   const token = await db.token.findUnique({
@@ -52,6 +68,7 @@ export async function authenticate(db: Queries, secret: string): Promise<Actor> 
       'The token is not valid: it was mistyped or revoked. Sign in, or run "slipway login".',
     );
   }
+  if (token.user.disabledAt) throw new SlipwayError('UNAUTHENTICATED', DISABLED);
   const now = new Date();
   if (token.expiresAt <= now) {
     const day = token.expiresAt.toISOString().slice(0, 10);
@@ -60,31 +77,68 @@ export async function authenticate(db: Queries, secret: string): Promise<Actor> 
   if (now.getTime() - (token.lastUsedAt?.getTime() ?? 0) > LAST_USED_PRECISION_MS) {
     await db.token.updateMany({ where: { id: token.id }, data: { lastUsedAt: now } });
   }
-  const { id, username, isAdmin, memberships } = token.user;
-  const roles = new Map(memberships.map(({ groupId, role }) => [groupId, role]));
-  return { id, username, isAdmin, roles, token: { id: token.id, kind: token.kind } };
+  const { id, username } = token.user;
+  const project = token.projectId ? await db.project.findUniqueOrThrow({ where: { id: token.projectId } }) : null;
+  return { id, username, ...standingOf(token, project), token: { id: token.id, kind: token.kind } };
 }
 
 const tokenRequestSchema = z.object({
   name: textSchema(100).trim().min(1),
   expiresInDays: z.int().min(1).max(3650).default(90),
+  scopes: z.array(z.enum(tokenScopes)).min(1).optional(),
+  project: z.string().optional(),
+  serviceAccount: z.string().optional(),
 });
 
+/** Whose tokens the caller means: their own, or those of a service account that they manage. */
+async function ownerOf(
+  caller: Caller,
+  serviceAccount: Maybe<string>,
+): Promise<Pick<User, 'id' | 'username' | 'servesGroupId'>> {
+  requireUnlimited(caller.actor);
+  if (serviceAccount) return openServiceAccount(caller, serviceAccount, 'serviceAccount');
+  return caller.db.user.findUniqueOrThrow({ where: { id: caller.actor.id } });
+}
+
 export async function createToken(change: UserChange, input: unknown): Promise<IssuedToken> {
-  const { name, expiresInDays } = validate(tokenRequestSchema, input);
-  const issued = await issueToken(change.db, { userId: change.actor.id, kind: 'API', name, days: expiresInDays });
-  await change.audit({ action: 'create', kind: 'Token', name: issued.token.id, after: { name, expiresInDays } });
+  const { name, expiresInDays, serviceAccount, ...asked } = validate(tokenRequestSchema, input);
+  const owner = await ownerOf(change, serviceAccount);
+  // Otherwise revoking a token that leaked would not end what was made with it.
+  if (owner.servesGroupId && !serviceAccount) {
+    throw new SlipwayError('FORBIDDEN', "A service account's tokens are made by its group's admins.");
+  }
+  const project = asked.project === undefined ? null : await openProject(change, asked.project, 'read');
+  if (project && owner.servesGroupId && project.groupId !== owner.servesGroupId) {
+    throw badInput('project', 'belongs to another group than the service account.');
+  }
+  const scopes = tokenScopes.filter((scope) => asked.scopes?.includes(scope) ?? project !== null);
+  const grant = { userId: owner.id, name, days: expiresInDays, scopes, projectId: project?.id };
+  const issued = await issueToken(change.db, { ...grant, kind: 'API' });
+  const after = { name, owner: owner.username, expiresInDays, scopes };
+  await change.audit({ action: 'create', kind: 'Token', name: issued.token.id, project: project?.name, after });
   return issued;
 }
 
 export async function revokeToken(change: UserChange, id: string): Promise<void> {
-  const { count } = await change.db.token.deleteMany({ where: { id, userId: change.actor.id, kind: 'API' } });
-  if (count === 0)
+  const { db, actor } = change;
+  requireUnlimited(actor);
+  const token = await db.token.findUnique({ where: { id, kind: 'API' }, include: { user: true } });
+  if (!token || !canSeeUser(actor, token.user))
     throw notFound('token of yours with the id', id, { field: 'id', fix: 'List yours with "slipway get tokens".' });
-  await change.audit({ action: 'revoke', kind: 'Token', name: id });
+  await db.token.delete({ where: { id } });
+  await change.audit({
+    action: 'revoke',
+    kind: 'Token',
+    name: id,
+    before: { name: token.name, owner: token.user.username },
+  });
 }
 
-export function listTokens({ db, actor }: Caller, request: ListRequest): Promise<Page<Token>> {
-  const where = { userId: actor.id, kind: 'API' as const, ...matching(request.search, 'name') };
-  return paginateTable(request, db.token, where, orderOf(request));
+export async function listTokens(
+  caller: Caller,
+  request: ListRequest & { serviceAccount?: Maybe<string> },
+): Promise<Page<Token>> {
+  const { id: userId } = await ownerOf(caller, request.serviceAccount);
+  const where = { userId, kind: 'API' as const, ...matching(request.search, 'name') };
+  return paginateTable(request, caller.db.token, where, orderOf(request));
 }

@@ -1,6 +1,7 @@
 import type { Queries } from '@slipway/db';
 import {
   badInput,
+  DEFAULT_JOB_TIMEOUT,
   isUri,
   type JobSpec,
   jobSpecSchema,
@@ -14,6 +15,7 @@ import { type Applied, sameJson } from '../apply/applied.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
 import { takeTurn, type UserChange } from '../change.ts';
 import { notFound, refuseIfUsed } from '../errors.ts';
+import { groupSpecOf } from '../groups/spec.ts';
 import { newId } from '../ids.ts';
 import type { Maybe } from '../paging.ts';
 import { createWorkload, type NewMount } from '../workloads/create.ts';
@@ -79,12 +81,14 @@ async function createJob(
     replicas: 1,
     mounts,
     image,
+    priority: spec.priority,
+    volumes: spec.volumes ?? 'all',
     spec: {
       command: argvOf(spec.run),
       env,
       serverEnv: {},
       instanceType,
-      timeoutSeconds: toSeconds(spec.timeout) || null,
+      timeoutSeconds: toSeconds(spec.timeout ?? groupSpecOf(project.group).jobTimeout ?? DEFAULT_JOB_TIMEOUT) || null,
       retries: spec.retries,
       readiness: null,
     },
@@ -164,7 +168,14 @@ export async function cancelJob(change: UserChange, id: string): Promise<JobReco
   const job = await openJob(change, id, 'write');
   const workload = await requestStop(change, job, `Cancelled by ${change.actor.username}.`);
   if (workload.version !== job.version) {
-    await change.audit({ action: 'cancel', kind: 'Job', name: id, project: (await projectOf(change.db, job)).name });
+    await change.audit({
+      action: 'cancel',
+      kind: 'Job',
+      name: id,
+      project: (await projectOf(change.db, job)).name,
+      before: { state: job.state },
+      after: { state: workload.state },
+    });
   }
   return { ...workload, job: job.job };
 }
@@ -183,4 +194,5 @@ export async function deleteJob(change: UserChange, id: string): Promise<void> {
   await db.workload.delete({ where: { id } });
   await change.audit({ action: 'delete', kind: 'Job', name: id, project, before: jobManifest(job, project) });
   change.announce({ kind: 'JOB', projectId: job.projectId, id });
+  change.ring('storage', job.projectId);
 }

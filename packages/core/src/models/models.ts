@@ -118,8 +118,10 @@ export async function setModelAlias(
   version: number,
 ): Promise<Model> {
   const model = await getModel(change, await openProject(change, project, 'write'), name);
+  const old = await change.db.modelAlias.findFirst({ where: { modelId: model.id, name: alias } });
   await pointAliases(change.db, await getModelVersion(change, model, version), [validate(aliasSchema, alias, 'alias')]);
-  await change.audit({ action: 'set alias', kind: 'Model', name, project, after: { alias, version } });
+  const before = old ? { alias, version: old.version } : undefined;
+  await change.audit({ action: 'set alias', kind: 'Model', name, project, before, after: { alias, version } });
   return touchModel(change, model.projectId, name);
 }
 
@@ -162,5 +164,6 @@ export async function deleteModel(change: UserChange, project: string, name: str
     before: await modelManifest(db, model, project),
   });
   await db.model.delete({ where: { id: model.id } });
+  change.ring('storage', model.projectId);
   change.announce({ kind: 'MODEL', projectId: model.projectId, id: null });
 }

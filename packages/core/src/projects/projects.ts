@@ -2,7 +2,7 @@ import type { Project } from '@slipway/db';
 import { badInput, nameSchema, type ProjectSpec, projectSpecSchema, quote, validate } from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { openGroup, openProject } from '../access/open.ts';
-import { can, groupsWhere } from '../access/policy.ts';
+import { can, placeOfProject, readableGroups } from '../access/policy.ts';
 import { type Applied, compare, type ManifestDocument, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import type { UserChange } from '../change.ts';
@@ -18,7 +18,7 @@ export async function applyProject(change: UserChange, name: string, spec: Proje
   const group = await openGroup(change, spec.group, 'write');
   const before = await change.db.project.findUnique({ where: { name } });
   if (before && before.groupId !== group.id) {
-    if (!can(change.actor, 'read', before.groupId)) throw alreadyExists('project', name);
+    if (!can(change.actor, 'read', placeOfProject(before))) throw alreadyExists('project', name);
     throw badInput('group', `the project ${quote(name)} belongs to another group, and projects cannot move.`);
   }
   const description = spec.description ?? null;
@@ -56,6 +56,10 @@ export async function deleteProject(change: UserChange, name: string): Promise<v
 }
 
 export function listProjects({ db, actor }: Caller, request: ListRequest): Promise<Page<Project>> {
-  const where = { groupId: groupsWhere(actor, 'read'), ...matching(request.search, 'name', 'description') };
+  const where = {
+    id: actor.limits?.project?.id,
+    groupId: readableGroups(actor),
+    ...matching(request.search, 'name', 'description'),
+  };
   return paginateTable(request, db.project, where, orderOf(request));
 }

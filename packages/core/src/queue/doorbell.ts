@@ -3,8 +3,8 @@ import type { Logger } from '@slipway/service';
 import { SlipwayError } from '@slipway/specs';
 import { type Backend, openBackend } from './backends.ts';
 
-/** What can be reconciled. An admission's id is its group's. */
-export type Subject = 'admission' | 'workload' | 'deployment';
+/** What can be reconciled. An admission's id is its group's, and that of storage its project's. */
+export type Subject = 'admission' | 'workload' | 'deployment' | 'storage';
 
 export interface Ring {
   subject: Subject;

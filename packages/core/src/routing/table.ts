@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Database, Deployment, Queries } from '@slipway/db';
 import type { DeploymentRoute, RoutingTable, TokenRoute } from '@slipway/specs';
-import { groupsWhere } from '../access/policy.ts';
+import { can, hasScopeFor, placeOfProject } from '../access/policy.ts';
+import { standingOf } from '../identity/tokens.ts';
 
 function whyUnavailable({ name, state }: Deployment): string {
   if (state === 'STOPPED' || state === 'STOPPING')
@@ -14,16 +15,21 @@ function whyUnavailable({ name, state }: Deployment): string {
 
 async function tokenRoutes(db: Queries): Promise<TokenRoute[]> {
   const tokens = await db.token.findMany({
-    where: { kind: 'API' },
-    select: { hash: true, expiresAt: true, user: { select: { isAdmin: true, memberships: true } } },
+    where: { kind: 'API', user: { disabledAt: null } },
+    include: { user: { select: { isAdmin: true, memberships: true } } },
     orderBy: { id: 'asc' },
   });
-  const projects = Map.groupBy(await db.project.findMany({ orderBy: { name: 'asc' } }), (project) => project.groupId);
-  return tokens.map(({ hash, expiresAt, user }) => {
-    const roles = new Map(user.memberships.map(({ groupId, role }) => [groupId, role]));
-    const groups = groupsWhere({ isAdmin: user.isAdmin, roles }, 'predict');
-    const names = groups?.in.flatMap((groupId) => projects.get(groupId) ?? []).map((project) => project.name);
-    return { hash, expiresAt: expiresAt.getTime(), projects: names?.sort() ?? 'all' };
+  const projects = await db.project.findMany();
+  const byId = new Map(projects.map((project) => [project.id, project]));
+  const byGroup = Map.groupBy(projects, (project) => project.groupId);
+  return tokens.map((token) => {
+    const only = byId.get(token.projectId ?? '') ?? null;
+    const standing = standingOf(token, only);
+    const route = { hash: token.hash, expiresAt: token.expiresAt.getTime() };
+    if (standing.isAdmin && !only && hasScopeFor(standing, 'predict')) return { ...route, projects: 'all' };
+    const candidates = only ? [only] : [...standing.roles.keys()].flatMap((groupId) => byGroup.get(groupId) ?? []);
+    const allowed = candidates.filter((project) => can(standing, 'predict', placeOfProject(project)));
+    return { ...route, projects: allowed.map(({ name }) => name).sort() };
   });
 }
 

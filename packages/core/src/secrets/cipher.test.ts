@@ -12,7 +12,7 @@ it('opens what it sealed, and never seals the same text alike', () => {
 it('does not open under another key, in another row, or once altered', () => {
   const sealed = seal(key, 'row', 'text');
   const altered = sealed.map((byte, index) => (index === sealed.length - 1 ? byte ^ 1 : byte));
-  expect(() => unseal(Buffer.alloc(32, 2), 'row', sealed)).toThrow(/master key/);
-  expect(() => unseal(key, 'other', sealed)).toThrow(/cannot be decrypted/);
-  expect(() => unseal(key, 'row', altered)).toThrow(/cannot be decrypted/);
+  expect(unseal(Buffer.alloc(32, 2), 'row', sealed)).toBeNull();
+  expect(unseal(key, 'other', sealed)).toBeNull();
+  expect(unseal(key, 'row', altered)).toBeNull();
 });

@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import { SlipwayError } from '@slipway/specs';
+import type { Keys } from '@slipway/service';
+import { type SecretData, SlipwayError } from '@slipway/specs';
 
 // Sealed layout: format byte, nonce, authentication tag, ciphertext.
 const FORMAT = 1;
@@ -14,7 +15,8 @@ export function seal(key: Buffer, context: string, text: string): Uint8Array<Arr
   return Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
 }
 
-export function unseal(key: Buffer, context: string, sealed: Uint8Array): string {
+/** Null under any other key. */
+export function unseal(key: Buffer, context: string, sealed: Uint8Array): string | null {
   try {
     const decipher = createDecipheriv('aes-256-gcm', key, sealed.subarray(1, NONCE_END), {
       authTagLength: TAG_END - NONCE_END,
@@ -22,9 +24,44 @@ export function unseal(key: Buffer, context: string, sealed: Uint8Array): string
     decipher.setAAD(Buffer.from(context)).setAuthTag(sealed.subarray(NONCE_END, TAG_END));
     return Buffer.concat([decipher.update(sealed.subarray(TAG_END)), decipher.final()]).toString('utf8');
   } catch {
-    throw new SlipwayError(
-      'CONFLICT',
-      'A secret cannot be decrypted: the master key is not the one it was saved with. Restore the key, or set the secret again.',
-    );
+    return null;
   }
+}
+
+export interface Sealed {
+  id: string;
+  name: string;
+  sealed: Uint8Array;
+}
+
+export function sealSecret(
+  keys: Keys,
+  id: string,
+  data: SecretData,
+): { keys: string[]; sealed: Uint8Array<ArrayBuffer> } {
+  return { keys: Object.keys(data).sort(), sealed: seal(keys.secrets[0], id, JSON.stringify(data)) };
+}
+
+/** Null when none of the keys opens it. */
+export function openSecret(keys: Keys, { id, sealed }: Sealed): { data: SecretData; isCurrent: boolean } | null {
+  for (const [index, key] of keys.secrets.entries()) {
+    const text = unseal(key, id, sealed);
+    if (text !== null) return { data: JSON.parse(text) as SecretData, isCurrent: index === 0 };
+  }
+  return null;
+}
+
+export function revealSecret(keys: Keys, secret: Sealed): SecretData {
+  const opened = openSecret(keys, secret);
+  if (opened) return opened.data;
+  const fix = 'Restore that key, or set the secret again.';
+  throw new SlipwayError(
+    'CONFLICT',
+    `The secret "${secret.name}" cannot be decrypted: the key it was saved with is gone. ${fix}`,
+  );
+}
+
+/** A secret's data as the API and the audit log show it. */
+export function maskedData({ keys, version }: { keys: string[]; version: number }): SecretData {
+  return Object.fromEntries(keys.map((key) => [key, `*** (version ${version})`]));
 }

@@ -1,20 +1,42 @@
-import type { Queries, Secret } from '@slipway/db';
+import type { Queries } from '@slipway/db';
 import type { Keys } from '@slipway/service';
-import { DEFAULT_SECRET_KEY, type Env, type SecretRef } from '@slipway/specs';
+import { DEFAULT_SECRET_KEY, type Env, isForWorkloads, isGrantedTo, type SecretRef } from '@slipway/specs';
+import type { ProjectWithGroup } from '../access/open.ts';
 import { namesOf, notFound } from '../errors.ts';
-import { revealSecret } from './secrets.ts';
+import { revealSecret, type Sealed } from './cipher.ts';
+import { sharedSpecOf } from './logins.ts';
 
 export interface SecretUse {
   variable: string;
-  secret: Secret;
+  secret: Sealed;
   key: string;
+  /** How a workload lists it among its secrets. */
+  reference: string;
+}
+
+export const sharedReference = (name: string): string => `shared/${name}`;
+
+/** The project's own come first, so they win over a shared one of the same name. */
+async function usableSecrets(
+  db: Queries,
+  { id, group }: ProjectWithGroup,
+): Promise<(Sealed & { keys: string[]; reference: string })[]> {
+  const own = await db.secret.findMany({ where: { projectId: id } });
+  const shared = (await db.sharedSecret.findMany()).filter((secret) => {
+    const spec = sharedSpecOf(secret);
+    return isForWorkloads(spec.type) && isGrantedTo(spec, group.name);
+  });
+  return [
+    ...own.map((secret) => ({ ...secret, reference: secret.name })),
+    ...shared.map((secret) => ({ ...secret, reference: sharedReference(secret.name) })),
+  ];
 }
 
 /** The secrets that `env` refers to, or an error for the first reference that leads nowhere. */
-export async function findSecretUses(db: Queries, projectId: string, env: Env): Promise<SecretUse[]> {
+export async function findSecretUses(db: Queries, project: ProjectWithGroup, env: Env): Promise<SecretUse[]> {
   const refs = Object.entries(env).filter((entry): entry is [string, SecretRef] => typeof entry[1] !== 'string');
   if (refs.length === 0) return [];
-  const secrets = await db.secret.findMany({ where: { projectId } });
+  const secrets = await usableSecrets(db, project);
   return refs.map(([variable, { secret: name, key = DEFAULT_SECRET_KEY }]) => {
     const field = `env.${variable}`;
     const secret = secrets.find((candidate) => candidate.name === name);
@@ -22,7 +44,7 @@ export async function findSecretUses(db: Queries, projectId: string, env: Env): 
       throw notFound('secret', name, { field, options: namesOf(secrets), fix: 'Create it with "slipway secret set".' });
     if (!secret.keys.includes(key))
       throw notFound(`key of the secret "${name}" called`, key, { field, options: secret.keys });
-    return { variable, secret, key };
+    return { variable, secret, key, reference: secret.reference };
   });
 }
 
@@ -30,10 +52,10 @@ export async function findSecretUses(db: Queries, projectId: string, env: Env): 
 export async function resolveEnv(
   db: Queries,
   keys: Keys,
-  projectId: string,
+  project: ProjectWithGroup,
   env: Env,
 ): Promise<{ values: Record<string, string>; masked: string[] }> {
-  const uses = await findSecretUses(db, projectId, env);
+  const uses = await findSecretUses(db, project, env);
   const revealed = uses.map(({ variable, secret, key }) => [variable, revealSecret(keys, secret)[key] ?? ''] as const);
   const plain = Object.entries(env).filter((entry): entry is [string, string] => typeof entry[1] === 'string');
   return {

@@ -1,6 +1,5 @@
 import type { Project, Secret } from '@slipway/db';
-import type { Keys } from '@slipway/service';
-import { nameSchema, type SecretSpec, SlipwayError, secretSpecSchema, validate } from '@slipway/specs';
+import { nameSchema, type SecretSpec, secretSpecSchema, validate } from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { openProject } from '../access/open.ts';
 import { type Applied, type ManifestDocument, sameJson, toManifest } from '../apply/applied.ts';
@@ -10,44 +9,28 @@ import { notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
 import { describeWorkload, LIVE_STATES } from '../workloads/workload.ts';
-import { seal, unseal } from './cipher.ts';
-
-type SecretData = SecretSpec['data'];
-
-export function revealSecret(keys: Keys, secret: Secret): SecretData {
-  return JSON.parse(unseal(keys.secrets, secret.id, secret.sealed)) as SecretData;
-}
-
-function holds(keys: Keys, secret: Secret, data: SecretData): boolean {
-  try {
-    return sameJson(revealSecret(keys, secret), data);
-  } catch (error) {
-    // Setting it again is the way to recover a secret whose key was lost.
-    if (error instanceof SlipwayError) return false;
-    throw error;
-  }
-}
+import { maskedData, openSecret, sealSecret } from './cipher.ts';
 
 function maskedManifest(secret: Secret, project: string): ManifestDocument {
-  const data = Object.fromEntries(secret.keys.map((key) => [key, `*** (version ${secret.version})`]));
-  return toManifest('Secret', secret.name, { data }, project);
+  return toManifest('Secret', secret.name, { type: secret.type, data: maskedData(secret) }, project);
 }
 
 export async function applySecret(
   change: UserChange,
   projectName: string,
   name: string,
-  { data }: SecretSpec,
+  { type, data }: SecretSpec,
 ): Promise<Applied> {
   const { db, keys } = change;
   const { id: projectId } = await openProject(change, projectName, 'write');
   const existing = await db.secret.findUnique({ where: { projectId_name: { projectId, name } } });
   const before = existing && maskedManifest(existing, projectName);
-  if (existing && before && holds(keys, existing, data))
+  // One that cannot be opened differs, so setting it again recovers a secret whose key was lost.
+  if (existing?.type === type && before && sameJson(openSecret(keys, existing)?.data ?? null, data))
     return { id: existing.id, action: 'UNCHANGED', before, after: before };
 
   const id = existing?.id ?? newId('sec');
-  const content = { keys: Object.keys(data).sort(), sealed: seal(keys.secrets, id, JSON.stringify(data)) };
+  const content = { type, ...sealSecret(keys, id, data) };
   const secret = existing
     ? await db.secret.update({ where: { id }, data: { ...content, version: { increment: 1 } } })
     : await db.secret.create({ data: { id, projectId, name, ...content } });
@@ -61,7 +44,7 @@ export async function applySecret(
 }
 
 export async function setSecret(change: UserChange, project: string, input: unknown): Promise<Secret> {
-  const { name, ...spec } = validate(secretSpecSchema.extend({ name: nameSchema }), input);
+  const { name, ...spec } = validate(secretSpecSchema.safeExtend({ name: nameSchema }), input);
   const { id } = await applySecret(change, project, name, spec);
   return change.db.secret.findUniqueOrThrow({ where: { id } });
 }
@@ -77,7 +60,13 @@ export async function deleteSecret(change: UserChange, projectName: string, name
   });
   refuseIfUsed('secret', name, users.map(describeWorkload));
   await db.secret.delete({ where: { id: secret.id } });
-  await change.audit({ action: 'delete', kind: 'Secret', name, project: projectName });
+  await change.audit({
+    action: 'delete',
+    kind: 'Secret',
+    name,
+    project: projectName,
+    before: maskedManifest(secret, projectName),
+  });
   change.announce({ kind: 'SECRET', projectId, id: secret.id });
 }
 

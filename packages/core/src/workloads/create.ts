@@ -1,12 +1,17 @@
 import type { Mount, Prisma, Workload, WorkloadKind, WorkloadType } from '@slipway/db';
+import type { Priority } from '@slipway/specs';
 import type { ProjectWithGroup } from '../access/open.ts';
 import { refuseIfNeverFits } from '../admission/admit.ts';
-import { resourcesOfType, specFor } from '../catalog/catalog.ts';
+import { refuseIfStorageFull } from '../artifacts/quota.ts';
+import { specFor } from '../catalog/entries.ts';
+import { findPullLogin } from '../catalog/images.ts';
+import { resourcesOfType } from '../catalog/instance-types.ts';
 import type { UserChange } from '../change.ts';
-import { findSecretUses } from '../secrets/env.ts';
+import { findSecretUses, sharedReference } from '../secrets/env.ts';
+import { attachVolumes, sharedVolumeOf } from '../volumes/attach.ts';
 import { IN_LINE, notifyOwner } from './lifecycle.ts';
 import { containerImageOf, environmentOf, placementOf, type Software } from './resolve.ts';
-import { times, type WorkloadSpec } from './workload.ts';
+import { rankOf, times, type WorkloadSpec } from './workload.ts';
 
 export type NewMount = Omit<Mount, 'workloadId'>;
 
@@ -18,7 +23,13 @@ export interface NewWorkload {
   name: string;
   replicas: number;
   mounts: NewMount[];
-  spec: Omit<WorkloadSpec, 'placement' | 'containerImage' | 'environment' | 'image'>;
+  priority: Priority | undefined;
+  /** Their names, or all that the group may use. */
+  volumes: string[] | 'all';
+  spec: Pick<
+    WorkloadSpec,
+    'command' | 'env' | 'serverEnv' | 'instanceType' | 'timeoutSeconds' | 'retries' | 'readiness'
+  >;
   /** The name of an image in the catalogue, or a runtime's own. */
   image: string | Software;
 }
@@ -30,21 +41,28 @@ export async function createWorkload(
   request: NewWorkload,
 ): Promise<Workload> {
   const { db, actor } = change;
-  const { mounts, spec: asked, image: wanted, ...identity } = request;
+  const { mounts, spec: asked, image: wanted, priority, volumes: wantedVolumes, ...identity } = request;
   const instanceType = await specFor(db, 'InstanceType', asked.instanceType, project.group.name);
   const resources = resourcesOfType(instanceType);
-  refuseIfNeverFits(project.group, times(resources, request.replicas));
+  const isTask = request.type === 'TASK';
+  await refuseIfNeverFits(db, project.group, times(resources, request.replicas), isTask);
+  if (isTask) await refuseIfStorageFull(db, project.group);
 
   const isNamed = typeof wanted === 'string';
   const image = isNamed ? await specFor(db, 'Image', wanted, project.group.name) : wanted;
+  const registryLogin = await findPullLogin(db, image);
+  const volumes = await attachVolumes(db, project.group, wantedVolumes);
   const spec: WorkloadSpec = {
     ...asked,
     image: isNamed ? wanted : null,
     placement: placementOf(instanceType),
-    containerImage: containerImageOf(image, resources),
+    containerImage: containerImageOf(image, resources, registryLogin),
+    registryLogin,
+    volumes,
+    sharedVolume: sharedVolumeOf(project.group),
     environment: environmentOf(image),
   };
-  const uses = await findSecretUses(db, project.id, spec.env);
+  const uses = await findSecretUses(db, project, spec.env);
 
   const workload = await db.workload.create({
     data: {
@@ -55,10 +73,21 @@ export async function createWorkload(
       groupId: project.groupId,
       createdById: actor.id,
       spec: spec as unknown as Prisma.InputJsonObject,
-      secrets: [...new Set(uses.map(({ secret }) => secret.name))],
+      secrets: [
+        ...new Set([
+          ...uses.map(({ reference }) => reference),
+          ...(registryLogin ? [sharedReference(registryLogin)] : []),
+        ]),
+      ],
+      volumes: volumes.map(({ name }) => name),
+      priority: rankOf(priority),
       mounts: { createMany: { data: mounts } },
       log: { create: {} },
     },
+  });
+  await db.tree.updateMany({
+    where: { id: { in: mounts.map(({ treeId }) => treeId) }, heldUntil: { not: null } },
+    data: { heldUntil: null },
   });
   change.ring('admission', project.groupId);
   notifyOwner(change, workload);

@@ -3,12 +3,12 @@
  *
  *   WAITING -> STARTING <-> RUNNING -> SUCCEEDED | FAILED
  *      |          \___________|______> STOPPING -> CANCELLED
- *      +-> CANCELLED          +-> WAITING (interrupted, or failed with retries left: a new attempt follows)
+ *      +-> CANCELLED          +-> WAITING (interrupted, preempted, or failed with retries left: a new attempt follows)
  */
 import type { Attempt, Prisma, Workload, WorkloadKind, WorkloadState } from '@slipway/db';
 import { type Change, StaleError } from '../change.ts';
 import type { Subject } from '../queue/doorbell.ts';
-import { isLive, specOf, totalOf } from './workload.ts';
+import { canBeStopped, isLive, specOf, totalOf } from './workload.ts';
 
 /** Owners with a state of their own, which must be worked out again when their workload changes. */
 const ownerSubjects: Partial<Record<WorkloadKind, Subject>> = { DEPLOYMENT: 'deployment' };
@@ -19,7 +19,12 @@ export const IN_LINE = {
   message: "Waiting for its turn in the group's queue.",
 } as const;
 
-export function notifyOwner(change: Change, { kind, projectId, ownerId }: Workload): void {
+export function notifyOwner(
+  change: Change,
+  workload: Pick<Workload, 'kind' | 'groupId' | 'projectId' | 'ownerId'>,
+): void {
+  const { kind, groupId, projectId, ownerId } = workload;
+  change.announce({ kind: 'QUEUE', groupId });
   if (!ownerId) return;
   change.announce({ kind, projectId, id: ownerId });
   const subject = ownerSubjects[kind];
@@ -43,7 +48,7 @@ export async function transition(
 }
 
 /** Only admission calls this, under the group's lock. */
-export async function beginAttempt(change: Change, workload: Workload): Promise<void> {
+export async function beginAttempt(change: Change, workload: Workload, borrowed: boolean): Promise<void> {
   const { id: workloadId, kind, groupId, projectId, createdById: userId } = workload;
   const now = new Date();
   await transition(change, workload, {
@@ -52,16 +57,18 @@ export async function beginAttempt(change: Change, workload: Workload): Promise<
     message: null,
     admittedAt: now,
     startedAt: null,
+    passedBy: 0,
   });
   const number = (await change.db.attempt.count({ where: { workloadId } })) + 1;
-  await change.db.attempt.create({ data: { id: `${workloadId}-${number}`, workloadId, number, admittedAt: now } });
+  const attemptId = `${workloadId}-${number}`;
+  await change.db.attempt.create({ data: { id: attemptId, workloadId, number, admittedAt: now } });
   const [owners] = await change.db.$queryRaw<[{ groupName: string; projectName: string; username: string }]>`
     SELECT g.name AS "groupName", p.name AS "projectName", u.username FROM "Group" g, "Project" p, "User" u
     WHERE g.id = ${groupId} AND p.id = ${projectId} AND u.id = ${userId}`;
   const names = { ...owners, workloadName: workload.name, instanceType: specOf(workload).instanceType };
   const amounts = { ...totalOf(workload), replicas: workload.replicas };
   await change.db.reservation.create({
-    data: { workloadId, kind, groupId, projectId, userId, ...names, ...amounts, startedAt: now },
+    data: { workloadId, attemptId, kind, groupId, projectId, userId, ...names, ...amounts, borrowed, startedAt: now },
   });
   change.ring('workload', workloadId);
 }
@@ -104,7 +111,7 @@ export async function endAttempt(change: Change, workload: Workload, attempt: At
 
 /** Asks a workload to end. One that has already ended keeps its result. */
 export async function requestStop(change: Change, workload: Workload, message: string): Promise<Workload> {
-  if (!isLive(workload) || workload.state === 'STOPPING') return workload;
+  if (!canBeStopped(workload)) return workload;
   const why = { reason: 'CANCELLED', message };
   if (workload.state === 'WAITING') {
     // It may have been holding up those behind it.
@@ -113,6 +120,13 @@ export async function requestStop(change: Change, workload: Workload, message: s
   }
   change.ring('workload', workload.id);
   return transition(change, workload, { state: 'STOPPING', ...why });
+}
+
+/** Asks a task that borrows to make room. It then waits again, in the place that it had. */
+export function preempt(change: Change, workload: Workload, forGroup: string): Promise<Workload> {
+  change.ring('workload', workload.id);
+  const message = `It ran on borrowed quota, which group "${forGroup}" needs back.`;
+  return transition(change, workload, { state: 'STOPPING', reason: 'PREEMPTED', message });
 }
 
 /** Puts a workload that has ended back in line. */

@@ -2,7 +2,7 @@ import type { ExitReport } from '@slipway/specs';
 import { appendNote } from '../logs/append.ts';
 import { type Ending, endAttempt, storable, transition } from './lifecycle.ts';
 import type { Pass } from './pass.ts';
-import { specOf } from './workload.ts';
+import { isPreempted, specOf } from './workload.ts';
 
 /** Interruptions are the platform's fault, so they are retried apart from the user's own retries, but not for ever. */
 const MAX_INTERRUPTIONS = 5;
@@ -12,11 +12,13 @@ function endingOf({ workload, earlierAttempts }: Pass, exit: ExitReport): Ending
   const facts = { exitCode, at: new Date(exit.finishedAt) };
   // Even if a cancel came just too late: the work was done.
   if (reason === 'COMPLETED') return { state: 'SUCCEEDED', reason, message: null, ...facts };
+  if (isPreempted(workload)) return { state: 'WAITING', reason: 'PREEMPTED', message: workload.message, ...facts };
   if (workload.state === 'STOPPING')
     return { state: 'CANCELLED', reason: 'CANCELLED', message: workload.message, ...facts };
-  const interruptions = earlierAttempts.filter((attempt) => attempt.reason === 'INTERRUPTED').length;
+  const endedBy = (why: string): number => earlierAttempts.filter((attempt) => attempt.reason === why).length;
+  const interruptions = endedBy('INTERRUPTED');
   if (reason !== 'INTERRUPTED') {
-    const isRetried = earlierAttempts.length - interruptions < specOf(workload).retries;
+    const isRetried = earlierAttempts.length - interruptions - endedBy('PREEMPTED') < specOf(workload).retries;
     return { state: isRetried ? 'WAITING' : 'FAILED', reason, message, ...facts };
   }
   if (interruptions + 1 < MAX_INTERRUPTIONS) return { state: 'WAITING', reason, message, ...facts };
@@ -34,11 +36,11 @@ async function finish(pass: Pass, exit: ExitReport): Promise<void> {
   const committed = await pass.commit(async (change) => {
     await endAttempt(change, workload, attempt, ending);
     if (ending.state === 'WAITING') {
-      const what = exit.reason === 'INTERRUPTED' ? 'was interrupted' : 'failed';
+      const what = { INTERRUPTED: 'was interrupted', PREEMPTED: 'was preempted' }[ending.reason] ?? 'failed';
       await appendNote(
         change,
         attempt,
-        `Attempt ${attempt.number} ${what}. ${storable(exit.message)} It starts again from the beginning.`,
+        `Attempt ${attempt.number} ${what}. ${storable(ending.message ?? '')} It starts again from the beginning.`,
       );
     }
     // A result is what one attempt made. Only a failure keeps what earlier ones left.

@@ -1,6 +1,8 @@
 import type { Compute } from '@slipway/compute';
+import { revealPullLogin } from '../catalog/images.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
+import { mountsFor } from '../volumes/attach.ts';
 import { attemptToken } from './attempt-token.ts';
 import type { Pass } from './pass.ts';
 import { reconcileService } from './reconcile-service.ts';
@@ -32,6 +34,8 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
         resources: resourcesOf(workload),
         placement: specOf(workload).placement,
         image: specOf(workload).containerImage,
+        registryLogin: await revealPullLogin(core, specOf(workload).registryLogin),
+        volumes: await mountsFor(core.db, workload.group.name, specOf(workload)),
         groupLimits: limitsOf(workload.group, await findGpuResources(core.db)),
       },
       commit: (write) =>
@@ -47,7 +51,9 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
     };
     await (workload.type === 'TASK' ? reconcileTask(pass) : reconcileService(pass, workload.replicaStates));
   }
-  if (workload?.ownerId === null) await core.db.workload.deleteMany({ where: { id, state: { notIn: LIVE_STATES } } });
+  if (workload?.ownerId !== null) return;
+  const { count } = await core.db.workload.deleteMany({ where: { id, state: { notIn: LIVE_STATES } } });
+  if (count > 0) await core.doorbell.ring([{ subject: 'storage', id: workload.projectId }]);
 }
 
 /** Gives every group its place on the compute, and repairs it. One that fails does not keep the others from theirs. */
@@ -58,6 +64,11 @@ export async function syncGroups({ db, log }: Core, compute: Compute): Promise<v
       .syncGroup(group.name, limitsOf(group, gpuResources))
       .catch((err: unknown) => log.warn({ err, group: group.name }, "could not prepare a group's place"));
   }
+}
+
+export async function measureCapacity({ db }: Core, compute: Compute): Promise<void> {
+  const measured = { ...(await compute.capacity(await findGpuResources(db))), measuredAt: new Date() };
+  await db.capacity.upsert({ where: { id: 1 }, create: { id: 1, ...measured }, update: measured });
 }
 
 /** Removes from the compute whatever no open attempt accounts for. Returns their names. */

@@ -10,8 +10,8 @@ import {
   toBytes,
   toMillicores,
 } from '@slipway/specs';
-import { quotasOf } from '../admission/decide.ts';
-import { groupSpecOf } from '../groups/groups.ts';
+import { ceilingOf, quotasOf } from '../admission/amounts.ts';
+import { groupSpecOf } from '../groups/spec.ts';
 
 /** What is installed: as a container for a cluster, and as Python requirements for a host. */
 export type Software = Omit<ImageSpec, 'description' | 'groups'>;
@@ -31,9 +31,10 @@ export function placementOf(instanceType: InstanceTypeSpec): Placement {
   };
 }
 
-export function containerImageOf(image: Software, { gpus }: Resources): ContainerImage | null {
+/** `login` names the shared secret that the image's pull secret is, unless it is one of the cluster's. */
+export function containerImageOf(image: Software, { gpus }: Resources, login: string | null): ContainerImage | null {
   const address = (gpus > 0 ? image.gpuAddress : undefined) ?? image.address;
-  return address ? { address, pullSecret: image.pullSecret, user: image.runAsUser } : null;
+  return address ? { address, pullSecret: login ? undefined : image.pullSecret, user: image.runAsUser } : null;
 }
 
 export function environmentOf({ python, requirements }: Software): PythonEnvironment | null {
@@ -47,5 +48,5 @@ export async function findGpuResources(db: Queries): Promise<string[]> {
 }
 
 export function limitsOf(group: Group, gpuResources: string[]): GroupLimits {
-  return { ...quotasOf(groupSpecOf(group)).group, gpuResources };
+  return { ...ceilingOf(quotasOf(groupSpecOf(group))), gpuResources };
 }

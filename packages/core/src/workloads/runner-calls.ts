@@ -14,6 +14,7 @@ import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { notFound } from '../errors.ts';
 import { resolveEnv } from '../secrets/env.ts';
+import { planVolumes } from '../volumes/plan.ts';
 import type { Runner } from './attempt-token.ts';
 import { notifyOwner, transition } from './lifecycle.ts';
 import { specOf } from './workload.ts';
@@ -25,8 +26,9 @@ function placed({ path, isFolder }: Mount, file: StagedFile): StagedFile {
 
 export async function planFor({ db, keys }: Core, { workload }: Runner): Promise<RunnerPlan> {
   const { command, env, serverEnv, environment, timeoutSeconds, readiness } = specOf(workload);
-  const { values, masked } = await resolveEnv(db, keys, workload.projectId, env);
-  const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId } });
+  const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
+  const { values, masked } = await resolveEnv(db, keys, project, env);
+  const { variables, ...volumes } = await planVolumes(db, specOf(workload));
   const mounts = await db.mount.findMany({ where: { workloadId: workload.id } });
   async function staged(role: MountRole): Promise<StagedFile[]> {
     const ofRole = mounts.filter((mount) => mount.role === role);
@@ -41,13 +43,21 @@ export async function planFor({ db, keys }: Core, { workload }: Runner): Promise
   return {
     type: isTask ? 'task' : 'service',
     command,
-    env: { ...values, SLIPWAY_PROJECT: project.name, SLIPWAY_WORKLOAD: workload.id, ...(isTask && taskEnv) },
+    env: {
+      ...variables,
+      ...values,
+      SLIPWAY_PROJECT: project.name,
+      SLIPWAY_WORKLOAD: workload.id,
+      ...(isTask && taskEnv),
+    },
     serverEnv,
     masked,
     environment,
     source: await staged('SOURCE'),
     inputs: await staged('INPUT'),
     model: await staged('MODEL'),
+    ...volumes,
+    gpus: workload.gpus,
     timeoutSeconds,
     readiness,
   };
@@ -56,10 +66,13 @@ export async function planFor({ db, keys }: Core, { workload }: Runner): Promise
 /** A runner reads only the files of its own plan. */
 export async function readMountedBlob(
   { db, blobs }: Core,
-  { workloadId }: Runner,
+  { workloadId, workload }: Runner,
   digest: string,
 ): Promise<{ size: number; bytes: Readable }> {
-  const file = await db.treeFile.findFirst({ where: { digest, tree: { mounts: { some: { workloadId } } } } });
+  const volumeId = { in: specOf(workload).volumes?.map(({ id }) => id) ?? [] };
+  const file =
+    (await db.treeFile.findFirst({ where: { digest, tree: { mounts: { some: { workloadId } } } } })) ??
+    (await db.gitFile.findFirst({ where: { digest, volumeId } }));
   if (!file) throw notFound('file of this workload with the digest', digest);
   return { size: Number(file.size), bytes: await blobs.read(digest) };
 }
@@ -81,6 +94,7 @@ function requireTask({ workload }: Runner): void {
   if (workload.type !== 'TASK') throw new SlipwayError('FORBIDDEN', 'Only tasks have outputs.');
 }
 
+/** Not held to the storage quota: a job that was let in must not lose its result. */
 export function storeOutputBlob(core: Core, runner: Runner, bytes: AsyncIterable<Uint8Array>): Promise<StoredBlob> {
   requireTask(runner);
   return storeBlob(core, runner.workload.projectId, bytes);

@@ -1,6 +1,22 @@
-import type { ContainerImage, Placement } from '@slipway/compute';
+import type { ContainerImage, Placement, VolumeMount } from '@slipway/compute';
 import type { Workload, WorkloadState } from '@slipway/db';
-import type { Env, PythonEnvironment, Resources } from '@slipway/specs';
+import {
+  type Env,
+  type Priority,
+  type PythonEnvironment,
+  priorities,
+  type Resources,
+  type VolumeSpec,
+} from '@slipway/specs';
+
+export interface AttachedVolume {
+  id: string;
+  name: string;
+  spec: VolumeSpec;
+  writable: boolean;
+  /** The workload asked for it by name. */
+  required: boolean;
+}
 
 /** What a workload runs, with everything resolved but its secrets, so later edits to the catalogue do not change it. */
 export interface WorkloadSpec {
@@ -12,7 +28,12 @@ export interface WorkloadSpec {
   image: string | null;
   placement: Placement;
   containerImage: ContainerImage | null;
+  /** The shared secret to pull that with. */
+  registryLogin?: string | null;
   environment: PythonEnvironment | null;
+  /** Missing in what was stored before volumes could be attached. */
+  volumes?: AttachedVolume[];
+  sharedVolume?: VolumeMount | null;
   timeoutSeconds: number | null;
   /** How often a task that fails is tried again. Interruptions do not count. */
   retries: number;
@@ -32,7 +53,7 @@ export function specOf(workload: Workload): WorkloadSpec {
 }
 
 /** For one replica. */
-export function resourcesOf({ millicores, memoryBytes, gpus }: Workload): Resources {
+export function resourcesOf({ millicores, memoryBytes, gpus }: Pick<Workload, keyof Resources>): Resources {
   return { millicores, memoryBytes: Number(memoryBytes), gpus };
 }
 
@@ -40,8 +61,27 @@ export function times({ millicores, memoryBytes, gpus }: Resources, count: numbe
   return { millicores: millicores * count, memoryBytes: memoryBytes * count, gpus: gpus * count };
 }
 
-export function totalOf(workload: Workload): Resources {
+export function totalOf(workload: Pick<Workload, keyof Resources | 'replicas'>): Resources {
   return times(resourcesOf(workload), workload.replicas);
+}
+
+const NORMAL = priorities.indexOf('normal');
+
+export function rankOf(priority: Priority = 'normal'): number {
+  return priorities.indexOf(priority) - NORMAL;
+}
+
+export function priorityOf({ priority }: Workload): Priority {
+  return priorities[priority + NORMAL] ?? 'normal';
+}
+
+/** It is stopping only to wait again, so it can still be cancelled. */
+export function isPreempted({ state, reason }: Workload): boolean {
+  return state === 'STOPPING' && reason === 'PREEMPTED';
+}
+
+export function canBeStopped(workload: Workload): boolean {
+  return isLive(workload) && (workload.state !== 'STOPPING' || isPreempted(workload));
 }
 
 export function describeWorkload({ kind, id, name }: Workload): string {

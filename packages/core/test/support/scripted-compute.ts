@@ -13,6 +13,10 @@ export class ScriptedCompute implements Compute {
 
   async syncGroup() {}
 
+  async capacity() {
+    return { machines: 1, millicores: 8000, memoryBytes: 2 ** 35, gpus: 2 };
+  }
+
   async startTask({ name }) {
     if (this.tasks.has(name)) return;
     this.starts.push(name);

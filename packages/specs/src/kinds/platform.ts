@@ -1,26 +1,8 @@
 import { z } from 'zod';
-import { nameSchema, textSchema } from '../names.ts';
-import { cpuSchema, memorySchema, toBytes, toMillicores } from '../quantities.ts';
+import { nameSchema } from '../names.ts';
+import { countSchema, cpuSchema, memorySchema, toBytes, toMillicores } from '../quantities.ts';
+import { descriptionSchema, grantsSchema, hasOneAudience, ONE_AUDIENCE, ownerSchema } from './grants.ts';
 import { gpuResourceSchema, nodeSelectorSchema, objectNameSchema, tolerationSchema } from './scheduling.ts';
-
-const countSchema = z.int().min(0).max(1_000_000);
-
-export const descriptionSchema = textSchema(4000).describe('What it is for.');
-
-const grantsSchema = z.array(nameSchema).describe('The groups that may use it. Everyone when left out.');
-
-export const quotaSchema = z
-  .strictObject({ cpu: cpuSchema.optional(), memory: memorySchema.optional(), gpu: countSchema.optional() })
-  .describe('The most that may be reserved at once. Left out means unlimited, 0 means none.');
-
-export const groupSpecSchema = z.strictObject({
-  description: descriptionSchema.optional(),
-  quota: quotaSchema
-    .extend({ deployments: countSchema.optional().describe('Deployments that are not stopped.') })
-    .default({}),
-  memberQuota: quotaSchema.default({}),
-});
-export type GroupSpec = z.infer<typeof groupSpecSchema>;
 
 export const projectSpecSchema = z.strictObject({
   group: nameSchema.describe('The group that owns the project.'),
@@ -50,6 +32,7 @@ export const instanceTypeSpecSchema = z
     nodeSelector: nodeSelectorSchema.optional().describe('Labels that the node must have.'),
     tolerations: z.array(tolerationSchema).max(100).optional().describe('Taints that the node may have.'),
     runtimeClassName: objectNameSchema.optional().describe('The container runtime, where GPUs need one of their own.'),
+    pricePerHour: z.number().min(0).max(1e9).optional().describe('What one replica costs, for usage reports.'),
     groups: grantsSchema.optional(),
   })
   .refine(({ cpu, requests }) => !(toMillicores(requests?.cpu ?? 0) > toMillicores(cpu)), {
@@ -71,18 +54,23 @@ const addressSchema = z.string().regex(/^[a-z0-9][\w.:/@-]{0,499}$/, {
   error: 'must be a container image, like "registry.example.com/team/train:1.2".',
 });
 
-export const imageSpecSchema = z.strictObject({
-  description: descriptionSchema.optional(),
-  address: addressSchema.optional().describe('The container image.'),
-  gpuAddress: addressSchema.optional().describe('The container image for instance types with a GPU.'),
-  pullSecret: objectNameSchema.optional().describe("A registry login in Slipway's own namespace."),
-  runAsUser: z.int32().min(0).optional().describe('The user id in the container; 1000 by default, and 0 for root.'),
-  python: z
-    .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
-    .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' })
-    .optional()
-    .describe('The Python version of the environment.'),
-  requirements: z.array(requirementSchema).max(1000).default([]).describe('The packages of the environment.'),
-  groups: grantsSchema.optional(),
-});
+export const imageSpecSchema = z
+  .strictObject({
+    description: descriptionSchema.optional(),
+    address: addressSchema.optional().describe('The container image.'),
+    gpuAddress: addressSchema.optional().describe('The container image for instance types with a GPU.'),
+    pullSecret: objectNameSchema
+      .optional()
+      .describe("A shared secret of type registry, or a Kubernetes Secret in Slipway's own namespace."),
+    runAsUser: z.int32().min(0).optional().describe('The user id in the container; 1000 by default, and 0 for root.'),
+    python: z
+      .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
+      .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' })
+      .optional()
+      .describe('The Python version of the environment.'),
+    requirements: z.array(requirementSchema).max(1000).default([]).describe('The packages of the environment.'),
+    groups: grantsSchema.optional(),
+    owner: ownerSchema.optional(),
+  })
+  .refine(hasOneAudience, ONE_AUDIENCE);
 export type ImageSpec = z.infer<typeof imageSpecSchema>;

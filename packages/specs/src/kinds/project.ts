@@ -3,18 +3,16 @@ import { DEFAULT_IMAGE, DEFAULT_INSTANCE_TYPE } from '../defaults.ts';
 import { aliasSchema, looseNameSchema, nameSchema, textSchema } from '../names.ts';
 import { durationSchema, toSeconds } from '../quantities.ts';
 import { envSchema } from './env.ts';
-import { descriptionSchema } from './platform.ts';
+import { descriptionSchema } from './grants.ts';
 
 const uriSchema = textSchema(2048).min(1);
 const instanceTypeSchema = nameSchema.default(DEFAULT_INSTANCE_TYPE).describe('The CPU, memory and GPUs to reserve.');
 
-export const secretSpecSchema = z.strictObject({
-  data: z
-    .record(looseNameSchema, textSchema(65_536))
-    .refine((data) => Object.keys(data).length > 0, { error: 'needs at least one key, like { value: "..." }.' })
-    .describe('The values, by key. They can be used but never read back.'),
-});
-export type SecretSpec = z.infer<typeof secretSpecSchema>;
+export const priorities = ['low', 'normal', 'high'] as const;
+export type Priority = (typeof priorities)[number];
+const prioritySchema = z.enum(priorities).optional().describe("Its rank in its group's queue; normal when left out.");
+
+const volumeNamesSchema = z.array(nameSchema).max(100).optional();
 
 export const jobSpecSchema = z.strictObject({
   run: z
@@ -29,7 +27,11 @@ export const jobSpecSchema = z.strictObject({
   instanceType: instanceTypeSchema,
   env: envSchema.default({}),
   inputs: z.record(looseNameSchema, uriSchema).default({}).describe('URIs by name. Input x is at $SLIPWAY_INPUTS/x.'),
-  timeout: durationSchema.default('24h').describe('How long the command may run. 0 means no limit.'),
+  volumes: volumeNamesSchema.describe("The volumes to attach; all of the group's when left out."),
+  priority: prioritySchema,
+  timeout: durationSchema
+    .optional()
+    .describe("How long the command may run; the group's default when left out. 0 means no limit."),
   retries: z.int().min(0).max(100).default(0).describe('How often to try again after a failure of its own.'),
 });
 export type JobSpec = z.infer<typeof jobSpecSchema>;
@@ -60,6 +62,8 @@ export const deploymentSpecSchema = z.strictObject({
     .prefault({}),
   allowCpuFallback: z.boolean().default(false).describe('Serve from the CPU if the reserved GPU cannot be used.'),
   env: envSchema.default({}),
+  volumes: volumeNamesSchema.describe('The volumes to attach; none when left out.'),
+  priority: prioritySchema,
   readyTimeout: durationSchema
     .refine((timeout) => toSeconds(timeout) !== 0, { error: 'must be more than 0.' })
     .default('10m')

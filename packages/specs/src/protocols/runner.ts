@@ -6,6 +6,7 @@
  *   GET  /api/runner/blobs/<digest>        -> the bytes of a file that the plan names
  *   POST /api/runner/started               -> 204, just before the command starts
  *   POST /api/runner/logs     LogBatch     -> 204
+ *   POST /api/runner/samples  SampleBatch  -> 204
  *   POST /api/runner/blobs    bytes        -> StoredBlob (tasks only)
  *   PUT  /api/runner/outputs  OutputReport -> 204 (tasks only)
  */
@@ -34,6 +35,20 @@ export interface PythonEnvironment {
   requirements: string[];
 }
 
+/** Where a volume's files are. A persistent one is known by an id that no later volume of its name will have. */
+export type VolumeSource =
+  | { type: 'persistent'; id: string }
+  | { type: 'nfs'; server: string; path: string }
+  | { type: 'hostPath'; path: string }
+  | { type: 'git'; files: StagedFile[] };
+
+export interface PlannedVolume {
+  name: string;
+  source: VolumeSource;
+  /** False for one that the workload did not ask for by name: if that cannot be had, it runs without. */
+  required: boolean;
+}
+
 export interface RunnerPlan {
   type: 'task' | 'service';
   /**
@@ -55,6 +70,14 @@ export interface RunnerPlan {
   inputs: StagedFile[];
   /** Paths are relative to the model's folder. */
   model: StagedFile[];
+  /** Each goes to `$SLIPWAY_VOLUMES/<name>`. */
+  volumes: PlannedVolume[];
+  /** The id of the group's persistent folder, which goes to `$SLIPWAY_SHARED`. */
+  sharedVolume: string | null;
+  /** Lines for the start of the log. */
+  notes: string[];
+  /** How many GPUs were reserved for it. */
+  gpus: number;
   /** Counted from the start of the command. Tasks only; null means no limit. */
   timeoutSeconds: number | null;
   /** Services only: ready while GET `path` answers 200. Not ready `timeoutSeconds` after the command started is a failure. */
@@ -66,15 +89,17 @@ export const MAX_LOG_LINE_LENGTH = 16_384;
 export const MAX_LOG_BATCH_LINES = 2000;
 export const MAX_LOG_BATCH_BYTES = 4 * 1024 * 1024;
 
+/** The name of the replica, for services. */
+const replicaSchema = z
+  .string()
+  .regex(/^[\w.-]{1,253}$/)
+  .nullable();
+
 export const logBatchSchema = z.object({
   /** Unique to one runner process. With `sequence` it makes a repeated batch recognisable. */
   writer: z.string().regex(/^[\w-]{1,64}$/),
   sequence: z.int32().min(0),
-  /** The name of the replica, for services. */
-  replica: z
-    .string()
-    .regex(/^[\w.-]{1,253}$/)
-    .nullable(),
+  replica: replicaSchema,
   lines: z
     .array(
       z.object({
@@ -87,6 +112,28 @@ export const logBatchSchema = z.object({
     .max(MAX_LOG_BATCH_LINES),
 });
 export type LogBatch = z.infer<typeof logBatchSchema>;
+
+export const MAX_BATCH_SAMPLES = 200;
+
+const measureSchema = z.number().min(0).max(1e15);
+
+const sampleSchema = z.object({
+  time: z.number().min(0).max(8e12),
+  /** Cores in use, on average since the sample before. */
+  cpu: measureSchema,
+  memory: measureSchema,
+  /** Devices' worth of work: two GPUs at 50% make 1. */
+  gpu: measureSchema.optional(),
+  gpuMemory: measureSchema.optional(),
+  gpuMemoryTotal: measureSchema.optional(),
+});
+export type Sample = z.infer<typeof sampleSchema>;
+
+export const sampleBatchSchema = z.object({
+  replica: replicaSchema,
+  samples: z.array(sampleSchema).max(MAX_BATCH_SAMPLES),
+});
+export type SampleBatch = z.infer<typeof sampleBatchSchema>;
 
 /** Everything under `$SLIPWAY_OUTPUTS`. The first part of each path names the output. */
 export const outputReportSchema = z.object({ files: z.array(fileRefSchema).max(MAX_TREE_FILES) });
