@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { admitWaiting, reservedBy } from '../src/admission/admit.ts';
+import { admitWaiting } from '../src/admission/admit.ts';
+import { findQueuePlaces, reservedBy } from '../src/admission/queue.ts';
 import { cancelJob } from '../src/jobs/jobs.ts';
 import { reconcileWorkload } from '../src/workloads/reconcile.ts';
 import { exitOf, ScriptedCompute } from './support/scripted-compute.ts';
@@ -39,6 +40,43 @@ describe('admission', () => {
     expect(await world.workload(second.id)).toMatchObject({ state: 'STARTING', reason: null });
   });
 
+  it('serves a higher priority first, and tells everyone their place', async () => {
+    const { name, groupId } = await world.team({ quota: { cpu: 1 } });
+    const ids = [];
+    for (const priority of ['low', undefined, 'high', 'high']) ids.push((await world.submit(name, { priority })).id);
+    await admitWaiting(core, groupId);
+    const places = new Map((await findQueuePlaces(db, ids)).map(({ id, place }) => [id, place]));
+    expect(ids.map((id) => places.get(id))).toEqual([3, 2, undefined, 1]);
+  });
+
+  it("gives a job its own timeout, else its group's, else a day", async () => {
+    const timeoutOf = async (group, job) =>
+      (await world.submit((await world.team(group)).name, job)).spec.timeoutSeconds;
+    expect(await timeoutOf({}, {})).toBe(86_400);
+    expect(await timeoutOf({ jobTimeout: '2h' }, {})).toBe(7200);
+    expect(await timeoutOf({ jobTimeout: 0 }, {})).toBeNull();
+    expect(await timeoutOf({ jobTimeout: '2h' }, { timeout: 90 })).toBe(90);
+  });
+
+  it('counts every replica, and those of a rollout beside the ones that serve', async () => {
+    const { name, groupId } = await world.team({ quota: { cpu: 3 } });
+    await world.put(name, 'model.onnx', 'bytes');
+    const deploy = (min, env = {}) =>
+      world.apply(name, manifest('Deployment', 'd', { modelUri: 'files:///model.onnx', replicas: { min }, env }));
+    await expect(deploy(4)).rejects.toThrow(`It needs 4 CPU, but the quota of group "${name}" is 3.`);
+    const [{ id: ownerId }] = await deploy(2);
+    await admitWaiting(core, groupId);
+    await db.deployment.update({ where: { id: ownerId }, data: { servingRevision: 1 } });
+    await deploy(2, { NEW: 'yes' });
+    const job = await world.submit(name);
+    await admitWaiting(core, groupId);
+    expect(await db.workload.findMany({ where: { ownerId }, orderBy: { createdAt: 'asc' } })).toMatchObject([
+      { state: 'STARTING' },
+      { state: 'WAITING', message: expect.stringContaining('with 2 in use. It starts when a deployment is stopped.') },
+    ]);
+    expect((await world.workload(job.id)).state).toBe('STARTING');
+  });
+
   it('kills nothing when a quota is lowered, and explains what now cannot start', async () => {
     const { name, groupId } = await world.team({ quota: { gpu: 1 } });
     const jobs = [await world.submit(name, { instanceType: 'gpu' }), await world.submit(name, { instanceType: 'gpu' })];
@@ -61,7 +99,7 @@ describe('admission', () => {
         return job;
       }),
     );
-    expect((await reservedBy(db, 'groupId', [groupId])).get(groupId)?.millicores).toBe(3000);
+    expect((await reservedBy(db, { groupId })).get(groupId)?.millicores).toBe(3000);
     expect(await db.attempt.count({ where: { workloadId: { in: jobs.map(({ id }) => id) } } })).toBe(3);
     expect(await db.workload.count({ where: { groupId, state: { in: ['CANCELLED', 'STOPPING'] } } })).toBe(10);
   });

@@ -66,7 +66,7 @@ test.each([
     manifest('Deployment', 'modelUri: x', 'batching:', '  maxSise: 2'),
     'm.yaml:7: spec.batching.maxSise: unknown field "maxSise". Did you mean "maxSize"?',
   ],
-  [manifest('Group', 'quota: { disks: 1 }'), 'Choose from: cpu, memory, gpu, deployments.'],
+  [manifest('Group', 'quota: { disks: 1 }'), 'Choose from: cpu, memory, gpu, deployments, storage.'],
   [
     manifest('Job', 'run: ls', 'env:', '  A: { secret: s, kye: k }'),
     'm.yaml:7: spec.env.A.kye: unknown field "kye". Did you mean "key"?',
@@ -123,7 +123,7 @@ test('values reach a process as they were written', () => {
     run: ['sleep', '1.0', 'true'],
     env: { VERSION: '1.10', ID: '007', FLAG: 'True', HEX: '0x1F' },
   });
-  expect(specOf('Secret', 'data: { pin: 0123 }')).toEqual({ data: { pin: '0123' } });
+  expect(specOf('Secret', 'data: { pin: 0123 }')).toEqual({ type: 'opaque', data: { pin: '0123' } });
   expect(specOf('Job', 'timeout: &limit 060', 'run: ls', 'env: { LIMIT: *limit }')).toMatchObject({
     env: { LIMIT: '060' },
   });
@@ -154,9 +154,9 @@ test('a damaged file is read, or refused with a line', async () => {
 });
 
 test.each(kinds)('%s has a JSON Schema that allows no unknown field', (kind) => {
-  expect(manifestJsonSchema(kind)).toMatchObject({
-    properties: { kind: { const: kind }, spec: { additionalProperties: false } },
-  });
+  const { properties } = manifestJsonSchema(kind);
+  expect(properties.kind.const).toBe(kind);
+  for (const variant of properties.spec.oneOf ?? [properties.spec]) expect(variant.additionalProperties).toBe(false);
 });
 
 test('a field with nothing after its colon is left out, but a variable needs a value', () => {

@@ -1,8 +1,8 @@
 -- Every upload checks its group's storage quota, so the sum is kept instead of being taken each time.
 CREATE FUNCTION count_added_blobs() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-  INSERT INTO "StorageUse" AS old SELECT "projectId", sum(size) FROM added GROUP BY 1
-  ON CONFLICT ("projectId") DO UPDATE SET bytes = old.bytes + excluded.bytes;
+  INSERT INTO "StorageUse" AS held SELECT "projectId", sum(size) FROM added GROUP BY 1
+  ON CONFLICT ("projectId") DO UPDATE SET bytes = held.bytes + excluded.bytes;
   RETURN NULL;
 END;
 $$;

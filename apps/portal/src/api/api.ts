@@ -8,24 +8,27 @@ export const api = new SlipwayClient();
 /** A browser has six connections to a host, and the page needs two of them. */
 export const PARALLEL_UPLOADS = 4;
 
-export type ChangeKind = ReturnType<typeof graphql.scalar<'ChangeKind'>>;
+/** PLATFORM is what the console hears in place of a project's kinds. */
+export type ChangeKind = ReturnType<typeof graphql.scalar<'ChangeKind'>> | 'PLATFORM';
 
 export const Paging = graphql(`
   fragment Paging on PageInfo { hasNextPage hasPreviousPage startCursor endCursor }
 `);
 
-interface ApiOptions {
+interface ApiOptions<Result> {
   /** The changes in the project that make the answer stale. */
   on?: ChangeKind[];
   /** Go on showing the last answer while the next one loads, as a list does while one types. */
   smooth?: boolean;
   enabled?: boolean;
+  /** For what changes with time alone, or by work in other projects: ask again after so many milliseconds. */
+  every?: number | false | ((answer: Result) => number | false);
 }
 
 export function useApi<Result, Variables>(
   document: TadaDocumentNode<Result, Variables>,
   variables: NoInfer<Variables>,
-  { on = [], smooth, enabled }: ApiOptions = {},
+  { on = [], smooth, enabled, every }: ApiOptions<NoInfer<Result>> = {},
 ): UseQueryResult<Result> {
   const [operation] = document.definitions;
   return useQuery({
@@ -34,5 +37,6 @@ export function useApi<Result, Variables>(
     placeholderData: smooth ? keepPreviousData : undefined,
     meta: { on },
     enabled,
+    refetchInterval: ({ state: { data } }) => (typeof every === 'function' ? data !== undefined && every(data) : every),
   });
 }

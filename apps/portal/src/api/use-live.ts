@@ -1,8 +1,9 @@
 import { useDocumentVisibility } from '@mantine/hooks';
 import { graphql } from '@slipway/client/graphql';
+import type { SubscribeOptions } from '@slipway/client/subscribe';
 import { useQueryClient } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
-import { api } from './api.ts';
+import { api, type ChangeKind } from './api.ts';
 import { createRefresher } from './refresher.ts';
 
 const ProjectChanged = graphql(`
@@ -11,8 +12,23 @@ const ProjectChanged = graphql(`
 
 const HIDDEN_REFRESH_MS = 15_000;
 
-/** Keeps the page's data fresh from the project's one stream. False while the stream is lost. */
-export function useLive(project: string): boolean {
+const PlatformChanged = graphql(
+  'subscription PlatformChanged($group: String) { platformChanged(group: $group) { time } }',
+);
+
+type Feed = (name: string, options: SubscribeOptions) => AsyncGenerator<ChangeKind>;
+
+export const projectFeed: Feed = async function* (project, options) {
+  for await (const { projectChanged } of api.subscribe(ProjectChanged, { project }, options)) yield projectChanged.kind;
+};
+
+/** Of one group, or without a name of the whole platform. */
+export const platformFeed: Feed = async function* (group, options) {
+  for await (const _ of api.subscribe(PlatformChanged, { group: group || null }, options)) yield 'PLATFORM';
+};
+
+/** Keeps the page's data fresh from one stream. False while the stream is lost. */
+export function useLive(feed: Feed, name: string): boolean {
   const client = useQueryClient();
   const hidden = useDocumentVisibility() === 'hidden';
   const [connected, setConnected] = useState(true);
@@ -27,8 +43,7 @@ export function useLive(project: string): boolean {
     const stop = new AbortController();
     const options = { signal: stop.signal, onConnection: setConnected, retryForMs: Number.POSITIVE_INFINITY };
     async function listen(): Promise<void> {
-      for await (const { projectChanged } of api.subscribe(ProjectChanged, { project }, options))
-        refresh(projectChanged.kind);
+      for await (const kind of feed(name, options)) refresh(kind);
     }
     // The stream ends only on a refusal. Fetching again shows the user which.
     void listen()
@@ -39,7 +54,7 @@ export function useLive(project: string): boolean {
         refresh('RESYNC');
       });
     return () => stop.abort();
-  }, [client, project, hidden]);
+  }, [client, feed, name, hidden]);
 
   return connected;
 }

@@ -1,70 +1,61 @@
-import { Button, PasswordInput, Stack, TextInput } from '@mantine/core';
-import { useMounted } from '@mantine/hooks';
-import { useMutation } from '@tanstack/react-query';
+import { Button, Divider, PasswordInput, TextInput } from '@mantine/core';
 import { useSearchParams } from 'next/navigation';
 import type { ReactElement } from 'react';
-import { Mark } from '@/ui/mark.tsx';
+import { withQuery } from '@/lib/routes.ts';
+import { useInstallation } from '@/shell/installation.tsx';
 import { Notice } from '@/ui/notice.tsx';
-import { Panel } from '@/ui/page.tsx';
-import { startSession } from './actions.ts';
+import { TextLink } from '@/ui/text.tsx';
+import { Entrance, EntranceForm, enter, needed } from './entrance.tsx';
 import { returnPath } from './return-path.ts';
-import classes from './sign-in.module.css';
 
-const AWAY = { refusal: 'Slipway did not answer. Check that it is running, reload this page and try again.' };
+const ssoFailures = new Map([
+  [
+    'unavailable',
+    "The provider could not be reached. If this lasts, an administrator finds the cause in the gateway's log.",
+  ],
+  ['expired', 'That took too long, or began in another browser. Try again.'],
+  ['refused', "The provider did not vouch for you. An administrator finds the cause in the gateway's log."],
+  ['taken', 'Another account already has your username. Sign in to it with its password, or ask an administrator.'],
+  ['disabled', 'This account is disabled. An administrator can enable it again.'],
+]);
 
 export function SignInPage(): ReactElement {
-  const next = useSearchParams().get('next');
-  const mounted = useMounted();
-  const attempt = useMutation({
-    async mutationFn(fields: FormData) {
-      const { refusal } = await startSession(String(fields.get('username')), String(fields.get('password'))).catch(
-        () => AWAY,
-      );
-      if (refusal) throw new Error(refusal);
-      window.location.replace(returnPath(next));
-    },
-  });
+  const params = useSearchParams();
+  const next = returnPath(params.get('next'));
+  const failure = ssoFailures.get(params.get('sso') ?? '');
+  const { name, singleSignOn, sendsMail } = useInstallation();
+  const provider = singleSignOn && (
+    <>
+      <Button component="a" href={withQuery('/api/sso/start', { next })} variant="default" h={36}>
+        Continue with {singleSignOn}
+      </Button>
+      {failure && <Notice tone="danger">{failure}</Notice>}
+      <Divider label="or" color="var(--line)" />
+    </>
+  );
   return (
-    <main className={classes.page}>
-      <title>Sign in · Slipway</title>
-      <Mark size={40} />
-      <h1>Sign in to Slipway</h1>
-      <form
-        method="post"
-        onSubmit={(event) => {
-          event.preventDefault();
-          attempt.mutate(new FormData(event.currentTarget));
-        }}
-      >
-        <Panel>
-          <Stack p={24} gap={14}>
-            <TextInput
-              name="username"
-              label="Username"
-              autoComplete="username"
-              autoCapitalize="off"
-              required
-              withAsterisk={false}
-              autoFocus
-            />
-            <PasswordInput
-              name="password"
-              label="Password"
-              autoComplete="current-password"
-              required
-              withAsterisk={false}
-            />
-            {attempt.error && <Notice tone="danger">{attempt.error.message}</Notice>}
-            <Button type="submit" h={36} mt={4} disabled={!mounted} loading={attempt.isPending || attempt.isSuccess}>
-              Sign in
-            </Button>
-          </Stack>
-        </Panel>
-      </form>
-      <p>
-        The first start of <code>slipway up</code> prints the password for <code>admin</code>. Everyone else gets theirs
-        from an administrator.
-      </p>
-    </main>
+    <Entrance title="Sign in" heading={`Sign in to ${name}`}>
+      <EntranceForm verb="Sign in" first={provider} send={(text) => enter(text('username'), text('password'), next)}>
+        <TextInput
+          name="username"
+          label="Username"
+          autoComplete="username"
+          autoCapitalize="off"
+          {...needed}
+          autoFocus
+        />
+        <PasswordInput name="password" label="Password" autoComplete="current-password" {...needed} />
+      </EntranceForm>
+      {sendsMail ? (
+        <p>
+          <TextLink href="/reset-password">Forgot your password?</TextLink>
+        </p>
+      ) : (
+        <p>
+          The first start of <code>slipway up</code> prints the password for <code>admin</code>. Everyone else gets
+          theirs, or a link to choose a new one, from an administrator.
+        </p>
+      )}
+    </Entrance>
   );
 }

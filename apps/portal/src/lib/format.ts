@@ -69,3 +69,13 @@ export function formatTimeout(seconds: number): string {
 export function splitWords(text: string): string[] {
   return text.split(/[\s,]+/).filter(Boolean);
 }
+
+/** Three significant digits for a small amount, and whole hours for a large one. */
+export function formatHours(hours: number): string {
+  return hours.toLocaleString('en', hours < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+}
+
+export function formatMoney(amount: number, currency: string): string {
+  const digits = amount > 0 && amount < 0.01 && { maximumSignificantDigits: 2 };
+  return amount.toLocaleString('en', { style: 'currency', currency, ...digits });
+}

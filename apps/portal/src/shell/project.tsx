@@ -2,11 +2,11 @@ import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { createContext, type ReactElement, type ReactNode, use, useEffect } from 'react';
 import { useApi } from '@/api/api.ts';
 import { codeOf } from '@/api/errors.ts';
-import { useLive } from '@/api/use-live.ts';
+import { projectFeed } from '@/api/use-live.ts';
 import { type ProjectRoutes, projectRoutes } from '@/lib/routes.ts';
 import { useParam } from '@/lib/use-url-state.ts';
 import { Loaded } from '@/ui/loaded.tsx';
-import classes from './shell.module.css';
+import { Live } from './live.tsx';
 import { forgetProject, rememberProject, useViewer } from './viewer.ts';
 
 const ProjectQuery = graphql(`
@@ -34,16 +34,11 @@ export function useProject(): CurrentProject {
 
 function LiveProject({ found, children }: { found: Found; children: ReactNode }): ReactElement {
   const { name, description, canWrite, group } = found;
-  const connected = useLive(name);
   const readOnly =
     !canWrite && `You may only view this project. Ask an admin of group "${group.name}" for the member role.`;
   return (
     <ProjectContext value={{ project: name, group: group.name, description, routes: projectRoutes(name), readOnly }}>
-      {!connected && (
-        <div className={classes.offline} role="status">
-          The connection to Slipway was lost, so this page may be out of date. Reconnecting…
-        </div>
-      )}
+      <Live feed={projectFeed} name={name} />
       {children}
     </ProjectContext>
   );

@@ -8,6 +8,7 @@ import {
   IconRocket,
   IconShieldCog,
   IconUserCircle,
+  IconUsersGroup,
   type TablerIcon,
 } from '@tabler/icons-react';
 import Link from 'next/link';
@@ -16,7 +17,7 @@ import { type ReactElement, type ReactNode, useState } from 'react';
 import { useApi } from '@/api/api.ts';
 import { projectRoutes } from '@/lib/routes.ts';
 import { Loaded } from '@/ui/loaded.tsx';
-import { Mark } from '@/ui/mark.tsx';
+import { Logo, useInstallation } from './installation.tsx';
 import { ProjectSwitcher } from './project-switcher.tsx';
 import classes from './shell.module.css';
 import { UserMenu } from './user-menu.tsx';
@@ -46,6 +47,7 @@ function NavLink({
 
 function Sidebar(): ReactElement {
   const viewer = useViewer();
+  const { name } = useInstallation();
   const pathname = usePathname();
   // On a narrow screen the menu folds away, and does so again on each new page.
   const [openOn, setOpenOn] = useState<string>();
@@ -55,8 +57,8 @@ function Sidebar(): ReactElement {
     <header className={classes.sidebar} data-open={open || undefined}>
       <div className={classes.brand}>
         <Link href="/">
-          <Mark />
-          Slipway
+          <Logo />
+          <span className="truncate">{name}</span>
         </Link>
         <Burger
           hiddenFrom="sm"
@@ -92,11 +94,9 @@ function Sidebar(): ReactElement {
           </>
         )}
         <div className={classes.spacer} />
-        {administers(viewer) && (
-          <NavLink href="/admin" icon={IconShieldCog}>
-            Admin
-          </NavLink>
-        )}
+        <NavLink href="/admin" icon={administers(viewer) ? IconShieldCog : IconUsersGroup}>
+          {administers(viewer) ? 'Admin' : 'Groups'}
+        </NavLink>
         <NavLink href="/account" icon={IconUserCircle}>
           Account
         </NavLink>

@@ -3,7 +3,7 @@ import { createContext, use } from 'react';
 
 export const ViewerQuery = graphql(`
   query Viewer {
-    me { id username displayName email isAdmin memberships { role group { name } } }
+    me { id username displayName email isAdmin hasPassword memberships { role group { name } } }
     projects(first: 1, sort: { field: NAME, direction: ASC }) { nodes { name } }
   }
 `);
@@ -22,8 +22,13 @@ export function useViewer(): Viewer {
 }
 
 /** Whether they run the platform or one of its groups. */
-export function administers({ isAdmin, memberships }: Viewer): boolean {
-  return isAdmin || memberships.some(({ role }) => role === 'ADMIN');
+export function administers(viewer: Viewer): boolean {
+  return viewer.isAdmin || managedGroups(viewer).length > 0;
+}
+
+/** The groups that they are an admin of. */
+export function managedGroups({ memberships }: Viewer): string[] {
+  return memberships.filter(({ role }) => role === 'ADMIN').map(({ group }) => group.name);
 }
 
 const keyFor = (username: string): string => `slipway.project.${username}`;

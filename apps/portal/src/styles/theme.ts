@@ -61,6 +61,7 @@ export const theme = createTheme({
     PasswordInput: field,
     NumberInput: field,
     Autocomplete: field,
+    MultiSelect: field,
   },
 });
 

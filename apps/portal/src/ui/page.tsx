@@ -1,6 +1,7 @@
 import { Group } from '@mantine/core';
 import Link from 'next/link';
 import { type CSSProperties, type ReactElement, type ReactNode, useId } from 'react';
+import { useInstallation } from '@/shell/installation.tsx';
 import { lookOf, type State } from './status/states.ts';
 import { Status } from './status/status.tsx';
 import classes from './ui.module.css';
@@ -21,10 +22,11 @@ interface PageProps {
 }
 
 export function Page({ title, state, lead, crumbs, actions, children }: PageProps): ReactElement {
+  const { name } = useInstallation();
   const look = state && lookOf(state);
   return (
     <div className={classes.page}>
-      <title>{`${look ? `${look.glyph} ${look.label} · ` : ''}${title} · Slipway`}</title>
+      <title>{`${look ? `${look.glyph} ${look.label} · ` : ''}${title} · ${name}`}</title>
       <div className={classes.header}>
         <div className={classes.heading}>
           {crumbs && (

@@ -2,11 +2,11 @@ import { hash } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { loadKeys } from '@slipway/service';
+import { loadKeys, readSettings } from '@slipway/service';
 import { type DeploymentRoute, ROUTING_TABLE_PATH, type RoutingTable, type TokenRoute } from '@slipway/specs';
 
 const SLIPWAY_SECRET_KEY = 'a master key for tests, of some length';
-export const routingKey = loadKeys({ SLIPWAY_HOME: '', SLIPWAY_SECRET_KEY }).routing;
+export const routingKey = loadKeys(readSettings({ SLIPWAY_SECRET_KEY })).routing;
 
 export function grant(token: string, projects: TokenRoute['projects'], expiresAt = Date.now() + 3_600_000): TokenRoute {
   return { hash: hash('sha256', token), projects, expiresAt };

@@ -9,7 +9,7 @@ import { PasswordDialog } from './password.tsx';
 import { TokensPanel } from './tokens.tsx';
 
 export function AccountPage(): ReactElement {
-  const { username, displayName, email, isAdmin, memberships } = useViewer();
+  const { username, displayName, email, isAdmin, hasPassword, memberships } = useViewer();
   const groups = memberships.map(({ group, role }) => (
     <div key={group.name}>
       {group.name} <span className="muted">{role.toLowerCase()}</span>
@@ -28,14 +28,20 @@ export function AccountPage(): ReactElement {
           }}
         />
       </Panel>
-      <CommandPanel>{cliLine('login', window.location.origin, '--username', username)}</CommandPanel>
+      <CommandPanel>
+        {cliLine('login', window.location.origin, ...(hasPassword ? ['--username', username] : ['--with-token']))}
+      </CommandPanel>
     </>
   );
   return (
     <Page
       title="Account"
       actions={
-        <DialogAction icon={IconLock} dialog={(close) => <PasswordDialog onClose={close} />}>
+        <DialogAction
+          icon={IconLock}
+          blocked={!hasPassword && 'You sign in without one.'}
+          dialog={(close) => <PasswordDialog onClose={close} />}
+        >
           Change password
         </DialogAction>
       }

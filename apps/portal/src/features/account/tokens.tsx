@@ -1,4 +1,4 @@
-import { Button, Modal, NumberInput, Stack, Text, TextInput } from '@mantine/core';
+import { Autocomplete, Checkbox, Group, NumberInput, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { IconPlus, IconTrash } from '@tabler/icons-react';
@@ -6,10 +6,10 @@ import { type ReactElement, useState } from 'react';
 import { api, Paging, useApi } from '@/api/api.ts';
 import { cliLine, flag } from '@/lib/shell.ts';
 import { Action, DialogAction } from '@/ui/action.tsx';
-import { CodeBlock } from '@/ui/code.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { DialogForm } from '@/ui/form/form.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
+import { ShownOnce } from '@/ui/once.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
@@ -17,9 +17,9 @@ import { Nothing, Tag, Time } from '@/ui/text.tsx';
 
 const Tokens = graphql(
   `
-  query Tokens($search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String) {
-    tokens(search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
-      totalCount pageInfo { ...Paging } nodes { id name hint createdAt expiresAt lastUsedAt }
+  query Tokens($of: String, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String) {
+    tokens(serviceAccount: $of, search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
+      totalCount pageInfo { ...Paging } nodes { id name hint scopes project createdAt expiresAt lastUsedAt }
     }
   }
 `,
@@ -28,29 +28,39 @@ const Tokens = graphql(
 const CreateToken = graphql(
   'mutation CreateToken($input: CreateTokenInput!) { createToken(input: $input) { secret } }',
 );
+const ProjectNames = graphql(
+  'query ProjectNames($search: String) { projects(first: 20, search: $search) { nodes { name } } }',
+);
 const RevokeToken = graphql('mutation RevokeToken($id: ID!) { revokeToken(input: { id: $id }) { id } }');
 
-function TokenDialog({ onClose }: { onClose: () => void }): ReactElement {
+const scopeNames = { READ: 'Read', WRITE: 'Write', PREDICT: 'Predict' } as const;
+type Scope = keyof typeof scopeNames;
+
+function TokenDialog({ serviceAccount, onClose }: { serviceAccount?: string; onClose: () => void }): ReactElement {
   const [secret, setSecret] = useState<string>();
   const form = useForm({
-    initialValues: { name: '', expiresInDays: 90 },
+    initialValues: { name: '', expiresInDays: 90, project: '', scopes: [] as Scope[] },
     validate: { name: required('Say what the token is for.') },
   });
-  const input = { name: form.values.name.trim(), expiresInDays: Number(form.values.expiresInDays) };
+  const { values } = form;
+  const [project, scopes] = [values.project.trim() || undefined, values.scopes.length > 0 ? values.scopes : undefined];
+  const input = {
+    name: values.name.trim(),
+    expiresInDays: Number(values.expiresInDays),
+    project,
+    scopes,
+    serviceAccount,
+  };
+  const projects = useApi(ProjectNames, { search: project }, { smooth: true }).data?.projects.nodes;
   const submission = useSubmit(form, async () =>
     setSecret((await api.request(CreateToken, { input })).createToken.secret),
   );
   if (secret) {
     return (
-      <Modal opened onClose={onClose} title="Copy your token now" size={560} closeOnClickOutside={false}>
-        <Stack gap={14}>
-          <Text>It is not shown again. Whoever has it can do all that you can.</Text>
-          <CodeBlock label="token">{secret}</CodeBlock>
-          <Button ml="auto" onClick={onClose}>
-            Done
-          </Button>
-        </Stack>
-      </Modal>
+      <ShownOnce title="Copy your token now" label="token" secret={secret} onClose={onClose}>
+        It is not shown again. Whoever has it can act as {serviceAccount ?? 'you'}
+        {project || scopes ? ', within its limits' : ''}.
+      </ShownOnce>
     );
   }
   return (
@@ -59,7 +69,15 @@ function TokenDialog({ onClose }: { onClose: () => void }): ReactElement {
       verb="Create token"
       onClose={onClose}
       submission={submission}
-      command={cliLine('token', 'create', input.name || 'NAME', ...flag('expires-in-days', input.expiresInDays))}
+      command={cliLine(
+        ...(project ? ['-p', project] : []),
+        'token',
+        'create',
+        input.name || 'NAME',
+        ...flag('expires-in-days', input.expiresInDays),
+        ...flag('scope', scopes?.join().toLowerCase()),
+        ...flag('service-account', serviceAccount),
+      )}
     >
       <TextInput label="Name" placeholder="laptop" autoComplete="off" data-autofocus {...form.getInputProps('name')} />
       <NumberInput
@@ -69,12 +87,39 @@ function TokenDialog({ onClose }: { onClose: () => void }): ReactElement {
         hideControls
         {...form.getInputProps('expiresInDays')}
       />
+      <Autocomplete
+        label="Only for this project"
+        placeholder="Any"
+        data={projects?.map(({ name }) => name)}
+        {...form.getInputProps('project')}
+      />
+      <Checkbox.Group
+        label="Limited to"
+        description="With none ticked, it may do all that its owner may."
+        {...form.getInputProps('scopes')}
+      >
+        <Group mt={8}>
+          {Object.entries(scopeNames).map(([value, label]) => (
+            <Checkbox key={value} value={value} label={label} />
+          ))}
+        </Group>
+      </Checkbox.Group>
     </DialogForm>
   );
 }
 
 const columns: Column<ResultOf<typeof Tokens>['tokens']['nodes'][number], CommonField>[] = [
   { header: 'Name', sort: 'NAME', cell: ({ name, hint }) => <RowName detail={<code>…{hint}</code>}>{name}</RowName> },
+  {
+    header: 'May',
+    secondary: true,
+    cell: ({ scopes, project }) =>
+      scopes ? (
+        <RowName detail={project && `in ${project}`}>{scopes.map((scope) => scopeNames[scope]).join(', ')}</RowName>
+      ) : (
+        <Nothing>Everything</Nothing>
+      ),
+  },
   {
     header: 'Last used',
     width: 120,
@@ -87,7 +132,7 @@ const columns: Column<ResultOf<typeof Tokens>['tokens']['nodes'][number], Common
     cell: ({ expiresAt }) =>
       Date.parse(expiresAt) < Date.now() ? <Tag tone="warning">Expired</Tag> : <Time at={expiresAt} />,
   },
-  createdColumn,
+  { ...createdColumn, width: 110 },
   {
     header: '',
     width: 60,
@@ -106,12 +151,12 @@ const columns: Column<ResultOf<typeof Tokens>['tokens']['nodes'][number], Common
   },
 ];
 
-export function TokensPanel(): ReactElement {
-  const list = useList(newestFirst);
-  const query = useApi(Tokens, list.variables, { smooth: true });
+export function TokensPanel({ serviceAccount }: { serviceAccount?: string }): ReactElement {
+  const list = useList({ ...newestFirst, prefix: serviceAccount && 'tokens.' });
+  const query = useApi(Tokens, { ...list.variables, of: serviceAccount }, { smooth: true });
   return (
     <ListTable
-      title="API tokens"
+      title={serviceAccount ? `Tokens of ${serviceAccount}` : 'API tokens'}
       noun="token"
       list={list}
       query={query}
@@ -119,7 +164,11 @@ export function TokensPanel(): ReactElement {
       columns={columns}
       rowKey={({ id }) => id}
       actions={
-        <DialogAction look="small" icon={IconPlus} dialog={(close) => <TokenDialog onClose={close} />}>
+        <DialogAction
+          look="small"
+          icon={IconPlus}
+          dialog={(close) => <TokenDialog serviceAccount={serviceAccount} onClose={close} />}
+        >
           New token
         </DialogAction>
       }

@@ -1,97 +1,49 @@
 import { graphql, type ResultOf } from '@slipway/client/graphql';
+import { IconRefresh } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { api, useApi } from '@/api/api.ts';
-import { formatResources } from '@/lib/format.ts';
+import { formatMoney, formatResources } from '@/lib/format.ts';
 import type { ManifestDocument } from '@/lib/manifest.ts';
-import { DeleteAction } from '@/ui/action.tsx';
-import { Empty } from '@/ui/empty.tsx';
-import { localPage } from '@/ui/table/list-params.ts';
-import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, RowName } from '@/ui/table/table.tsx';
-import { useList } from '@/ui/table/use-list.ts';
-import { Nothing, Tags } from '@/ui/text.tsx';
-import { type EditableKind, imageKind, instanceTypeKind } from './kinds.ts';
-import { CreateAction, EditAction, useNotAdmin } from './manifest-dialog.tsx';
+import { useInstallation } from '@/shell/installation.tsx';
+import { Action } from '@/ui/action.tsx';
+import { RowName } from '@/ui/table/table.tsx';
+import { Nothing, Tag, Tags, Time } from '@/ui/text.tsx';
+import { CatalogTable } from './catalog-table.tsx';
+import { imageKind, instanceTypeKind, volumeKind, volumeTypes } from './kinds.ts';
+import { EditAction, useNotAdmin } from './manifest-dialog.tsx';
 
-const AdminCatalog = graphql(`
-  query AdminCatalog {
-    instanceTypes { name description manifest resources { cpu memory gpu } }
-    images { name description manifest requirements }
-  }
+const InstanceTypes = graphql(`
+  query AdminInstanceTypes { instanceTypes { name description groups manifest pricePerHour resources { cpu memory gpu } } }
+`);
+const Images = graphql('query AdminImages { images { name description groups owner manifest address requirements } }');
+const Volumes = graphql(`
+  query AdminVolumes { volumes { name description groups manifest source writableBy sync { commit syncedAt error } } }
 `);
 const DeleteInstanceType = graphql(
   'mutation DeleteInstanceType($name: String!) { deleteInstanceType(input: { name: $name }) { name } }',
 );
 const DeleteImage = graphql('mutation DeleteImage($name: String!) { deleteImage(input: { name: $name }) { name } }');
-
-interface Entry {
-  name: string;
-  description: string | null;
-  manifest: unknown;
-}
-
-interface CatalogTableProps<Row> {
-  of: EditableKind;
-  select: (catalog: ResultOf<typeof AdminCatalog>) => Row[];
-  column: Column<Row, 'NAME'>;
-  remove: (name: string) => Promise<unknown>;
-}
-
-function Grants({ manifest }: { manifest: unknown }): ReactElement {
-  const { groups } = (manifest as ManifestDocument).spec;
-  return Array.isArray(groups) ? <Tags of={groups} /> : <Nothing>Everyone</Nothing>;
-}
-
-function CatalogTable<Row extends Entry>({ of, select, column, remove }: CatalogTableProps<Row>): ReactElement {
-  const blocked = useNotAdmin();
-  const list = useList({
-    fields: ['NAME'],
-    sort: { field: 'NAME', direction: 'ASC' },
-    prefix: `${of.kind.toLowerCase()}s.`,
-  });
-  const query = useApi(AdminCatalog, {});
-  const columns: Column<Row, 'NAME'>[] = [
-    { header: 'Name', sort: 'NAME', cell: ({ name, description }) => <RowName detail={description}>{name}</RowName> },
-    column,
-    { header: 'For', width: 180, secondary: true, cell: ({ manifest }) => <Grants manifest={manifest} /> },
-    {
-      header: '',
-      width: 96,
-      cell: ({ name, manifest }) => (
-        <>
-          <EditAction inRow of={of} manifest={manifest} />
-          <DeleteAction
-            inRow
-            name={name}
-            blocked={blocked}
-            consequence="Nobody can choose it any more, and jobs that used it cannot be run again."
-            run={() => remove(name)}
-          />
-        </>
-      ),
-    },
-  ];
-  return (
-    <ListTable
-      noun={of.noun}
-      list={list}
-      query={query}
-      select={(data) => localPage(select(data), list.variables)}
-      columns={columns}
-      rowKey={({ name }) => name}
-      create={<CreateAction of={of} />}
-      empty={<Empty action={<CreateAction of={of} />}>No job can run until there is an {of.noun}.</Empty>}
-    />
-  );
-}
+const DeleteVolume = graphql('mutation DeleteVolume($name: String!) { deleteVolume(input: { name: $name }) { name } }');
+const SyncVolume = graphql('mutation SyncVolume($name: String!) { syncVolume(input: { name: $name }) { name } }');
 
 export function InstanceTypesTab(): ReactElement {
+  const { currency } = useInstallation();
   return (
     <CatalogTable
       of={instanceTypeKind}
+      query={useApi(InstanceTypes, {})}
       select={(data) => data.instanceTypes}
       remove={(name) => api.request(DeleteInstanceType, { name })}
-      column={{ header: 'Reserves', cell: ({ resources }) => formatResources(resources) }}
+      empty="No job can run until there is an instance type."
+      columns={[
+        { header: 'Reserves', cell: ({ resources }) => formatResources(resources) },
+        {
+          header: 'Per hour',
+          width: 110,
+          secondary: true,
+          cell: ({ pricePerHour }) => (pricePerHour === null ? <Nothing /> : formatMoney(pricePerHour, currency)),
+        },
+      ]}
     />
   );
 }
@@ -100,12 +52,86 @@ export function ImagesTab(): ReactElement {
   return (
     <CatalogTable
       of={imageKind}
+      query={useApi(Images, {})}
       select={(data) => data.images}
       remove={(name) => api.request(DeleteImage, { name })}
-      column={{
-        header: 'Requirements',
-        cell: ({ requirements }) => <code title={requirements.join('\n')}>{requirements.join(', ')}</code>,
-      }}
+      empty="No job can run until there is an image."
+      columns={[
+        {
+          header: 'Container image',
+          secondary: true,
+          cell: ({ address }) => (address ? <code title={address}>{address}</code> : <Nothing />),
+        },
+        {
+          header: 'Requirements',
+          cell: ({ requirements }) => <code title={requirements.join('\n')}>{requirements.join(', ')}</code>,
+        },
+      ]}
+    />
+  );
+}
+
+function VolumeState({ sync, writableBy }: ResultOf<typeof Volumes>['volumes'][number]): ReactElement {
+  if (!sync)
+    return writableBy.length > 0 ? (
+      <>
+        Writable by <Tags of={writableBy} />
+      </>
+    ) : (
+      <Nothing>Read-only</Nothing>
+    );
+  if (sync.error) {
+    return (
+      <RowName detail={<span title={sync.error}>{sync.error}</span>}>
+        <Tag tone="danger">Sync failed</Tag>
+      </RowName>
+    );
+  }
+  if (!sync.commit || !sync.syncedAt) return <Nothing>Fetching…</Nothing>;
+  return (
+    <>
+      <code>{sync.commit.slice(0, 8)}</code>{' '}
+      <span className="muted">
+        <Time at={sync.syncedAt} />
+      </span>
+    </>
+  );
+}
+
+export function VolumesTab(): ReactElement {
+  const blocked = useNotAdmin();
+  const typeOf = (manifest: unknown): string =>
+    volumeTypes[(manifest as ManifestDocument).spec.type as keyof typeof volumeTypes];
+  return (
+    <CatalogTable
+      of={volumeKind}
+      query={useApi(Volumes, {}, { on: ['PLATFORM'] })}
+      select={(data) => data.volumes}
+      remove={(name) => api.request(DeleteVolume, { name })}
+      consequence="Workloads no longer get it. Its files stay where they are, and a new volume of this name starts without them."
+      empty="A volume gives jobs a disk, an NFS share, a folder of the machine, a git repository or variables."
+      columns={[
+        {
+          header: 'Source',
+          cell: ({ source, manifest }) => (
+            <RowName detail={<code title={source}>{source}</code>}>{typeOf(manifest)}</RowName>
+          ),
+        },
+        { header: 'State', secondary: true, cell: (row) => <VolumeState {...row} /> },
+      ]}
+      edit={({ name, sync, manifest }) => (
+        <>
+          {sync && (
+            <Action
+              look="icon"
+              icon={IconRefresh}
+              blocked={blocked}
+              run={() => api.request(SyncVolume, { name })}
+            >{`Sync ${name}`}</Action>
+          )}
+          <EditAction inRow of={volumeKind} manifest={manifest} />
+        </>
+      )}
     />
   );
 }

@@ -4,10 +4,12 @@ import { Paging, useApi } from '@/api/api.ts';
 import { formatSize } from '@/lib/format.ts';
 import { groupRoute } from '@/lib/routes.ts';
 import { Empty } from '@/ui/empty.tsx';
+import { UseCell } from '@/ui/stats.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
+import { type Column, RowName } from '@/ui/table/table.tsx';
 import { byName, type CommonField, useList } from '@/ui/table/use-list.ts';
-import { QuotaUse } from '../overview/quota.tsx';
+import { Nothing, Tag } from '@/ui/text.tsx';
+import { QuotaUse, resources } from '../overview/quota.tsx';
 import { groupKind } from './kinds.ts';
 import { CreateAction } from './manifest-dialog.tsx';
 
@@ -15,7 +17,7 @@ const Groups = graphql(
   `
   query Groups($search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String) {
     groups(search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
-      totalCount pageInfo { ...Paging } nodes { ...QuotaUse description createdAt members { role } }
+      totalCount pageInfo { ...Paging } nodes { ...QuotaUse description members { role } }
     }
   }
 `,
@@ -23,23 +25,6 @@ const Groups = graphql(
 );
 
 type GroupColumn = Column<ResultOf<typeof Groups>['groups']['nodes'][number], CommonField>;
-
-function usage(
-  header: string,
-  key: 'cpu' | 'memory' | 'gpu',
-  format: (amount: number) => string = String,
-): GroupColumn {
-  return {
-    header,
-    width: 140,
-    secondary: true,
-    cell: ({ reserved, quota }) => (
-      <>
-        {format(reserved[key])} {quota[key] !== null && <span className="muted">of {format(quota[key])}</span>}
-      </>
-    ),
-  };
-}
 
 const columns: GroupColumn[] = [
   {
@@ -51,16 +36,31 @@ const columns: GroupColumn[] = [
       </RowName>
     ),
   },
-  { header: 'Members', width: 100, cell: ({ members }) => members.length },
-  usage('CPU', 'cpu'),
-  usage('Memory', 'memory', formatSize),
-  usage('GPU', 'gpu'),
-  createdColumn,
+  ...resources.map(
+    ({ key, label, format }): GroupColumn => ({
+      header: label,
+      width: key === 'memory' ? 160 : 110,
+      secondary: true,
+      cell: ({ reserved, quota }) => <UseCell used={reserved[key]} most={quota[key]} format={format} />,
+    }),
+  ),
+  {
+    header: 'Storage',
+    width: 160,
+    secondary: true,
+    cell: (row) => <UseCell used={row.storageUsed} most={row.storageQuota} format={formatSize} />,
+  },
+  {
+    header: 'Waiting',
+    width: 80,
+    cell: ({ waitingCount }) => (waitingCount > 0 ? <Tag tone="warning">{waitingCount}</Tag> : <Nothing />),
+  },
+  { header: 'Members', width: 90, secondary: true, cell: ({ members }) => members.length },
 ];
 
-export function GroupsTab(): ReactElement {
+export function GroupsPanel(): ReactElement {
   const list = useList({ ...byName, prefix: 'groups.' });
-  const query = useApi(Groups, list.variables, { smooth: true });
+  const query = useApi(Groups, list.variables, { on: ['PLATFORM'], smooth: true, every: 15_000 });
   const create = <CreateAction of={groupKind} />;
   return (
     <ListTable

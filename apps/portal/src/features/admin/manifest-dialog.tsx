@@ -1,27 +1,30 @@
-import { Grid, Textarea, TextInput } from '@mantine/core';
+import { TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
-import { graphql } from '@slipway/client/graphql';
-import { badInput } from '@slipway/specs/errors';
 import { IconPencil, IconPlus } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
-import { api } from '@/api/api.ts';
 import type { ManifestDocument } from '@/lib/manifest.ts';
 import { cliLine } from '@/lib/shell.ts';
-import { useViewer } from '@/shell/viewer.ts';
+import { managedGroups, useViewer } from '@/shell/viewer.ts';
 import { DialogAction } from '@/ui/action.tsx';
-import { codeField, DialogForm } from '@/ui/form/form.tsx';
+import { DialogForm } from '@/ui/form/form.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
+import { applyManifest, createFromManifest } from './apply.ts';
 import type { EditableKind } from './kinds.ts';
-import { textOf, withTexts } from './spec-fields.ts';
+import { fieldFor, type SpecField, textOf, withTexts } from './spec-fields.ts';
+import { SpecInputs } from './spec-inputs.tsx';
 
-const Apply = graphql(`
-  mutation ApplyManifest($document: JSON!, $dryRun: Boolean) {
-    applyManifests(input: { manifests: [{ document: $document }], dryRun: $dryRun }) { results { action } }
-  }
-`);
+/** A group's admin sees less, and chooses the owner among their own groups. */
+function useFields({ fields }: EditableKind): SpecField[] {
+  const viewer = useViewer();
+  if (viewer.isAdmin) return fields;
+  const choices = Object.fromEntries(managedGroups(viewer).map((group) => [group, group]));
+  return fields
+    .filter(({ adminOnly }) => !adminOnly)
+    .map((field) => (field.path === 'owner' ? { ...field, choices } : field));
+}
 
 function ManifestDialog({
-  of: { kind, noun, fields },
+  of,
   before,
   onClose,
 }: {
@@ -29,10 +32,12 @@ function ManifestDialog({
   before?: ManifestDocument;
   onClose: () => void;
 }): ReactElement {
+  const { kind, noun } = of;
+  const fields = useFields(of);
   const form = useForm({
     initialValues: {
       name: before?.metadata.name ?? '',
-      texts: fields.map((field) => textOf(before?.spec ?? {}, field)),
+      texts: fields.map((field) => (before ? textOf(before.spec, field) : (Object.keys(field.choices ?? {})[0] ?? ''))),
     },
     validate: { name: required(`Give the ${noun} a name.`) },
   });
@@ -44,18 +49,11 @@ function ManifestDialog({
     spec: withTexts(before?.spec ?? {}, fields, form.values.texts),
   };
 
-  async function send(): Promise<void> {
-    // Applying does not mind a name in use: it would overwrite what has it.
-    const trial = before ? undefined : await api.request(Apply, { document, dryRun: true });
-    if (trial?.applyManifests.results.some(({ action }) => action !== 'CREATED'))
-      throw badInput('name', `is taken. Choose another, or edit that ${noun}.`);
-    await api.request(Apply, { document });
-    onClose();
-  }
-  const submission = useSubmit(form, send, (path) => {
-    const index = fields.findIndex((field) => `${path}.`.startsWith(`${field.path}.`));
-    return index < 0 ? undefined : `texts.${index}`;
-  });
+  const submission = useSubmit(
+    form,
+    () => (before ? applyManifest(document) : createFromManifest(document, noun)).then(onClose),
+    (path) => fieldFor(path, fields, form.values.texts),
+  );
 
   return (
     <DialogForm
@@ -67,24 +65,7 @@ function ManifestDialog({
       manifest={document}
     >
       {!before && <TextInput label="Name" autoComplete="off" data-autofocus {...form.getInputProps('name')} />}
-      <Grid>
-        {fields.map(({ path, type, ...shown }, index) => (
-          <Grid.Col key={path} span={type === 'amount' ? 4 : 12}>
-            {type === 'lines' ? (
-              <Textarea
-                autosize
-                minRows={3}
-                maxRows={10}
-                {...shown}
-                {...codeField}
-                {...form.getInputProps(`texts.${index}`)}
-              />
-            ) : (
-              <TextInput autoComplete="off" {...shown} {...form.getInputProps(`texts.${index}`)} />
-            )}
-          </Grid.Col>
-        ))}
-      </Grid>
+      <SpecInputs fields={fields} form={form} isNew={!before} />
     </DialogForm>
   );
 }
@@ -94,12 +75,22 @@ export function useNotAdmin(): string | false {
   return !useViewer().isAdmin && 'Only an administrator may do this.';
 }
 
+/** The same for one entry, or without a manifest for making one. A group's admins keep what their group owns. */
+export function useNotKeeper({ canBeOwned }: Pick<EditableKind, 'canBeOwned'>, manifest?: unknown): string | false {
+  const viewer = useViewer();
+  const blocked = useNotAdmin();
+  if (!blocked || !canBeOwned) return blocked;
+  const owner = (manifest as ManifestDocument | undefined)?.spec.owner;
+  const isKeeper = managedGroups(viewer).some((group) => !manifest || group === owner);
+  return !isKeeper && 'Only an administrator, or an admin of the group that owns it, may do this.';
+}
+
 export function CreateAction({ of }: { of: EditableKind }): ReactElement {
   return (
     <DialogAction
       look="small"
       icon={IconPlus}
-      blocked={useNotAdmin()}
+      blocked={useNotKeeper(of)}
       dialog={(close) => <ManifestDialog of={of} onClose={close} />}
     >{`New ${of.noun}`}</DialogAction>
   );
@@ -119,7 +110,7 @@ export function EditAction({
     <DialogAction
       look={inRow ? 'icon' : 'plain'}
       icon={IconPencil}
-      blocked={useNotAdmin()}
+      blocked={useNotKeeper(of, manifest)}
       dialog={(close) => <ManifestDialog of={of} before={before} onClose={close} />}
     >
       {inRow ? `Edit ${before.metadata.name}` : 'Edit'}

@@ -1,4 +1,4 @@
-import { Select, TextInput } from '@mantine/core';
+import { TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
 import { graphql } from '@slipway/client/graphql';
 import { IconPencil, IconPlus, IconUserMinus } from '@tabler/icons-react';
@@ -15,9 +15,12 @@ import { localPage } from '@/ui/table/list-params.ts';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, RowName } from '@/ui/table/table.tsx';
 import { useList } from '@/ui/table/use-list.ts';
+import { Tag } from '@/ui/text.tsx';
+import { InviteAction } from '../identity/invitations.tsx';
+import { type Role, RoleSelect, roleOptions, roles } from '../identity/roles.tsx';
 
 const Members = graphql(
-  'query Members($group: String!) { group(name: $group) { members { role user { username displayName } } } }',
+  'query Members($group: String!) { group(name: $group) { members { role fromSso user { username displayName isDisabled } } } }',
 );
 const SetMembership = graphql(
   'mutation SetMembership($input: SetMembershipInput!) { setMembership(input: $input) { group { id } } }',
@@ -26,18 +29,11 @@ const RemoveMembership = graphql(
   'mutation RemoveMembership($input: RemoveMembershipInput!) { removeMembership(input: $input) { group { id } } }',
 );
 
-const roles = ['VIEWER', 'MEMBER', 'ADMIN'] as const;
-const roleOptions = roles.map((value) => ({ value, label: humanize(value) }));
-const powers = {
-  VIEWER: "Sees the group's projects, and changes nothing.",
-  MEMBER: 'Runs jobs, deploys models and calls endpoints.',
-  ADMIN: 'Does what a member does, and manages members and projects.',
-};
-
 interface Member {
   name: string;
   description: string | null;
-  role: (typeof roles)[number];
+  role: Role;
+  note: string | false;
 }
 
 function MemberDialog({
@@ -64,7 +60,7 @@ function MemberDialog({
       command={cliLine('member', 'add', group, input.username || 'USERNAME', '--role', input.role.toLowerCase())}
     >
       {!member && <TextInput label="Username" autoComplete="off" data-autofocus {...form.getInputProps('username')} />}
-      <Select label="Role" description={powers[input.role]} data={roleOptions} {...form.getInputProps('role')} />
+      <RoleSelect {...form.getInputProps('role')} />
     </DialogForm>
   );
 }
@@ -80,7 +76,15 @@ export function MembersPanel({ group, canManage }: { group: string; canManage: b
       sort: 'NAME',
       cell: ({ name, description }) => <RowName detail={description}>{name}</RowName>,
     },
-    { header: 'Role', width: 120, cell: ({ role }) => humanize(role) },
+    {
+      header: 'Role',
+      width: 220,
+      cell: ({ role, note }) => (
+        <>
+          {humanize(role)} {note && <Tag>{note}</Tag>}
+        </>
+      ),
+    },
     {
       header: '',
       width: 96,
@@ -118,10 +122,11 @@ export function MembersPanel({ group, canManage }: { group: string; canManage: b
       columns={columns}
       rowKey={({ name }) => name}
       select={(data) => {
-        const members = data.group.members.map(({ role, user }) => ({
+        const members = data.group.members.map(({ role, fromSso, user }) => ({
           name: user.username,
           description: user.displayName,
           role,
+          note: user.isDisabled ? 'Disabled' : fromSso && 'Single sign-on',
         }));
         return localPage(
           members.filter(({ role }) => !wanted || role === wanted),
@@ -130,14 +135,17 @@ export function MembersPanel({ group, canManage }: { group: string; canManage: b
       }}
       filters={<ChoiceFilter list={list} name="role" label="Role" any="Any role" options={roleOptions} />}
       actions={
-        <DialogAction
-          look="small"
-          icon={IconPlus}
-          blocked={blocked}
-          dialog={(close) => <MemberDialog group={group} onClose={close} />}
-        >
-          Add a member
-        </DialogAction>
+        <>
+          <InviteAction group={group} blocked={blocked} />
+          <DialogAction
+            look="small"
+            icon={IconPlus}
+            blocked={blocked}
+            dialog={(close) => <MemberDialog group={group} onClose={close} />}
+          >
+            Add a member
+          </DialogAction>
+        </>
       }
       empty={<Empty>Add a member by their username. Until then only administrators see this group's projects.</Empty>}
     />

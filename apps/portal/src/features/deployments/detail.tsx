@@ -13,6 +13,7 @@ import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
 import { TextLink, Time } from '@/ui/text.tsx';
+import { SamplesTab } from '../usage/samples.tsx';
 import { type Deployment, DeploymentQuery } from './query.ts';
 import { ReplicasPanel } from './replicas.tsx';
 import { RevisionsTab } from './revisions.tsx';
@@ -95,6 +96,7 @@ function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement
           ),
           Device: deviceOf(deployment),
           Replicas: revision.minReplicas,
+          Volumes: revision.workload.volumes.join(', '),
           Batching: batching.maxSize > 1 ? `Up to ${batching.maxSize} rows, ${batching.maxWaitMs} ms wait` : 'Off',
           Made: (
             <>
@@ -113,6 +115,7 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
   const tabs = [
     { id: 'try', label: 'Try it', content: <TryIt deployment={deployment} /> },
     { id: 'log', label: 'Log', content: <LogViewer workload={revision.workload} /> },
+    { id: 'resources', label: 'Resources', content: <SamplesTab workload={revision.workload} /> },
     { id: 'revisions', label: 'Revisions', count: revision.number, content: <RevisionsTab name={name} /> },
     { id: 'manifest', label: 'Manifest', content: <ManifestPanel manifest={manifest} /> },
   ];
@@ -124,7 +127,7 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
       crumbs={[{ label: 'Deployments', href: routes.deployments }]}
       actions={<DeploymentActions deployment={deployment} />}
     >
-      <Why subject="deployment" of={deployment} />
+      <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload.queuePosition }} />
       <Split
         aside={
           <>

@@ -1,6 +1,7 @@
 import { DEFAULT_INSTANCE_TYPE } from '@slipway/specs/defaults';
 import { type ManifestDocument, manifestOf } from '../../lib/manifest.ts';
 import { cliLine, flag, shellQuote, unless } from '../../lib/shell.ts';
+import { type QueueDraft, toQueueFlags, toQueueSpec } from '../admission/draft.ts';
 import { type EnvRow, toEnvFlags, toEnvInput, toEnvSpec } from '../secrets/env.ts';
 
 /** Not a valid name, so no runtime can have it. */
@@ -10,7 +11,7 @@ export const ANY_RUNTIME = '*';
 type Typed = number | string;
 
 /** The deployment form's values. */
-export type DeploymentDraft = {
+export type DeploymentDraft = QueueDraft & {
   name: string;
   modelUri: string;
   runtime: string;
@@ -35,6 +36,8 @@ export const blankDeployment: DeploymentDraft = {
   maxWaitMs: 0,
   allowCpuFallback: false,
   readyTimeout: '10m',
+  priority: 'NORMAL',
+  volumes: [],
   env: [],
 };
 
@@ -51,6 +54,8 @@ export function deploymentSpec(draft: DeploymentDraft) {
     allowCpuFallback: draft.allowCpuFallback || undefined,
     readyTimeout: draft.readyTimeout.trim() || undefined,
     env: toEnvInput(draft.env),
+    priority: unless('NORMAL', draft.priority),
+    volumes: draft.volumes?.length ? draft.volumes : undefined,
   };
 }
 
@@ -58,7 +63,7 @@ export function deploymentManifest(project: string, draft: DeploymentDraft): Man
   return manifestOf(
     'Deployment',
     { name: draft.name.trim(), project },
-    { ...deploymentSpec(draft), env: toEnvSpec(draft.env) },
+    { ...deploymentSpec(draft), ...toQueueSpec(draft), env: toEnvSpec(draft.env) },
   );
 }
 
@@ -68,8 +73,10 @@ export function deployCommand(project: string, draft: DeploymentDraft, before = 
   const dropsRuntime = draft.runtime === ANY_RUNTIME && before.runtime !== ANY_RUNTIME;
   // No flag takes anything away.
   if (dropsVariable || dropsRuntime) return cliLine('apply', '-f', 'deployment.yaml', '--wait');
-  const changed = (name: string, key: Exclude<keyof DeploymentDraft, 'env' | 'allowCpuFallback'>): string[] =>
-    flag(name, unless(before[key], draft[key]));
+  const changed = (
+    name: string,
+    key: Exclude<keyof DeploymentDraft, 'env' | 'allowCpuFallback' | 'volumes'>,
+  ): string[] => flag(name, unless(before[key], draft[key]));
   const fallback = `--${draft.allowCpuFallback ? '' : 'no-'}allow-cpu-fallback`;
   return cliLine(
     '-p',
@@ -84,6 +91,7 @@ export function deployCommand(project: string, draft: DeploymentDraft, before = 
     ...changed('max-batch-wait-ms', 'maxWaitMs'),
     ...(draft.allowCpuFallback === before.allowCpuFallback ? [] : [fallback]),
     ...changed('ready-timeout', 'readyTimeout'),
+    ...toQueueFlags(draft, before),
     ...toEnvFlags(draft.env),
     '--wait',
   );

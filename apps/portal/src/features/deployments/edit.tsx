@@ -24,6 +24,8 @@ function draftOf({ name, manifest, revision }: Deployment): DeploymentDraft {
     ...revision.batching,
     allowCpuFallback: revision.allowCpuFallback,
     readyTimeout: formatTimeout(revision.readyTimeoutSeconds),
+    priority: revision.workload.priority,
+    volumes: revision.workload.volumes,
     env: toEnvRows(revision.env),
   };
 }

@@ -8,6 +8,8 @@ import { useProject } from '@/shell/project.tsx';
 import { codeField, FormSection, PageForm } from '@/ui/form/form.tsx';
 import { rowField } from '@/ui/form/rows.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
+import { PrioritySelect, VolumesSelect } from '../admission/fields.tsx';
+import { QuotaPreview } from '../admission/quota-preview.tsx';
 import { InstanceTypeSelect, RuntimeSelect } from '../catalog/selects.tsx';
 import { EnvField, envRules } from '../secrets/env-field.tsx';
 import { type DeploymentDraft, deployCommand, deploymentManifest, deploymentSpec } from './draft.ts';
@@ -95,7 +97,9 @@ export function DeploymentForm({
             {...countField}
             {...form.getInputProps('replicas')}
           />
+          <PrioritySelect {...form.getInputProps('priority')} />
         </SimpleGrid>
+        <QuotaPreview instanceType={draft.instanceType} replicas={Number(draft.replicas) || 1} />
         <Checkbox
           label="Allow CPU fallback"
           description="On an instance type with a GPU, serve from the CPU if CUDA cannot load. Otherwise it fails."
@@ -124,6 +128,7 @@ export function DeploymentForm({
             {...form.getInputProps('readyTimeout')}
           />
         </SimpleGrid>
+        <VolumesSelect {...form.getInputProps('volumes')} />
         <EnvField form={form} />
       </FormSection>
     </PageForm>

@@ -12,7 +12,9 @@ export const DeploymentQuery = graphql(`
           batching { maxSize maxWaitMs }
           env { name value secret key }
           modelVersion { version model { name } }
-          workload { id state logUrl resources { cpu memory gpu } replicas { name ready restarts message } }
+          workload {
+            id state logUrl priority queuePosition volumes resources { cpu memory gpu } replicas { name ready restarts message }
+          }
         }
       }
     }

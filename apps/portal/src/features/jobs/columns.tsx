@@ -7,7 +7,7 @@ import { Elapsed, Time } from '@/ui/text.tsx';
 
 export const JobRow = graphql(`
   fragment JobRow on Job {
-    id name commandLine state reason message instanceType createdBy { username } createdAt startedAt finishedAt
+    id name commandLine state reason message queuePosition instanceType createdBy { username } createdAt startedAt finishedAt
   }
 `);
 

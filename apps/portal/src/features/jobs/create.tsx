@@ -12,6 +12,8 @@ import { checkRowName, Rows, rowField } from '@/ui/form/rows.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
 import { Loaded } from '@/ui/loaded.tsx';
 import { Page } from '@/ui/page.tsx';
+import { PrioritySelect, VolumesSelect } from '../admission/fields.tsx';
+import { QuotaPreview } from '../admission/quota-preview.tsx';
 import { ImageSelect, InstanceTypeSelect } from '../catalog/selects.tsx';
 import { toEnvInput, toEnvRows } from '../secrets/env.ts';
 import { EnvField, envRules } from '../secrets/env-field.tsx';
@@ -27,10 +29,15 @@ const SubmitJob = graphql(`
 const EarlierJob = graphql(`
   query EarlierJob($id: ID!) {
     job(id: $id) {
-      name commandLine image instanceType timeoutSeconds retries source { id } env { name value secret key } inputs { name uri }
+      name commandLine image instanceType timeoutSeconds retries priority manifest
+      source { id } env { name value secret key } inputs { name uri }
     }
   }
 `);
+
+const UsualTimeout = graphql(
+  'query UsualTimeout($project: String!) { project(name: $project) { group { jobTimeoutSeconds } } }',
+);
 
 function draftOf(job: ResultOf<typeof EarlierJob>['job']): JobDraft {
   const { name, image, instanceType } = job;
@@ -43,6 +50,8 @@ function draftOf(job: ResultOf<typeof EarlierJob>['job']): JobDraft {
     sourceUri: '',
     timeout: formatTimeout(job.timeoutSeconds ?? 0),
     retries: job.retries,
+    priority: job.priority,
+    volumes: (job.manifest as { spec: { volumes?: string[] } }).spec.volumes,
     env: toEnvRows(job.env),
     inputs: job.inputs.map((input) => ({ id: input.name, name: input.name, value: input.uri })),
   };
@@ -71,14 +80,17 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
     },
   });
   const draft = form.values;
+  const usualTimeout = useApi(UsualTimeout, { project }).data?.project.group.jobTimeoutSeconds;
 
   async function send(): Promise<void> {
-    const { from, image, instanceType } = draft;
+    const { from, image, instanceType, priority, volumes } = draft;
     const uploaded = from === 'folder' && source ? await uploadSource(project, source, setSent) : undefined;
     const input = {
       project,
       image,
       instanceType,
+      priority,
+      volumes,
       name: jobName(draft),
       run: draft.run.trim(),
       sourceTreeId: from === 'same' ? earlierTreeId : uploaded,
@@ -120,7 +132,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
             <TextInput label="Name" placeholder={jobName(draft)} autoComplete="off" {...form.getInputProps('name')} />
             <TextInput
               label="Timeout"
-              placeholder="24h"
+              placeholder={usualTimeout === undefined ? undefined : formatTimeout(usualTimeout ?? 0)}
               description="Like 90s or 1h30m. 0 is no limit."
               autoComplete="off"
               {...form.getInputProps('timeout')}
@@ -140,7 +152,9 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
           <SimpleGrid cols={{ base: 1, xs: 2 }}>
             <ImageSelect {...form.getInputProps('image')} />
             <InstanceTypeSelect {...form.getInputProps('instanceType')} />
+            <PrioritySelect {...form.getInputProps('priority')} />
           </SimpleGrid>
+          <QuotaPreview instanceType={draft.instanceType} />
         </FormSection>
         <FormSection title="What it is given">
           <Rows
@@ -170,6 +184,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
               </>
             )}
           </Rows>
+          <VolumesSelect {...form.getInputProps('volumes')} />
           <EnvField form={form} />
         </FormSection>
       </PageForm>

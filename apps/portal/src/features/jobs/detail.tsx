@@ -3,7 +3,7 @@ import { IconPencil, IconPlayerStop, IconRepeat } from '@tabler/icons-react';
 import { redirect, useRouter } from 'next/navigation';
 import type { ReactElement } from 'react';
 import { api, useApi } from '@/api/api.ts';
-import { formatResources, formatTimeout } from '@/lib/format.ts';
+import { formatResources, formatTimeout, humanize } from '@/lib/format.ts';
 import { projectRoutes } from '@/lib/routes.ts';
 import { useParam } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
@@ -15,6 +15,7 @@ import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
 import { TextLink, Time } from '@/ui/text.tsx';
+import { SamplesTab } from '../usage/samples.tsx';
 import { OutputsPanel, OutputsTab, SourceTab } from './outputs.tsx';
 import { type Job, JobQuery } from './query.ts';
 import { Timeline } from './timeline.tsx';
@@ -98,6 +99,9 @@ function JobFacts({ job }: { job: Job }): ReactElement {
               {job.instanceType} <span className="muted">{formatResources(resources)}</span>
             </>
           ),
+          Priority: job.priority !== 'NORMAL' && humanize(job.priority),
+          Quota: job.isBorrowing && 'Borrowed, so it may be preempted',
+          Volumes: job.volumes.join(', '),
           Timeout: job.timeoutSeconds ? formatTimeout(job.timeoutSeconds) : 'None',
           Retries: job.retries > 0 && job.retries,
           'Exit code': job.exitCode,
@@ -122,6 +126,7 @@ function JobView({ job }: { job: Job }): ReactElement {
     ...(job.source
       ? [{ id: 'source', label: 'Source', count: job.source.fileCount, content: <SourceTab job={job} /> }]
       : []),
+    { id: 'resources', label: 'Resources', content: <SamplesTab workload={job.workload} /> },
     { id: 'manifest', label: 'Manifest', content: <ManifestPanel manifest={job.manifest} /> },
   ];
   return (
@@ -149,6 +154,11 @@ function JobView({ job }: { job: Job }): ReactElement {
 }
 
 export function JobPage(): ReactElement {
-  const query = useApi(JobQuery, { id: useParam('id') }, { on: ['JOB', 'MODEL'] });
+  // Its place in the queue also moves with the group's other projects, of which this page hears nothing.
+  const query = useApi(
+    JobQuery,
+    { id: useParam('id') },
+    { on: ['JOB', 'MODEL'], every: (data) => data.job.state === 'WAITING' && 5000 },
+  );
   return <Loaded query={query}>{({ job }) => <JobView job={job} />}</Loaded>;
 }

@@ -2,10 +2,11 @@ import { DEFAULT_IMAGE, DEFAULT_INSTANCE_TYPE } from '@slipway/specs/defaults';
 import { toName } from '../../lib/format.ts';
 import { type ManifestDocument, manifestOf } from '../../lib/manifest.ts';
 import { cliLine, flag, unless } from '../../lib/shell.ts';
+import { type QueueDraft, toQueueFlags, toQueueSpec } from '../admission/draft.ts';
 import { type EnvRow, toEnvFlags, toEnvSpec } from '../secrets/env.ts';
 
 /** The job form's values. */
-export type JobDraft = {
+export type JobDraft = QueueDraft & {
   name: string;
   run: string;
   /** `same` is the source of the job that the form was filled from. */
@@ -27,6 +28,7 @@ export const blankJob: JobDraft = {
   sourceUri: '',
   image: DEFAULT_IMAGE,
   instanceType: DEFAULT_INSTANCE_TYPE,
+  priority: 'NORMAL',
   timeout: '',
   retries: '',
   env: [],
@@ -60,6 +62,7 @@ export function jobCommand(project: string, draft: JobDraft, folder?: string): s
     ...flag('timeout', draft.timeout.trim()),
     ...flag('retries', Number(draft.retries) || undefined),
     ...draft.inputs.flatMap(({ name, value }) => flag('input', `${name.trim()}=${value.trim()}`)),
+    ...toQueueFlags(draft),
     ...toEnvFlags(draft.env),
     '--wait',
     '--',
@@ -68,7 +71,7 @@ export function jobCommand(project: string, draft: JobDraft, folder?: string): s
 }
 
 export function jobManifest(project: string, draft: JobDraft, folder?: string): ManifestDocument {
-  return manifestOf(
+  const manifest = manifestOf(
     'Job',
     { name: jobName(draft), project },
     {
@@ -82,4 +85,6 @@ export function jobManifest(project: string, draft: JobDraft, folder?: string): 
       env: toEnvSpec(draft.env),
     },
   );
+  // Not with the rest, since here an empty list says something.
+  return { ...manifest, spec: { ...manifest.spec, ...toQueueSpec(draft) } };
 }

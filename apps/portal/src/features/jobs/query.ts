@@ -4,7 +4,7 @@ export const JobQuery = graphql(`
   query Job($id: ID!) {
     job(id: $id) {
       id name commandLine state reason message exitCode canCancel image instanceType timeoutSeconds retries manifest
-      createdAt admittedAt startedAt finishedAt
+      priority queuePosition isBorrowing volumes createdAt admittedAt startedAt finishedAt
       project { name }
       createdBy { username }
       rerunOf { id }

@@ -2,6 +2,7 @@ import { graphql } from '@slipway/client/graphql';
 import { IconPlus } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { useApi } from '@/api/api.ts';
+import { groupRoute } from '@/lib/routes.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Action } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
@@ -48,7 +49,10 @@ export function OverviewPage(): ReactElement {
           {deployments.nodes.length === 0 && (
             <FirstSteps trained={succeeded.nodes.length > 0} registered={models.nodes.length > 0} />
           )}
-          <QuotaPanel group={group} />
+          <QuotaPanel
+            group={group}
+            actions={<TextLink href={`${groupRoute(group.name)}?tab=queue`}>Its queue</TextLink>}
+          />
           <Panel title="Recent jobs" actions={<TextLink href={routes.jobs}>All jobs</TextLink>}>
             {jobs.nodes.length > 0 ? (
               <Table

@@ -2,13 +2,16 @@ import { type FragmentOf, graphql } from '@slipway/client/graphql';
 import type { ReactElement, ReactNode } from 'react';
 import { formatSize } from '@/lib/format.ts';
 import { Panel } from '@/ui/page.tsx';
-import { Stat, Stats } from '@/ui/stats.tsx';
+import { Stats, UseStat } from '@/ui/stats.tsx';
 
-export const QuotaUse = graphql(
-  'fragment QuotaUse on Group { name quota { cpu memory gpu } reserved { cpu memory gpu } }',
-);
+export const QuotaUse = graphql(`
+  fragment QuotaUse on Group {
+    name quota { cpu memory gpu } borrowLimit { cpu memory gpu } reserved { cpu memory gpu }
+    storageQuota storageUsed maxDeployments activeDeployments waitingCount
+  }
+`);
 
-const resources = [
+export const resources = [
   { key: 'cpu', label: 'CPU', format: String },
   { key: 'memory', label: 'Memory', format: formatSize },
   { key: 'gpu', label: 'GPU', format: String },
@@ -24,21 +27,20 @@ export function QuotaPanel({
   return (
     <Panel title={`Reserved by group ${group.name}`} actions={actions}>
       <Stats>
-        {resources.map(({ key, label, format }) => {
-          const [used, most] = [group.reserved[key], group.quota[key]];
-          const share = most ? used / most : 0;
-          return (
-            <Stat
-              key={key}
-              label={label}
-              note={most === null ? 'no limit' : `of ${format(most)}`}
-              share={share}
-              tone={share >= 0.9 ? 'warning' : 'accent'}
-            >
-              {format(used)}
-            </Stat>
-          );
-        })}
+        {resources.map(({ key, label, format }) => (
+          <UseStat
+            key={key}
+            label={label}
+            used={group.reserved[key]}
+            most={group.quota[key]}
+            format={format}
+            more={group.borrowLimit[key] > 0 ? `, ${format(group.borrowLimit[key])} to borrow` : ''}
+          />
+        ))}
+        <UseStat label="Storage" used={group.storageUsed} most={group.storageQuota} format={formatSize} />
+        {group.maxDeployments !== null && (
+          <UseStat label="Deployments" used={group.activeDeployments} most={group.maxDeployments} />
+        )}
       </Stats>
     </Panel>
   );

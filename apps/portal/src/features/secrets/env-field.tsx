@@ -5,7 +5,7 @@ import { graphql } from '@slipway/client/graphql';
 import { allPages } from '@slipway/client/pages';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import { api } from '@/api/api.ts';
+import { api, useApi } from '@/api/api.ts';
 import { useProject } from '@/shell/project.tsx';
 import { codeField } from '@/ui/form/form.tsx';
 import { checkRowName, Rows } from '@/ui/form/rows.tsx';
@@ -21,6 +21,10 @@ const SecretKeys = graphql(`
     }
   }
 `);
+
+const SharedKeys = graphql(
+  'query SharedKeys($project: String!) { sharedSecrets(project: $project) { name type keys } }',
+);
 
 const sources = [
   { value: 'text', label: 'Text' },
@@ -40,7 +44,10 @@ function SecretSelect({ label, field }: { label: string; field: object }): React
     queryFn: () => allPages(async (after) => (await api.request(SecretKeys, { project, after })).project.secrets),
     meta: { on: ['SECRET'] },
   });
-  const references = data.flatMap(({ name, keys }) => keys.map((key) => secretReference(name, key)));
+  const shared = (useApi(SharedKeys, { project }).data?.sharedSecrets ?? []).filter(
+    ({ name, type }) => (type === 'OPAQUE' || type === 'CLOUD') && !data.some((own) => own.name === name),
+  );
+  const references = [...data, ...shared].flatMap(({ name, keys }) => keys.map((key) => secretReference(name, key)));
   return (
     <Select
       flex={1}

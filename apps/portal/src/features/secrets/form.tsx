@@ -1,18 +1,25 @@
-import { Textarea, TextInput } from '@mantine/core';
+import { TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
-import { randomId } from '@mantine/hooks';
 import { graphql } from '@slipway/client/graphql';
 import { allPages } from '@slipway/client/pages';
-import { DEFAULT_SECRET_KEY } from '@slipway/specs/defaults';
 import { badInput } from '@slipway/specs/errors';
+import type { SecretType } from '@slipway/specs/secret-types';
 import type { ReactElement } from 'react';
 import { api } from '@/api/api.ts';
 import { manifestOf } from '@/lib/manifest.ts';
-import { cliLine } from '@/lib/shell.ts';
+import { cliLine, unless } from '@/lib/shell.ts';
 import { useProject } from '@/shell/project.tsx';
 import { codeField, DialogForm } from '@/ui/form/form.tsx';
-import { checkRowName, Rows, rowField } from '@/ui/form/rows.tsx';
+import { rowField } from '@/ui/form/rows.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
+import {
+  emptyRows,
+  SecretTypeField,
+  SecretValuesField,
+  toSecretData,
+  toSecretFlags,
+  valueRules,
+} from './values-field.tsx';
 
 const SetSecret = graphql(`
   mutation SetSecret($input: SetSecretInput!) { setSecret(input: $input) { secret { name } } }
@@ -39,81 +46,47 @@ export function SecretDialog({
   secret,
   onClose,
 }: {
-  secret?: { name: string; keys: string[] };
+  secret?: { name: string; type: string; keys: string[] };
   onClose: () => void;
 }): ReactElement {
   const { project } = useProject();
   const form = useForm({
     initialValues: {
       name: secret?.name ?? '',
-      data: (secret?.keys ?? [DEFAULT_SECRET_KEY]).map((name) => ({ id: name, name, value: '' })),
+      type: (secret?.type.toLowerCase() ?? 'opaque') as SecretType,
+      data: emptyRows(secret?.keys),
     },
-    validate: {
-      name: required('Give the secret a name.'),
-      data: { name: (name, { data }) => checkRowName(name, data), value: required('Enter a value.') },
-    },
+    validate: { name: required('Give the secret a name.'), data: valueRules },
   });
-  const name = form.values.name.trim();
-  const rows = form.values.data;
-  const data = rows.map((row) => ({ key: row.name.trim(), value: row.value }));
+  const draft = form.values;
+  const name = draft.name.trim();
   async function send(): Promise<void> {
     if (!secret) await refuseTakenName(project, name);
-    await api.request(SetSecret, { input: { project, name, data } });
+    const data = Object.entries(toSecretData(draft)).map(([key, value]) => ({ key, value }));
+    await api.request(SetSecret, {
+      input: { project, name, data, type: draft.type.toUpperCase() as Uppercase<SecretType> },
+    });
     onClose();
   }
-  const submission = useSubmit(form, send, (path) => rowField(path, 'data', rows));
-  const asked = data.length === 1 && data[0]?.key === DEFAULT_SECRET_KEY;
+  const submission = useSubmit(form, send, (path) => rowField(path, 'data', draft.data));
   return (
     <DialogForm
       title={secret ? `Replace the values of ${secret.name}` : 'New secret'}
       verb="Save secret"
       onClose={onClose}
       submission={submission}
-      command={cliLine(
-        '-p',
-        project,
-        'secret',
-        'set',
-        name || 'NAME',
-        ...(asked ? [] : data.flatMap(({ key }) => ['--from-file', `${key}=FILE`])),
-      )}
+      command={cliLine('-p', project, 'secret', 'set', name || 'NAME', ...toSecretFlags(draft))}
       manifest={manifestOf(
         'Secret',
         { name, project },
-        { data: Object.fromEntries(data.map(({ key }) => [key, '...'])) },
+        { type: unless('opaque', draft.type), data: toSecretData(draft, '...') },
       )}
     >
       {!secret && (
         <TextInput label="Name" placeholder="warehouse" data-autofocus {...codeField} {...form.getInputProps('name')} />
       )}
-      <Rows
-        label="Values"
-        description="Encrypted at rest, and never shown again."
-        noun="key"
-        rows={rows}
-        onAdd={() => form.insertListItem('data', { id: randomId(), name: '', value: '' })}
-        onRemove={(index) => form.removeListItem('data', index)}
-      >
-        {(_, index) => (
-          <>
-            <TextInput
-              w={140}
-              aria-label={`Key ${index + 1}`}
-              {...codeField}
-              {...form.getInputProps(`data.${index}.name`)}
-            />
-            <Textarea
-              flex={1}
-              autosize
-              maxRows={6}
-              aria-label={`Value ${index + 1}`}
-              placeholder="The text to keep"
-              {...codeField}
-              {...form.getInputProps(`data.${index}.value`)}
-            />
-          </>
-        )}
-      </Rows>
+      {!secret && <SecretTypeField form={form} />}
+      <SecretValuesField form={form} />
     </DialogForm>
   );
 }

@@ -18,7 +18,7 @@ const Secrets = graphql(
   query Secrets($project: String!, $first: Int, $after: String, $last: Int, $before: String, $search: String, $sort: Sort) {
     project(name: $project) {
       secrets(first: $first, after: $after, last: $last, before: $before, search: $search, sort: $sort) {
-        totalCount pageInfo { ...Paging } nodes { name keys version createdAt updatedAt }
+        totalCount pageInfo { ...Paging } nodes { name type keys version createdAt updatedAt }
       }
     }
   }

@@ -16,6 +16,10 @@ const entries: Record<string, Entry> = {
     title: 'Waiting for quota',
     any: 'It starts by itself when there is room. To make room now, cancel a job or stop a deployment, or ask an administrator for more quota.',
   },
+  CAPACITY: { title: 'Waiting for capacity', any: 'The platform is full, and groups take turns. It starts by itself.' },
+  RECLAIMING: { title: 'Taking back lent quota', any: 'It starts by itself in a moment.' },
+  PREEMPTED: { title: 'Preempted', any: 'It goes back into the queue, and starts again from the beginning.' },
+  VOLUME: { title: 'Waiting for a volume', any: 'If this lasts, show it to an administrator.' },
   EXCEEDS_QUOTA: {
     title: 'Larger than the quota',
     any: 'Choose a smaller instance type, or ask an administrator for more quota.',

@@ -8,8 +8,11 @@ import { Status } from './status.tsx';
 
 interface WhyProps {
   subject: Subject;
-  of: { state: State; reason: string | null; message: string | null };
+  of: { state: State; reason: string | null; message: string | null; queuePosition?: number | null };
 }
+
+const placeOf = ({ queuePosition }: WhyProps['of']): string =>
+  queuePosition ? ` · number ${queuePosition} in the queue` : '';
 
 const hasStory = ({ state, reason, message }: WhyProps['of']): boolean =>
   state !== 'SUCCEEDED' && Boolean(reason || message);
@@ -20,7 +23,7 @@ export function Why({ subject, of }: WhyProps): ReactElement | null {
   const { tone, label } = lookOf(of.state);
   const advice = of.reason ? adviceFor(of.reason, subject) : undefined;
   return (
-    <Notice tone={tone === 'success' ? 'warning' : tone} title={advice?.title ?? label}>
+    <Notice tone={tone === 'success' ? 'warning' : tone} title={(advice?.title ?? label) + placeOf(of)}>
       {of.message}
       {advice?.remedy && (
         <Text c="dimmed" size="sm" mt={of.message ? 4 : 0}>
@@ -39,6 +42,7 @@ export function StatusCell({ subject, of }: WhyProps): ReactElement {
       <Status state={of.state} />
       {shown && (
         <span className={classes.detail} title={of.message ?? undefined}>
+          {of.queuePosition && `#${of.queuePosition} · `}
           {of.reason ? adviceFor(of.reason, subject).title : of.message}
         </span>
       )}

@@ -83,7 +83,11 @@ export function ListTable<Data, Row, Field extends string>(props: ListTableProps
         <div className={classes.toolbar}>
           <TextFilter list={list} name="q" label={`Search ${noun}s`} />
           {filters}
-          {create && <Group ml="auto">{create}</Group>}
+          {create && (
+            <Group ml="auto" gap={8}>
+              {create}
+            </Group>
+          )}
         </div>
       )}
       {body()}

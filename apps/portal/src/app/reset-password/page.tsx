@@ -1,0 +1,3 @@
+'use client';
+
+export { ResetPasswordPage as default } from '@/auth/links.tsx';
