@@ -24,6 +24,8 @@ secrets:
   routingKey: "" # SLIPWAY_ROUTING_KEY
   adminPassword: "" # SLIPWAY_ADMIN_PASSWORD
   adminToken: "" # SLIPWAY_ADMIN_TOKEN
+  encryptionKeys: "" # SLIPWAY_ENCRYPTION_KEYS
+  oidcClientSecret: "" # SLIPWAY_OIDC_CLIENT_SECRET
   databaseUrl: "" # SLIPWAY_DATABASE_URL
   # Or where it is, such as { name: postgres-app, key: uri } for a database that an operator made.
   databaseUrlFrom: {}
@@ -49,6 +51,19 @@ storage:
     storageClass: ""
     # ReadWriteOnce allows one gateway replica.
     accessMode: ReadWriteOnce
+
+# Single sign-on. Register <publicUrl>/api/sso/callback with the provider. What is empty takes its default.
+oidc:
+  issuer: "" # SLIPWAY_OIDC_ISSUER
+  clientId: "" # SLIPWAY_OIDC_CLIENT_ID
+  name: "" # SLIPWAY_OIDC_NAME
+  scopes: "" # SLIPWAY_OIDC_SCOPES
+  groupsClaim: "" # SLIPWAY_OIDC_GROUPS_CLAIM
+  adminGroup: "" # SLIPWAY_OIDC_ADMIN_GROUP
+
+volumes:
+  # The folders of nodes in which volumes may lie, such as /data. The cluster refuses the worker any other.
+  hostPaths: []
 
 # PEM certificates that the platform and every workload trust, beside the public ones.
 privateCa: ""

@@ -7,7 +7,7 @@ test('an administrator sets up a team, whose member then finds its project and i
 }) => {
   const name = unique('speech');
   const save = page.getByRole('dialog').getByRole('button', { name: 'Save' });
-  await signIn(page, { username: 'admin', password: platform.password }, '/admin');
+  await signIn(page, { username: 'admin', password: platform.password }, '/admin?tab=users');
   await button(page, 'New user').click();
   await field(page, 'Username').fill(name);
   await field(page, 'First password').fill('a first password');

@@ -1,31 +1,6 @@
-import { join } from 'node:path';
-import { AxeBuilder } from '@axe-core/playwright';
 import type { Page } from '@playwright/test';
+import { inspect } from './support/inspect.ts';
 import { button, code, expect, link, signIn, test } from './support/test.ts';
-
-/** Checks the page with axe in both colour schemes. With SCREENSHOTS naming a folder, it also saves pictures there. */
-async function inspect(page: Page, name: string, waitFor: string) {
-  await expect(page.getByText(waitFor).first(), name).toBeVisible();
-  await expect(page.locator('[aria-busy=true]')).toHaveCount(0);
-  for (const colorScheme of ['light', 'dark'] as const) {
-    await page.emulateMedia({ colorScheme });
-    await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
-    await page.waitForFunction(() => !document.getAnimations().some((animation) => animation instanceof CSSTransition));
-    const { violations } = await new AxeBuilder({ page })
-      .setLegacyMode()
-      .options({ resultTypes: ['violations'] })
-      .analyze();
-    const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-    expect
-      .soft(
-        serious.map(({ id, nodes }) => `${id}: ${nodes[0]?.html} ${nodes[0]?.failureSummary}`),
-        `${name}, ${colorScheme}`,
-      )
-      .toEqual([]);
-    if (process.env.SCREENSHOTS)
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`) });
-  }
-}
 
 async function tour(page: Page, base: string, stops: [name: string, path: string, waitFor: string][]) {
   for (const [name, path, waitFor] of stops) {
@@ -48,6 +23,7 @@ test("a project's pages are accessible in light and dark", async ({ page, busy }
     ['jobs', '/jobs', 'train-digits'],
     ['job', `/jobs/${busy.job}`, 'Held-out accuracy'],
     ['job-outputs', `/jobs/${busy.job}?tab=outputs&files.output=model`, 'model.joblib'],
+    ['job-resources', `/jobs/${busy.job}?tab=resources`, 'Peak'],
     ['job-failed', `/jobs/${busy.failedJob}`, 'Complete'],
     ['new-job', '/new/job', 'Choose a folder'],
     ['files', '/files', 'notes.txt'],
@@ -58,6 +34,7 @@ test("a project's pages are accessible in light and dark", async ({ page, busy }
     ['deployments', '/deployments', 'models:/digits@champion'],
     ['deployment-failed', '/deployments/broken', 'Complete'],
     ['deployment-revisions', '/deployments/digits?tab=revisions', 'models:/digits/1'],
+    ['deployment-resources', '/deployments/digits?tab=resources', 'Peak'],
     ['new-deployment', '/new/deployment', 'What to serve'],
     ['edit-deployment', '/deployments/digits/edit', 'What to serve'],
     ['secrets', '/secrets', 'warehouse'],
@@ -67,17 +44,27 @@ test("a project's pages are accessible in light and dark", async ({ page, busy }
 });
 
 test("empty pages and the administrator's are accessible in light and dark", async ({ page, team, platform }) => {
+  test.slow();
   await signIn(page, { username: 'admin', password: platform.password }, team.home);
   await inspect(page, 'overview-empty', 'From a script to an endpoint');
   await tour(page, '', [
     ['jobs-empty', `${team.home}/jobs`, 'No jobs yet'],
     ['not-found', `${team.home}/models/none`, 'Nothing here'],
     ['account', '/account', 'API tokens'],
-    ['users', '/admin', 'Administrator'],
+    ['console', '/admin', 'CPU reserved'],
+    ['users', '/admin?tab=users', 'Administrator'],
     ['groups', '/admin?tab=groups', 'Members'],
     ['projects', '/admin?tab=projects', 'Created'],
     ['instance-types', '/admin?tab=instance-types', 'Reserves'],
     ['images', '/admin?tab=images', 'Requirements'],
+    ['volumes', '/admin?tab=volumes', 'New volume'],
+    ['shared-secrets', '/admin?tab=secrets', 'New shared secret'],
+    ['usage', '/admin?tab=usage', 'CPU hours by group'],
+    ['audit', '/admin?tab=audit', 'Set member'],
+    ['settings', '/admin?tab=settings', 'under the current key'],
+    ['join', '/join#nothing', 'This link has expired'],
+    ['reset-password', '/reset-password', 'Username or email'],
+    ['service-accounts', `/admin/groups/${team.name}?tab=service-accounts`, 'An account for a program'],
     ['group', `/admin/groups/${team.name}`, team.username],
   ]);
   await button(page, 'Edit').click();

@@ -114,6 +114,12 @@ test.runIf(isThrowaway())('a private image needs its pull secret, and says so wi
   await compute.startTask(refused);
   expect((await obstacleOf(refused, 'IMAGE_PULL')).message).toMatch(/cannot be pulled.*pull secret.*(denied|authoriz)/);
 
+  const ofCatalogue = prepare(shell('true'), {
+    image: { address },
+    registryLogin: { server: host, username, password },
+  });
+  expect((await driver.run(ofCatalogue.launch)).reason).toBe('COMPLETED');
+
   const { launch } = prepare(shell('true'), { image: { address, pullSecret: 'registry' } });
   expect(await compute.startTask(launch)).toMatchObject({ message: expect.stringContaining('"registry" is missing') });
   await compute.syncGroup('platform', launch.groupLimits);

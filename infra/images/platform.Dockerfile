@@ -1,5 +1,5 @@
 # The gateway, the worker, the router, the portal and the CLI. The command chooses which one runs.
-# BASE_IMAGE needs glibc, Node 24 and npm.
+# BASE_IMAGE needs glibc, apt, Node 24 and npm.
 ARG BASE_IMAGE=node:24-bookworm-slim
 
 FROM ${BASE_IMAGE} AS postgres
@@ -12,6 +12,9 @@ RUN npm install --no-save --no-fund --no-audit \
 
 FROM ${BASE_IMAGE} AS platform
 WORKDIR /opt/slipway
+# For git volumes.
+RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates git openssh-client \
+    && rm -rf /var/lib/apt/lists/*
 # initdb refuses a user id that has no name.
 RUN (getent passwd 1000 || useradd --uid 1000 --user-group slipway) \
     && ln -s /opt/slipway/bin/slipway.js /usr/local/bin/slipway \

@@ -1,190 +1,278 @@
+/** Walks the whole schema and every route as each kind of caller. */
 import { readFileSync } from 'node:fs';
-import { buildSchema, getNamedType, isObjectType } from 'graphql';
+import { buildSchema, getNamedType, isObjectType, isRequiredArgument } from 'graphql';
 import { describe, expect, it } from 'vitest';
-import { manifest } from '../../../packages/core/test/support/world.ts';
 import { openGateway } from './support/gateway.ts';
+import { entryPoints, nestedArguments, otherRoutes, type Rule } from './support/rules.ts';
+import { fillGroup } from './support/scene.ts';
 
-const gateway = await openGateway();
+// The provider is never called: it only has to be named for its routes to exist.
+const gateway = await openGateway({ SLIPWAY_OIDC_ISSUER: 'http://127.0.0.1:1' });
 const { admin, db } = gateway;
 const schema = buildSchema(readFileSync(new URL('../../../schema.graphql', import.meta.url), 'utf8'));
+await db.capacity.create({
+  data: { id: 1, machines: 1, millicores: 1, memoryBytes: 1, gpus: 0, measuredAt: new Date() },
+});
+const strangers = await fillGroup(gateway);
 
-const { name: project } = await gateway.team();
-const { name: elsewhere } = await gateway.team();
-const member = await gateway.user(project);
-const viewer = await gateway.user(project, 'VIEWER');
-const outsider = await gateway.user(elsewhere, 'ADMIN');
-
-const { digest } = await gateway.put(project, 'model.onnx', 'bytes');
-const job = await gateway.submit(project);
-const { tree } = await member.mutate('createTree', { project, files: [{ path: 'a', digest }] }, 'tree { id }');
-const { token } = await member.mutate('createToken', { name: 'mine' }, 'token { id }');
-const spec = { modelUri: 'models:/m@best' };
-await gateway.apply(
-  project,
-  manifest('Secret', 's', { data: { value: 'x' } }),
-  manifest('Model', 'm', { uri: 'files:///model.onnx', aliases: ['best'] }),
-  manifest('Deployment', 'd', spec),
-);
-
-/** For every entry point, arguments that aim at the first group's things. */
-const reads = {
-  user: { username: member.username },
-  users: {},
-  group: { name: project },
-  project: { name: project },
-  job: { id: job.id },
-  workload: { id: job.id },
-  instanceTypes: { project },
-  images: { project },
-};
-const subscriptions = {
-  projectChanged: { project },
-  job: { id: job.id },
-  deployment: { project, name: 'd' },
-  log: { workload: job.id },
-};
-const writes = {
-  revokeToken: { id: token.id },
-  createUser: { username: 'new', password: 'long enough' },
-  setMembership: { group: project, username: outsider.username },
-  removeMembership: { group: project, username: member.username },
-  applyManifests: { project, manifests: [{ document: manifest('Job', 'j', { run: 'true' }) }] },
-  createProject: { name: 'new', group: project },
-  deleteGroup: { name: project },
-  deleteProject: { name: project },
-  deleteInstanceType: { name: 'small' },
-  deleteImage: { name: 'python' },
-  createTree: { project, files: [] },
-  submitJob: { project, run: 'true' },
-  cancelJob: { id: job.id },
-  rerunJob: { id: job.id },
-  deleteJob: { id: job.id },
-  deleteFile: { project, path: 'model.onnx' },
-  setSecret: { project, name: 's', data: [{ key: 'value', value: 'y' }] },
-  deleteSecret: { project, name: 's' },
-  registerModelVersion: { project, model: 'm', uri: 'files:///model.onnx' },
-  setModelAlias: { project, model: 'm', alias: 'other', version: 1 },
-  deleteModelAlias: { project, model: 'm', alias: 'best' },
-  deleteModel: { project, name: 'm' },
-  createDeployment: { project, name: 'new', spec },
-  updateDeployment: { project, name: 'd', spec },
-  stopDeployment: { project, name: 'd' },
-  startDeployment: { project, name: 'd' },
-  deleteDeployment: { project, name: 'd' },
-  predict: { project, deployment: 'd', body: '{}' },
-};
-const aboutOneself = ['me', 'groups', 'projects', 'tokens', 'runtimes'];
-const changesOneself = ['signIn', 'signOut', 'changePassword', 'createToken'];
-const routes = [
-  ['GET', `/api/files/${project}/model.onnx`],
-  ['GET', `/api/trees/${tree.id}/a`],
-  ['GET', `/api/logs/${job.id}`],
-  ['PUT', `/api/files/${project}/model.onnx`],
-  ['DELETE', `/api/files/${project}/model.onnx`],
-  ['POST', `/api/blobs/${project}`],
-];
-
-function call(field: string, args: object) {
-  const list = Object.entries(args).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
-  return `{ ${field}${list.length ? `(${list})` : ''} { __typename } }`;
+async function administrator() {
+  const user = await gateway.user();
+  await admin.mutate('updateUser', { username: user.username, isAdmin: true });
+  return user;
 }
+const limited = async (owner, limits) =>
+  gateway.withToken((await (await owner).mutate('createToken', { name: 't', ...limits }, 'secret')).secret);
+
+const signedIn: Rule[] = ['anyone', 'user', 'self'];
+const member: Rule[] = [...signedIn, 'read', 'write', 'write in the group', 'predict'];
+const callers: Record<string, [make: (scene) => unknown, allowed: Rule[]]> = {
+  'no one': [() => gateway.withHeaders(), ['anyone']],
+  'a made-up token': [() => gateway.withToken('swt_nothing'), ['anyone']],
+  "a workload's token": [({ runner }) => runner, ['anyone']],
+  'a disabled administrator': [
+    async () => {
+      const user = await administrator();
+      const token = await limited(user, {});
+      await admin.mutate('updateUser', { username: user.username, disabled: true });
+      return token;
+    },
+    ['anyone'],
+  ],
+  "another group's admin": [async () => gateway.user((await gateway.team()).name, 'ADMIN'), signedIn],
+  'a viewer': [({ project }) => gateway.user(project, 'VIEWER'), [...signedIn, 'read']],
+  'a member': [({ project }) => gateway.user(project), member],
+  "the group's admin": [({ project }) => gateway.user(project, 'ADMIN'), [...member, 'manage']],
+  'an administrator': [administrator, [...member, 'manage', 'overview', 'admin']],
+  "an administrator's token for reading": [
+    () => limited(administrator(), { scopes: ['READ'] }),
+    ['anyone', 'user', 'read', 'overview'],
+  ],
+  "an administrator's token for predicting": [
+    () => limited(administrator(), { scopes: ['PREDICT'] }),
+    ['anyone', 'user', 'predict'],
+  ],
+  "an administrator's token for the project": [
+    ({ project }) => limited(administrator(), { project }),
+    ['anyone', 'user', 'read', 'write', 'predict'],
+  ],
+  "an administrator's token for another project": [
+    () => limited(administrator(), { project: 'demo' }),
+    ['anyone', 'user'],
+  ],
+  "a viewer's token for writing": [
+    ({ project }) => limited(gateway.user(project, 'VIEWER'), { scopes: ['WRITE', 'PREDICT'] }),
+    ['anyone', 'user', 'read'],
+  ],
+};
+
+const REFUSALS = ['UNAUTHENTICATED', 'FORBIDDEN', 'NOT_FOUND'];
+/** Allowed, and failing only because this gateway has neither a router nor a mail server. */
+const CANNOT_WORK_HERE = { predict: 'UNAVAILABLE', sendTestMail: 'CONFLICT', requestPasswordReset: 'CONFLICT' };
+const NOT_AUDITED = ['signIn', 'signOut', 'createTree', ...Object.keys(CANNOT_WORK_HERE)];
+
+const fieldOf = (entry: string) => entry.split(' ')[0];
 const codeOf = (promise: Promise<unknown>) =>
   promise.then(
-    () => 'allowed',
+    () => 'done',
     (error) => error.code,
   );
-
-async function attemptEverything(caller) {
-  const codes = {};
-  for (const [name, args] of Object.entries(reads)) codes[name] = await codeOf(caller.query(call(name, args)));
-  for (const [name, input] of Object.entries(writes)) codes[name] = await codeOf(caller.mutate(name, input));
-  for (const [name, args] of Object.entries(subscriptions)) {
-    const { errors } = await caller.subscribe(`subscription ${call(name, args)}`)();
-    codes[`subscription ${name}`] = errors?.[0].extensions.code ?? 'allowed';
-  }
-  for (const [method, path] of routes) {
-    const response = await caller.send(path, { method });
-    codes[`${method} ${path.split('/')[2]}`] = response.ok ? 'allowed' : (await response.json()).code;
-  }
-  return codes;
+function callOf(entry: string, args: object) {
+  const list = Object.entries(args).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  return `${fieldOf(entry)}${list.length ? `(${list})` : ''}`;
 }
-const having = (codes: object, code: string) => Object.keys(codes).filter((name) => codes[name] === code);
+const leavesOf = (type) =>
+  Object.values(type.getFields())
+    .map((field) => (isObjectType(getNamedType(field.type)) ? `${field.name} { __typename }` : field.name))
+    .join(' ');
+
+/** Follows every field below an entry point that has something to show. Returns the fields that answered, and all that they said. */
+async function walk(caller, entry: string, args: object, seen: Set<string>) {
+  const names = { deployment: '"d"', model: '"m"' };
+  const said = [];
+  const followed = new Set();
+  const pending = [
+    { type: getNamedType(schema.getQueryType().getFields()[fieldOf(entry)].type), calls: [callOf(entry, args)] },
+  ];
+  for (const { type, calls } of pending) {
+    // Only who may upload may ask which bytes are missing, and only one project of a list has the names to look up.
+    const fields = Object.values(type.getFields()).filter(({ name, args: all }) =>
+      name === 'missingBlobs'
+        ? entry === 'project' && caller.mayWrite
+        : type.name !== 'Project' || entry === 'project' || !all.some(isRequiredArgument),
+    );
+    const callFor = ({ name, args: all }) => {
+      const list = all
+        .filter(isRequiredArgument)
+        .map((arg) => `${arg.name}: ${nestedArguments[arg.name] ?? names[name]}`);
+      return list.length ? `${name}(${list})` : name;
+    };
+    const selection = fields.map(
+      (field) => callFor(field) + (isObjectType(getNamedType(field.type)) ? ' { __typename }' : ''),
+    );
+    const text = `{ ${calls.reduceRight((inner, call) => `${call} { ${inner} }`, selection.join(' '))} }`;
+    const { data, errors = [] } = await caller.raw(text);
+    expect(errors, text).toEqual([]);
+    said.push(JSON.stringify(data));
+    const objects = calls.reduce(
+      (values, call) => values.flatMap((value) => value?.[call.split('(')[0]] ?? []),
+      [data],
+    );
+    for (const field of objects.length > 0 ? fields : []) {
+      const edge = `${type.name}.${field.name}`;
+      const inner = getNamedType(field.type);
+      seen.add(edge);
+      if (!isObjectType(inner) || followed.has(edge) || !objects.some((object) => [object[field.name]].flat()[0]))
+        continue;
+      followed.add(edge);
+      pending.push({ type: inner, calls: [...calls, callFor(field)] });
+    }
+  }
+  return said.join();
+}
+
+describe('the rules', () => {
+  const { routes, ...roots } = entryPoints(strangers);
+
+  it.each(Object.keys(roots))('cover every field of %s', (root) => {
+    expect([...new Set(Object.keys(roots[root]).map(fieldOf))].sort()).toEqual(
+      Object.keys(schema.getType(root).getFields()).sort(),
+    );
+  });
+
+  it('cover every route', () => {
+    const declared = gateway.routes.map(
+      ({ method, url, access }) => `${access} ${access === 'user' ? `${method.replace('HEAD', 'GET')} ` : ''}${url}`,
+    );
+    const known = Object.entries({ ...otherRoutes, user: Object.keys(routes) }).flatMap(([access, urls]) =>
+      urls.map((url) => `${access} ${url}`),
+    );
+    expect([...new Set(declared)].sort()).toEqual(known.sort());
+  });
+});
+
+it.each(Object.keys(callers))('%s may do just what the rules say, and each change is audited', async (who) => {
+  const [make, allowed] = callers[who];
+  const scene = await fillGroup(gateway);
+  const caller = await make(scene);
+  const { Query, Subscription, Mutation, routes } = entryPoints(scene);
+  const [expected, found] = [{}, {}];
+  function note(name: string, rule: Rule, code: string, more = '') {
+    expected[name] = allowed.includes(rule) ? (CANNOT_WORK_HERE[name] ?? 'done') + more : 'refused';
+    found[name] = REFUSALS.includes(code) ? 'refused' : code;
+    if (allowed.length === 1 && rule !== 'anyone') expect(code, name).toBe('UNAUTHENTICATED');
+    if (who === "another group's admin" && ['read', 'write', 'predict', 'manage'].includes(rule))
+      expect(code, name).toBe('NOT_FOUND');
+  }
+
+  for (const [entry, [rule, args]] of Object.entries(Query)) {
+    note(`query ${entry}`, rule, await codeOf(caller.query(`{ ${callOf(entry, args)} { __typename } }`)));
+  }
+  for (const [entry, [rule, args]] of Object.entries(Subscription)) {
+    const type = getNamedType(schema.getSubscriptionType().getFields()[fieldOf(entry)].type);
+    const { errors } = await caller.subscribe(`subscription { ${callOf(entry, args)} { ${leavesOf(type)} } }`)();
+    note(`subscription ${entry}`, rule, errors?.[0].extensions.code ?? 'done');
+  }
+  for (const [route, [rule, path]] of Object.entries(routes)) {
+    const response = await caller.send(path, { method: fieldOf(route) });
+    note(route, rule, response.ok ? 'done' : (await response.json()).code);
+    if (fieldOf(route) === 'GET')
+      expect((await caller.send(path, { method: 'HEAD' })).status, route).toBe(response.status);
+  }
+  for (const { method, url, access } of gateway.routes) {
+    const isForOthers = access === 'router' || (access === 'runner' && caller !== scene.runner);
+    if (isForOthers) expect((await caller.send(url, { method })).status, url).toBe(401);
+  }
+  for (const [entry, [rule, input]] of Object.entries(Mutation)) {
+    const name = fieldOf(entry);
+    const payload = leavesOf(getNamedType(schema.getMutationType().getFields()[name].type));
+    const before = await db.auditEvent.count();
+    const code = await codeOf(
+      input ? caller.mutate(name, input, payload) : caller.query(`mutation { ${name} { ${payload} } }`),
+    );
+    const audited = (await db.auditEvent.count()) > before ? ', audited' : '';
+    note(entry, rule, code + audited, NOT_AUDITED.includes(name) ? '' : ', audited');
+  }
+  expect(found).toEqual(expected);
+});
+
+describe('below the entry points', () => {
+  const seen = new Set<string>();
+
+  it.each(Object.keys(callers))(
+    '%s gets every field it reaches, and nothing of another group',
+    async (who) => {
+      const [make, allowed] = callers[who];
+      const scene = await fillGroup(gateway);
+      const caller = { ...(await make(scene)), mayWrite: allowed.includes('write') };
+      const seesAll = allowed.includes('overview');
+      const others = [strangers.project, ...(allowed.includes('read') ? [] : [scene.project])];
+      for (const [entry, [rule, args]] of Object.entries(entryPoints(scene).Query)) {
+        if (
+          !allowed.includes(rule) ||
+          (seesAll && ['groups', 'projects'].includes(entry) && who !== 'an administrator')
+        )
+          continue;
+        const said = await walk(
+          caller,
+          entry,
+          seesAll && ['groups', 'projects'].includes(entry) ? { search: scene.project } : args,
+          seen,
+        );
+        if (!seesAll && rule !== 'anyone') expect(said, entry).not.toMatch(new RegExp(`\\b(${others.join('|')})\\b`));
+      }
+    },
+    120_000,
+  );
+
+  it('no field was left out', () => {
+    const types = new Set([schema.getQueryType()]);
+    const all = [];
+    for (const type of types) {
+      for (const field of Object.values(type.getFields())) {
+        if (type.name !== 'Query') all.push(`${type.name}.${field.name}`);
+        if (isObjectType(getNamedType(field.type))) types.add(getNamedType(field.type));
+      }
+    }
+    expect(all.filter((field) => !seen.has(field))).toEqual([]);
+  });
+});
 
 describe('access', () => {
-  it('is tested for every entry point of the schema', () => {
-    const namesIn = (type) => Object.keys(type.getFields()).sort();
-    expect([...Object.keys(reads), ...aboutOneself].sort()).toEqual(namesIn(schema.getQueryType()));
-    expect([...Object.keys(writes), ...changesOneself].sort()).toEqual(namesIn(schema.getMutationType()));
-    expect(Object.keys(subscriptions).sort()).toEqual(namesIn(schema.getSubscriptionType()));
-  });
-
-  it.each([
-    ['no token', () => gateway.withHeaders()],
-    ['a made-up token', () => gateway.withToken('swt_nothing')],
-    ["a workload's token", () => gateway.runnerOf(job)],
-  ])('is refused everywhere to %s', async (_, makeCaller) => {
-    const caller = await makeCaller();
-    expect(new Set(Object.values(await attemptEverything(caller)))).toEqual(new Set(['UNAUTHENTICATED']));
-    for (const name of aboutOneself) expect(await codeOf(caller.query(call(name, {})))).toBe('UNAUTHENTICATED');
-  });
-
-  it('tells a member of another group that nothing is there, and changes nothing', async () => {
-    const audited = await db.auditEvent.count();
-    const codes = await attemptEverything(outsider);
-    const forAdministrators = ['users', 'createUser', 'deleteGroup', 'deleteInstanceType', 'deleteImage'];
-    expect(having(codes, 'FORBIDDEN')).toEqual(forAdministrators);
-    expect(having(codes, 'NOT_FOUND')).toHaveLength(Object.keys(codes).length - forAdministrators.length);
-    expect(await db.auditEvent.count()).toBe(audited);
-    expect(await outsider.query('{ projects { nodes { name } } groups { nodes { name } } }')).toEqual({
-      projects: { nodes: [{ name: elsewhere }] },
-      groups: { nodes: [{ name: elsewhere }] },
-    });
-  });
-
-  it('lets a viewer read and nothing more', async () => {
-    const codes = await attemptEverything(viewer);
-    expect(having(codes, 'allowed')).toEqual([
-      ...['group', 'project', 'job', 'workload', 'instanceTypes', 'images'],
-      ...Object.keys(subscriptions).map((name) => `subscription ${name}`),
-      ...['GET files', 'GET trees', 'GET logs'],
-    ]);
-    expect(having(codes, 'NOT_FOUND')).toEqual(['user', 'revokeToken']);
-  });
-
   it("gives nothing for knowing another project's digests, trees or jobs", async () => {
-    const own = { project: elsewhere };
+    const { digest, tree, workload } = strangers;
+    const { name: project } = await gateway.team();
+    const outsider = await gateway.user(project);
     const attempts = [
-      outsider.mutate('createTree', { ...own, files: [{ path: 'a', digest }] }),
-      outsider.mutate('submitJob', { ...own, run: 'true', sourceTreeId: tree.id }),
-      outsider.mutate('registerModelVersion', { ...own, model: 'm', uri: `jobs:/${job.id}/model` }),
+      outsider.mutate('createTree', { project, files: [{ path: 'a', digest }] }),
+      outsider.mutate('submitJob', { project, run: 'true', sourceTreeId: tree }),
+      outsider.mutate('registerModelVersion', { project, model: 'm', uri: `jobs:/${workload}/out` }),
     ];
     expect(await Promise.all(attempts.map(codeOf))).toEqual(['BAD_USER_INPUT', 'NOT_FOUND', 'NOT_FOUND']);
     const { project: held } = await outsider.query(
-      `{ project(name: "${elsewhere}") { missingBlobs(digests: ["${digest}"]) } }`,
+      `{ project(name: "${project}") { missingBlobs(digests: ["${digest}"]) } }`,
     );
     expect(held.missingBlobs).toEqual([digest]);
   });
 
-  it('answers a member every field that needs no argument', async () => {
-    const selectionOf = (type, path: string[]) =>
-      Object.values(type.getFields())
-        .filter(({ name, args }) => name !== 'edges' && args.every((arg) => !String(arg.type).endsWith('!')))
-        .map(({ name, type: wrapped }) => {
-          const inner = getNamedType(wrapped);
-          if (!isObjectType(inner)) return name;
-          const expand = path.length < 4 && !path.includes(inner.name);
-          return `${name} { ${expand ? selectionOf(inner, [...path, inner.name]) : '__typename'} }`;
-        })
-        .join(' ');
-    const { project: all } = await member.query(
-      `{ project(name: "${project}") { ${selectionOf(schema.getType('Project'), ['Project'])} } }`,
-    );
-    expect(all.deployments.nodes).toMatchObject([{ revision: { runtime: 'onnx', minReplicas: 1 }, metadata: null }]);
-    expect(all.models.nodes).toMatchObject([{ latestVersion: { uri: 'models:/m/1', aliases: ['best'] } }]);
-    expect(all.jobs.nodes).toMatchObject([{ commandLine: 'true', createdBy: { username: 'admin' } }]);
+  it("keeps a project's token from the other projects of its group", async () => {
+    const { project, job } = strangers;
+    const token = await limited(gateway.user(project), { project: `${project}-empty` });
+    expect(await codeOf(token.query(`{ job(id: "${job}") { id } }`))).toBe('NOT_FOUND');
+    expect(await token.query(`{ projects { nodes { name } } queue(group: "${project}") { totalCount } }`)).toEqual({
+      projects: { nodes: [{ name: `${project}-empty` }] },
+      queue: { totalCount: 0 },
+    });
+  });
+
+  it("shows a member their own use, and a group's admin the group's", async () => {
+    const usedBy = async (role) =>
+      (await (await gateway.user(strangers.project, role)).query('{ usage { rows(by: [GROUP]) { group } } }')).usage
+        .rows;
+    expect([await usedBy('MEMBER'), await usedBy('ADMIN')]).toEqual([[], [{ group: strangers.project }]]);
   });
 
   it('ends an open subscription when its user leaves the group', async () => {
+    const { project } = strangers;
     const leaver = await gateway.user(project);
     const next = leaver.subscribe(`subscription { projectChanged(project: "${project}") { kind } }`);
     expect(await next()).toEqual({ data: { projectChanged: { kind: 'RESYNC' } } });
@@ -193,14 +281,10 @@ describe('access', () => {
     expect(await next()).toBeUndefined();
   });
 
-  it("keeps the services' own routes from users, administrators included", async () => {
-    for (const path of ['/api/routing/table', '/api/runner/plan']) expect((await admin.send(path)).status).toBe(401);
-  });
-
   it('shows metrics to this machine, and elsewhere only to administrators', async () => {
     const remote = { headers: { 'x-forwarded-for': '192.0.2.1' } };
     expect(await (await gateway.withHeaders().send('/metrics')).text()).toMatch(/^slipway_workloads\{kind="JOB"/m);
-    const statuses = [gateway.withHeaders(), member, admin].map(
+    const statuses = [gateway.withHeaders(), await gateway.user(), admin].map(
       async (who) => (await who.send('/metrics', remote)).status,
     );
     expect(await Promise.all(statuses)).toEqual([401, 403, 200]);

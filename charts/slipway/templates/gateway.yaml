@@ -19,11 +19,18 @@
     "SLIPWAY_PORTAL_URL" (printf "http://%s:3000" (include "slipway.host" (list . "portal")))
     "SLIPWAY_ROUTER_URL" (printf "http://%s:8080" (include "slipway.host" (list . "router")))
     "SLIPWAY_SESSION_COOKIE" (printf "%s-session" $name)
+    "SLIPWAY_OIDC_ISSUER" .Values.oidc.issuer
+    "SLIPWAY_OIDC_CLIENT_ID" .Values.oidc.clientId
+    "SLIPWAY_OIDC_NAME" .Values.oidc.name
+    "SLIPWAY_OIDC_SCOPES" .Values.oidc.scopes
+    "SLIPWAY_OIDC_GROUPS_CLAIM" .Values.oidc.groupsClaim
+    "SLIPWAY_OIDC_ADMIN_GROUP" .Values.oidc.adminGroup
     "SLIPWAY_STORAGE_URL" .Values.storage.url
     "SLIPWAY_TRUSTED_PROXIES" .Values.trustedProxies)
   "secrets" (list
     "SLIPWAY_DATABASE_URL" "SLIPWAY_REDIS_URL?" "SLIPWAY_SECRET_KEY" "SLIPWAY_SESSION_KEY" "SLIPWAY_ROUTING_KEY"
-    "SLIPWAY_ADMIN_PASSWORD?" "SLIPWAY_ADMIN_TOKEN?" "AWS_ACCESS_KEY_ID?" "AWS_SECRET_ACCESS_KEY?")
+    "SLIPWAY_ADMIN_PASSWORD?" "SLIPWAY_ADMIN_TOKEN?" "AWS_ACCESS_KEY_ID?" "AWS_SECRET_ACCESS_KEY?"
+    "SLIPWAY_ENCRYPTION_KEYS?" "SLIPWAY_OIDC_CLIENT_SECRET?")
 ) }}
 ---
 apiVersion: v1

@@ -39,8 +39,12 @@ rules:
     resources: [pods]
     verbs: [list, watch, delete]
   - apiGroups: [""]
-    resources: [events]
+    resources: [events, nodes]
     verbs: [list]
+  # Never deleted, since they hold users' data.
+  - apiGroups: [""]
+    resources: [persistentvolumes, persistentvolumeclaims]
+    verbs: [get, create, patch]
   # Written and never read. Here and above, a cluster may ask for delete of whoever gives an object a new owner.
   - apiGroups: [""]
     resources: [secrets]

@@ -20,6 +20,8 @@
 {{- $settings = merge $settings (dict
   "SLIPWAY_DATABASE_URL" (ternary $trialUrl $given.databaseUrl .Values.trialDatabase.enabled)
   "SLIPWAY_ADMIN_TOKEN" $given.adminToken
+  "SLIPWAY_ENCRYPTION_KEYS" $given.encryptionKeys
+  "SLIPWAY_OIDC_CLIENT_SECRET" $given.oidcClientSecret
   "SLIPWAY_REDIS_URL" $given.redisUrl
   "SLIPWAY_PYTHON_INDEX_URL" $given.pythonIndexUrl
   "AWS_ACCESS_KEY_ID" $given.s3AccessKeyId

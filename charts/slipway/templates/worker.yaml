@@ -11,5 +11,6 @@
     "SLIPWAY_IMAGE_TAG" (include "slipway.tag" .)
     "SLIPWAY_PULL_SECRETS" (join "," .Values.imagePullSecrets)
     "SLIPWAY_CA_FILE" (ternary "/etc/slipway/ca.crt" "" (ne .Values.privateCa "")))
-  "secrets" (list "SLIPWAY_DATABASE_URL" "SLIPWAY_REDIS_URL?" "SLIPWAY_SECRET_KEY" "SLIPWAY_PYTHON_INDEX_URL?")
+  "secrets" (list
+    "SLIPWAY_DATABASE_URL" "SLIPWAY_REDIS_URL?" "SLIPWAY_SECRET_KEY" "SLIPWAY_ENCRYPTION_KEYS?" "SLIPWAY_PYTHON_INDEX_URL?")
 ) }}

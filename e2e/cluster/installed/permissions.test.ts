@@ -1,3 +1,5 @@
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { get, kubectl } from '../support/kubectl.ts';
 
@@ -35,13 +37,46 @@ test("the worker writes in its groups' namespaces and nowhere else", async () =>
   );
 });
 
+test('the worker makes volumes only for its groups, and only in the folders that it was given', async () => {
+  const volume = (name: string, changes: object) => {
+    const spec = {
+      capacity: { storage: '1Gi' },
+      accessModes: ['ReadWriteMany'],
+      persistentVolumeReclaimPolicy: 'Retain',
+      claimRef: { namespace: `${release}--demo`, name: 'data' },
+      hostPath: { path: join(tmpdir(), 'data') },
+      ...changes,
+    };
+    return asWorker(['create', '--dry-run=server', '-f', '-'], {
+      apiVersion: 'v1',
+      kind: 'PersistentVolume',
+      metadata: { name },
+      spec,
+    });
+  };
+  const own = `${release}--demo--data`;
+  expect(await volume(own, {})).toContain('created');
+  expect(await volume(own, { hostPath: undefined, nfs: { server: 'nas.invalid', path: '/data' } })).toContain(
+    'created',
+  );
+  await expect(volume('other', {})).rejects.toThrow('only the namespaces of its groups');
+  await expect(volume(own, { claimRef: { namespace: 'kube-system', name: 'data' } })).rejects.toThrow(
+    'reserved for one of its groups',
+  );
+  for (const path of ['/', `${tmpdir()}-beside`])
+    await expect(volume(own, { hostPath: { path } })).rejects.toThrow('volumes.hostPaths');
+});
+
 test.each([
   ['get', 'secrets', '-n', 'kube-system'],
   ['list', 'secrets', '-A'],
   ['create', 'pods', '--subresource=exec', '-A'],
   ['delete', 'namespaces'],
   ['create', 'rolebindings', '-A'],
-  ['get', 'nodes'],
+  ['patch', 'nodes'],
+  ['get', 'nodes', '--subresource=proxy'],
+  ['delete', 'persistentvolumes'],
+  ['delete', 'persistentvolumeclaims', '-A'],
 ])('the worker may not %s %s', async (...question) => {
   await expect(asWorker(['auth', 'can-i', ...question])).rejects.toMatchObject({ code: 1, stdout: 'no\n' });
 });

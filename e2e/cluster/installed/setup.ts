@@ -1,4 +1,5 @@
 /** Installs the chart as a trial would, and points the journeys at it. */
+import { tmpdir } from 'node:os';
 import { cliWith } from '../../support/cli.ts';
 import { findNode } from '../support/kubectl.ts';
 import {
@@ -18,7 +19,13 @@ export default async function install() {
   const release = `trial-${crypto.randomUUID().slice(0, 8)}`;
   const place = onNode((await findNode()).address, 31_380);
   const token = crypto.randomUUID();
-  const values = { ...place, image, secrets: { adminToken: token }, trialDatabase: { enabled: true, size: '1Gi' } };
+  const values = {
+    ...place,
+    image,
+    secrets: { adminToken: token },
+    trialDatabase: { enabled: true, size: '1Gi' },
+    volumes: { hostPaths: [tmpdir()] },
+  };
   await createNamespace(release);
   try {
     await helm(['install', release, CHART, '--namespace', release, '--wait'], values);

@@ -14,7 +14,13 @@ const home = scratchFolder();
 const folder = join(home, 'attempts');
 const runnerPath = await bundleRunner(home);
 const gateway = await new StandInGateway().start();
-const options = () => ({ folder, cacheFolder, runnerPath, gatewayUrl: gateway.url });
+const options = () => ({
+  folder,
+  volumeStore: join(home, 'volumes'),
+  cacheFolder,
+  runnerPath,
+  gatewayUrl: gateway.url,
+});
 const computes: LocalCompute[] = [];
 
 afterEach(async () => {

@@ -72,7 +72,7 @@ describe('admission', () => {
     await admitWaiting(core, groupId);
     expect(await db.workload.findMany({ where: { ownerId }, orderBy: { createdAt: 'asc' } })).toMatchObject([
       { state: 'STARTING' },
-      { state: 'WAITING', message: expect.stringContaining('with 2 in use. It starts when a deployment is stopped.') },
+      { state: 'WAITING', message: expect.stringContaining('It starts when a deployment is stopped.') },
     ]);
     expect((await world.workload(job.id)).state).toBe('STARTING');
   });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { admitWaiting, reservedBy } from '../src/admission/admit.ts';
+import { admitWaiting } from '../src/admission/admit.ts';
+import { reservedBy } from '../src/admission/queue.ts';
 import { transact } from '../src/change.ts';
 import { deleteDeployment, setDeploymentRunning } from '../src/deployments/deployments.ts';
 import { settleDeployment } from '../src/deployments/settle.ts';
@@ -60,7 +61,7 @@ describe('a deployment', () => {
     const { report, groupId, compute } = await deployed();
     const failed = await report(0, { lastExit: exitOf('EXIT_CODE', 'Protobuf parsing failed.', 1) });
     expect(failed).toMatchObject({ state: 'FAILED', reason: 'LOAD_FAILED', message: 'Protobuf parsing failed.' });
-    expect((await reservedBy(db, 'groupId', [groupId])).size).toBe(0);
+    expect((await reservedBy(db, { groupId })).size).toBe(0);
     expect(await compute.list()).toEqual([]);
   });
 

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { describe, expect, it } from 'vitest';
-import { admitWaiting, reservedBy } from '../src/admission/admit.ts';
+import { admitWaiting } from '../src/admission/admit.ts';
+import { reservedBy } from '../src/admission/queue.ts';
 import { cancelJob, deleteJob, rerunJob } from '../src/jobs/jobs.ts';
 import { readLog } from '../src/logs/read.ts';
 import { attemptToken, authenticateRunner } from '../src/workloads/attempt-token.ts';
@@ -35,7 +36,7 @@ describe('a task', () => {
     expect(await world.workload(id)).toMatchObject({ state: 'SUCCEEDED', exitCode: 0, attempts: [{ number: 1 }] });
     expect(compute.starts).toEqual([attempt]);
     expect(await compute.list()).toEqual([]);
-    expect((await reservedBy(db, 'groupId', [groupId])).size).toBe(0);
+    expect((await reservedBy(db, { groupId })).size).toBe(0);
     await expect(authenticateRunner(core, token)).rejects.toMatchObject({ code: 'UNAUTHENTICATED' });
   });
 
@@ -97,11 +98,11 @@ describe('a task', () => {
   it('holds its quota after a cancel until it is gone', async () => {
     const { id, groupId, pass } = await runningJob();
     expect((await world.change((change) => cancelJob(change, id))).state).toBe('STOPPING');
-    expect((await reservedBy(db, 'groupId', [groupId])).size).toBe(1);
+    expect((await reservedBy(db, { groupId })).size).toBe(1);
     await expect(world.change((change) => deleteJob(change, id))).rejects.toMatchObject({ code: 'CONFLICT' });
     await pass();
     expect(await world.workload(id)).toMatchObject({ state: 'CANCELLED', message: 'Cancelled by admin.' });
-    expect((await reservedBy(db, 'groupId', [groupId])).size).toBe(0);
+    expect((await reservedBy(db, { groupId })).size).toBe(0);
   });
 
   it('keeps its success when a cancel comes just too late', async () => {

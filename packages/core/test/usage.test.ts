@@ -32,6 +32,7 @@ const record = (...args) => db.reservation.create({ data: rowOf(...args) });
 
 beforeEach(async () => {
   await db.reservation.deleteMany();
+  await db.price.deleteMany();
   await setZone('UTC');
 });
 
@@ -110,12 +111,12 @@ it('writes a summary and a detail that add up alike, past one batch', async () =
   await db.reservation.createMany({ data: [rowOf('2026-01-02', '2026-01-03'), ...many] });
   const months = { from: '2026-01', to: '2026-02' };
   expect((await csv(summaryCsv, months)).split('\r\n')).toEqual([
-    'report_month,group,user,component,cpu_core_hours,gpu_core_hours,gb_memory_hours,usage_hours,running,cost,currency',
+    '\ufeffreport_month,group,user,component,cpu_core_hours,gpu_core_hours,gb_memory_hours,usage_hours,running,cost,currency',
     '2026-01,vision,u,job,1148,574,4592,574,false,,',
     '2026-02,vision,u,job,550,275,2200,275,false,,',
     '',
   ]);
-  const detail = parse(await csv(detailCsv, months), { columns: true });
+  const detail = parse(await csv(detailCsv, months), { columns: true, bom: true });
   expect(detail).toHaveLength(2201);
   expect(detail.reduce((sum, row) => sum + Number(row.usage_hours), 0)).toBe(574 + 275);
   expect(detail[2]).toMatchObject({

@@ -1,6 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { admitWaiting } from '@slipway/core/admission/admit';
+import { hashPassword } from '@slipway/core/identity/passwords';
+import { startSession } from '@slipway/core/identity/sessions';
+import { insertUser } from '@slipway/core/identity/users';
 import { attemptToken } from '@slipway/core/workloads/attempt-token';
 import { createClient } from 'graphql-sse';
 import { afterAll, onTestFinished } from 'vitest';
@@ -58,17 +61,21 @@ export async function openGateway(env = {}) {
   const withToken = (token: string) => callerAt(url, { authorization: `Bearer ${token}` });
   const admin = withToken(ADMIN_TOKEN);
   let users = 0;
+  let passwordHash: string | undefined;
   return {
     ...world,
     url,
+    routes: gateway.routes,
     admin,
     withToken,
     withHeaders: (headers = {}) => callerAt(url, headers),
     async user(group?: string, role = 'MEMBER') {
       const username = `user-${++users}`;
-      await admin.mutate('createUser', { username, password: PASSWORD });
+      // A hash takes a third of a second to make or to check, so all these users share one and skip signing in.
+      passwordHash ??= await hashPassword(PASSWORD);
+      const user = await insertUser(world.db, { username, passwordHash });
       if (group) await admin.mutate('setMembership', { group, username, role });
-      const { token } = await callerAt(url, {}).mutate('signIn', { username, password: PASSWORD }, 'token');
+      const { secret: token } = await startSession(world.db, user);
       return { ...withToken(token), username, token };
     },
     /** Admits a job, and speaks as its runner. */

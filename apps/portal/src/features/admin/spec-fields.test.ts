@@ -34,3 +34,14 @@ test('labels and taints are written as kubectl writes them', () => {
   });
   expect(fields.map((field) => textOf(spec, field))).toEqual(texts);
 });
+
+test('what belongs to another type is left out, and a mapping goes with the field that it cannot do without', () => {
+  const variants = [
+    { path: 'type' },
+    { path: 'size', onlyFor: ['persistent'] },
+    { path: 'env', type: 'pairs', onlyFor: ['env'] },
+  ];
+  expect(withTexts({}, variants, ['env', '1Gi', 'A=b=c\n\nD='])).toEqual({ type: 'env', env: { A: 'b=c', D: '' } });
+  const smtp = [{ path: 'smtp.host', essential: true }, { path: 'smtp.port' }];
+  expect(withTexts({ smtp: { host: 'mail', port: 587 } }, smtp, ['', '25'])).toEqual({});
+});

@@ -1,0 +1,58 @@
+import { admitWaiting } from '@slipway/core/admission/admit';
+import { attemptToken } from '@slipway/core/workloads/attempt-token';
+import { manifest } from '../../../../packages/core/test/support/world.ts';
+
+const secretOf = ({ link }) => link.url.split('#')[1];
+
+/** A group that has one of everything, so that every type of the schema can be reached from it. */
+export async function fillGroup(gateway) {
+  const { admin, core, db } = gateway;
+  const { name: project, groupId } = await gateway.team({ quota: { cpu: 2 } });
+  const { username: other } = await gateway.user(project);
+  const { digest } = await gateway.put(project, 'model.onnx', 'bytes');
+  await gateway.put(project, 'spare', 'bytes');
+  const { tree } = await admin.mutate('createTree', { project, files: [{ path: 'a', digest }] }, 'tree { id }');
+  const onlyHere = { groups: [project] };
+  await gateway.apply(
+    project,
+    manifest('Group', `${project}-empty`, {}),
+    manifest('Project', `${project}-empty`, { group: project }),
+    manifest('InstanceType', project, { cpu: 1, memory: '1Gi', ...onlyHere }),
+    manifest('Image', project, { owner: project }),
+    manifest('SharedSecret', project, { owner: project, data: { value: 'x' } }),
+    manifest('Volume', project, { type: 'git', url: 'file:///nowhere', ...onlyHere }),
+    manifest('Secret', 's', { data: { value: 'x' } }),
+    manifest('Model', 'm', { uri: 'files:///model.onnx', aliases: ['best'] }),
+    manifest('Model', 'spare', {}),
+    manifest('Deployment', 'd', { modelUri: 'models:/m@best', env: { A: 'a' } }),
+  );
+  const { id: workload } = await gateway.submit(project, { volumes: [] });
+  await admitWaiting(core, groupId);
+  const runner = gateway.withToken(attemptToken(core.keys, `${workload}-1`));
+  const time = Date.now();
+  await runner.sendJson('POST', '/api/runner/samples', { replica: null, samples: [{ time, cpu: 1, memory: 1 }] });
+  await runner.sendJson('POST', '/api/runner/logs', {
+    writer: 'w',
+    sequence: 0,
+    replica: null,
+    lines: [{ time, stream: 'STDOUT', text: 'x' }],
+  });
+  await runner.sendJson('PUT', '/api/runner/outputs', { files: [{ path: 'out', digest }] });
+  await db.replica.create({ data: { workloadId: workload, name: 'r', ready: false, restarts: 0 } });
+  const { job } = await admin.mutate(
+    'submitJob',
+    { project, run: 'true', inputs: [{ name: 'a', uri: 'files:///spare' }] },
+    'job { id }',
+  );
+  await gateway.apply(null, manifest('Volume', `${project}-spare`, { type: 'env', env: {}, groups: [] }));
+
+  const { user } = await admin.mutate('createServiceAccount', { group: project, name: 'ci' }, 'user { username }');
+  const { token } = await admin.mutate('createToken', { name: 'ci', serviceAccount: user.username }, 'token { id }');
+  const invite = () => admin.mutate('createInvitation', { group: project }, 'id link { url }');
+  const reset = await admin.mutate('createPasswordReset', { username: other }, 'link { url }');
+  return {
+    ...{ project, other, digest, runner, workload, job: job.id, tree: tree.id, unused: `${project}-unused` },
+    ...{ service: user.username, serviceToken: token.id, invitation: (await invite()).id },
+    links: { invitation: secretOf(await invite()), reset: secretOf(reset) },
+  };
+}
