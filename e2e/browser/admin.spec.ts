@@ -1,5 +1,18 @@
 import { unique } from './support/team.ts';
-import { button, choose, confirm, expect, field, link, row, signIn, tab, test, title } from './support/test.ts';
+import {
+  button,
+  choose,
+  confirm,
+  expect,
+  field,
+  forgetSignIn,
+  link,
+  row,
+  signIn,
+  tab,
+  test,
+  title,
+} from './support/test.ts';
 
 test('an administrator sets up a team, whose member then finds its project and instance type', async ({
   page,
@@ -52,7 +65,7 @@ test('an administrator sets up a team, whose member then finds its project and i
   await field(page, 'Tolerated taints').fill('dedicated=ml:NoSchedule');
   await confirm(page, 'Save');
 
-  await page.context().clearCookies();
+  await forgetSignIn(page);
   await signIn(page, { username: name, password: 'a first password' });
   await expect(title(page)).toHaveText(name);
   await link(page, 'New job').click();

@@ -10,6 +10,7 @@ import {
   expect,
   field,
   folderWith,
+  forgetSignIn,
   link,
   pick,
   row,
@@ -59,7 +60,7 @@ test("a group's admin keeps its images and service accounts, and invites someone
   await button(page, 'Invite').click();
   await button(page, 'Create link').click();
   const invitation = await code(page, 'link').innerText();
-  await page.context().clearCookies();
+  await forgetSignIn(page);
   await page.goto(invitation);
   await inspect(page, 'join-invited', `You are invited to the group ${team.name}`);
   await field(page, 'Username').fill(name);
@@ -91,12 +92,12 @@ test('an administrator previews and imports a sheet, and disables an account, wh
 
   await button(page, `Make a password link for ${name}`).click();
   const address = await code(page, 'link').innerText();
-  await page.context().clearCookies();
+  await forgetSignIn(page);
   await page.goto(address);
   await choosePassword(page, 'Set password');
   await expect(title(page)).toHaveText(team.name);
 
-  await page.context().clearCookies();
+  await forgetSignIn(page);
   await signIn(page, admin, `/admin?tab=users&users.q=${name}`);
   await button(page, `Disable ${name}`).click();
   await confirm(page, 'Disable');
@@ -159,7 +160,7 @@ test('an administrator defines a secret, a volume and the settings, after which 
     await expect(link(page, 'Dry <Dock>').locator('img')).toBeVisible();
 
     await platform.json(['user', 'update', team.username, '--email', `${name}@example.com`]);
-    await page.context().clearCookies();
+    await forgetSignIn(page);
     await page.goto('/sign-in');
     await expect(title(page)).toHaveText('Sign in to Dry <Dock>');
     await link(page, 'Forgot your password?').click();

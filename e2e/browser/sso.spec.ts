@@ -3,7 +3,7 @@ import { freePort, type LocalPlatform, startPlatform } from '../support/platform
 import { inspect } from './support/inspect.ts';
 import { CLIENT, startProvider } from './support/provider.ts';
 import { apply } from './support/team.ts';
-import { button, field, link, title } from './support/test.ts';
+import { button, field, forgetSignIn, link, title } from './support/test.ts';
 
 const people = {
   '7f3a': {
@@ -37,7 +37,7 @@ test.afterAll(async () => {
 });
 
 async function arrive(page, who: string, path = '/') {
-  await page.context().clearCookies();
+  await forgetSignIn(page);
   await page.goto(platform.url + path);
   await link(page, 'Continue with Example ID').click();
   await field(page, 'Who').fill(who);
@@ -86,7 +86,7 @@ test('no one gets in by a borrowed name, a refusal or an answer that was meant f
     [false, 'another browser'],
     [true, 'did not vouch for you'],
   ]) {
-    await page.context().clearCookies();
+    await forgetSignIn(page);
     if (hasOwnStart) await page.goto(`${platform.url}/api/sso/start`);
     await page.goto(elsewhere);
     await field(page, 'Who').fill('7f3a');

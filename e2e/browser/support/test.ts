@@ -45,7 +45,7 @@ export const button = (page: Page, name: string) => page.getByRole('button', { n
 export const link = (page: Page, name: string) => page.getByRole('link', { name, exact: true });
 export const field = (page: Page, label: string) =>
   page.getByLabel(label, { exact: true }).and(page.locator('input, textarea'));
-export const tab = (page: Page, name: string) => page.getByRole('tab', { name });
+export const tab = (page: Page, name: string) => page.getByRole('tab', { name: new RegExp(`^${name}`) });
 export const title = (page: Page) => page.getByRole('heading', { level: 1 });
 export const state = (page: Page) => title(page).locator('+ [role=status]');
 export const row = (page: Page, hasText: string) => page.getByRole('row').filter({ hasText });
@@ -72,6 +72,12 @@ export async function signIn(page: Page, user: { username: string; password: str
   await page.goto(`/sign-in?${new URLSearchParams({ next: path })}`);
   await enterPassword(page, user);
   await expect(page.getByRole('navigation', { name: 'Main' })).toBeVisible();
+}
+
+/** Leaves the page first, since a live one would turn to sign-in by itself and cut the next step short. */
+export async function forgetSignIn(page: Page) {
+  await page.goto('about:blank');
+  await page.context().clearCookies();
 }
 
 export async function pick(page: Page, buttonName: string, paths: string | string[]) {

@@ -7,7 +7,7 @@ import { type Daemons, flags, NODE_ADDRESS, POD_RANGE } from './daemons.ts';
 
 const SOCKET = '/run/containerd/containerd.sock';
 const NODE_NAME = 'slipway-test';
-const VOLUMES = 6;
+const VOLUMES = 8;
 
 export const ctr = (...args: string[]) =>
   run('ctr', ['--address', SOCKET, '--namespace', 'k8s.io', ...args], { quiet: true });

@@ -23,7 +23,7 @@ export async function fillGroup(gateway) {
     manifest('Volume', project, { type: 'git', url: 'file:///nowhere', ...onlyHere }),
     manifest('Secret', 's', { data: { value: 'x' } }),
     manifest('Model', 'm', { uri: 'files:///model.onnx', aliases: ['best'] }),
-    manifest('Model', 'spare', {}),
+    manifest('Model', 'spare', { uri: 'files:///spare' }),
     manifest('Deployment', 'd', { modelUri: 'models:/m@best', env: { A: 'a' } }),
   );
   const { id: workload } = await gateway.submit(project, { volumes: [] });
