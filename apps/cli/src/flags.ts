@@ -58,8 +58,8 @@ export interface RoleFlag {
 
 export const roleOf = ({ role }: RoleFlag): (typeof roles)[keyof typeof roles] => roles[role];
 
-export function roleOption(): Option {
-  return new Option('--role <role>', 'what they may do').choices(Object.keys(roles)).default('member');
+export function roleOption(choices = Object.keys(roles)): Option {
+  return new Option('--role <role>', 'what they may do').choices(choices).default('member');
 }
 
 /** The API's name for a choice that a flag spells in lower case. */

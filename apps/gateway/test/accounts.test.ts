@@ -81,6 +81,25 @@ it('resets a forgotten password by mail, once, and ends the sign-ins of before',
   await signIn(user.username, input.password);
 });
 
+it("keeps an administrator's password link through a request by mail, but not past their own demotion", async () => {
+  const [maker, { username }] = [await gateway.user(), await gateway.user()];
+  await admin.mutate('updateUser', { username: maker.username, isAdmin: true });
+  await admin.mutate('updateUser', { username, email: 'twice@example.com' });
+  const { link } = await maker.mutate('createPasswordReset', { username }, 'link { url }');
+  const open = () => nobody.query(`{ passwordReset(secret: "${secretIn(link.url)}") { username } }`);
+  const sent = mail.inbox.length;
+  await nobody.mutate('requestPasswordReset', { account: username });
+  await expect.poll(() => mail.inbox.length).toBe(sent + 1);
+  expect(await open()).toEqual({ passwordReset: { username } });
+  await admin.mutate('updateUser', { username: maker.username, isAdmin: false });
+  await expect(open()).rejects.toMatchObject({ code: 'NOT_FOUND' });
+});
+
+it('imports no one into an account of the same name that lacks their address', async () => {
+  const file = btoa(`username,email,group\n${(await gateway.user()).username},other@example.com,${group}`);
+  await expect(admin.mutate('importUsers', { file })).rejects.toThrow('who may be another person');
+});
+
 describe('disabling', () => {
   it('ends sign-ins and open subscriptions, and suspends tokens until it is undone', async () => {
     const user = await gateway.user(group);

@@ -125,6 +125,16 @@ it('does not start a deployment again with a grant that it has lost', async () =
   await expect(admin.mutate('startDeployment', { project, name: 'd' })).rejects.toThrow(
     'may no longer write to "cache"',
   );
+  await define('Volume', 'cache', { ...volume, path: '/other', writableBy: [project] });
+  await expect(admin.mutate('startDeployment', { project, name: 'd' })).rejects.toThrow('"cache" has moved');
+  await define('InstanceType', 'lost', { cpu: 1, memory: '1Gi', groups: [project] });
+  await gateway.apply(project, manifest('Secret', 'key', { data: { value: 'x' } }));
+  const spec = { modelUri: 'files:///model.onnx', instanceType: 'lost', env: { KEY: { secret: 'key' } } };
+  await gateway.apply(project, manifest('Deployment', 'd', spec));
+  await admin.mutate('stopDeployment', { project, name: 'd' });
+  await expect(admin.mutate('deleteSecret', { project, name: 'key' })).rejects.toThrow('used by: deployment d');
+  await define('InstanceType', 'lost', { cpu: 1, memory: '1Gi', groups: [] });
+  await expect(admin.mutate('startDeployment', { project, name: 'd' })).rejects.toThrow('no instance type "lost"');
 });
 
 describe('a git volume', async () => {
@@ -166,6 +176,7 @@ describe('a git volume', async () => {
     await expect
       .poll(() => db.gitSync.count({ where: { volume: { name: 'timed' }, syncedAt: { not: null } } }))
       .toBe(1);
+    repository.git('update-ref', 'refs/remotes/origin/HEAD', 'HEAD');
     const commit = repository.commit({ later: 'three' });
     await db.gitSync.updateMany({ where: { volume: { name: 'timed' } }, data: { dueAt: new Date() } });
     await expect.poll(syncOf('timed')).toMatchObject({ commit });

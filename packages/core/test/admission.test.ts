@@ -59,11 +59,12 @@ describe('admission', () => {
   });
 
   it('counts every replica, and those of a rollout beside the ones that serve', async () => {
-    const { name, groupId } = await world.team({ quota: { cpu: 3 } });
+    const { name, groupId } = await world.team({ quota: { cpu: 4 } });
     await world.put(name, 'model.onnx', 'bytes');
+    await world.apply(name, manifest('Deployment', 'other', { modelUri: 'files:///model.onnx' }));
     const deploy = (min, env = {}) =>
       world.apply(name, manifest('Deployment', 'd', { modelUri: 'files:///model.onnx', replicas: { min }, env }));
-    await expect(deploy(4)).rejects.toThrow(`It needs 4 CPU, but the quota of group "${name}" is 3.`);
+    await expect(deploy(5)).rejects.toThrow(`It needs 5 CPU, but the quota of group "${name}" is 4.`);
     const [{ id: ownerId }] = await deploy(2);
     await admitWaiting(core, groupId);
     await db.deployment.update({ where: { id: ownerId }, data: { servingRevision: 1 } });

@@ -93,6 +93,17 @@ describe('a deployment', () => {
     expect(compute.services.size).toBe(1);
   });
 
+  it('refuses a revision that could never run beside the one that serves, until that is stopped', async () => {
+    const { deploy, register, report, settle, setRunning } = await deployed({}, { quota: { cpu: 1 } });
+    await report(0, { ready: true });
+    await register('two');
+    await expect(deploy()).rejects.toThrow(/never run together. It needs 2 CPU, but .* is 1. Stop the deployment/);
+    await setRunning(false);
+    await deploy();
+    await settle();
+    expect(await report(0, { ready: true })).toMatchObject({ state: 'READY', route: { revision: 2 } });
+  });
+
   it('keeps serving when a new revision fails', async () => {
     const { deploy, register, report } = await deployed();
     await report(0, { ready: true });

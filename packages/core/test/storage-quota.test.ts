@@ -65,4 +65,5 @@ it("saves a job's outputs past it, and then refuses new jobs", async () => {
   await world.submit(name);
   await storeBlob(core, project.id, bytes('a large output'));
   await expect(world.submit(name)).rejects.toThrow('There is no room for its outputs.');
+  await expect(world.submit((await team(0)).name)).rejects.toThrow('may store 0');
 });

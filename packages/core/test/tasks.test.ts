@@ -47,6 +47,20 @@ describe('a task', () => {
     expect(await world.workload(id)).toMatchObject({ state: 'FAILED', reason: 'OUT_OF_MEMORY', message: 'used 3Gi �' });
   });
 
+  it('gives up on a volume that does not come, and frees its quota', async () => {
+    const compute = Object.assign(new ScriptedCompute(), {
+      startTask: async () => ({ reason: 'VOLUME', message: 'No disk.' }),
+    });
+    const { id, groupId } = await world.submit((await world.team()).name);
+    await admitWaiting(core, groupId);
+    await reconcileWorkload(core, compute, id);
+    expect(await world.workload(id)).toMatchObject({ state: 'STARTING', reason: 'VOLUME' });
+    await db.attempt.updateMany({ where: { workloadId: id }, data: { admittedAt: new Date(0) } });
+    await reconcileWorkload(core, compute, id);
+    expect(await world.workload(id)).toMatchObject({ state: 'FAILED', message: expect.stringContaining('No disk.') });
+    expect((await reservedBy(db, { groupId })).size).toBe(0);
+  });
+
   it('is tried again when it vanishes, and says so in its log, but not for ever', async () => {
     const { compute, id, groupId, pass } = await runningJob();
     compute.tasks.clear();

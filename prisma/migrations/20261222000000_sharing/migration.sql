@@ -55,11 +55,12 @@ CREATE TABLE "Invitation" (
 
 -- CreateTable
 CREATE TABLE "PasswordReset" (
-    "userId" TEXT NOT NULL,
     "hash" TEXT NOT NULL,
+    "userId" TEXT NOT NULL,
+    "madeById" TEXT,
     "expiresAt" TIMESTAMPTZ(3) NOT NULL,
 
-    CONSTRAINT "PasswordReset_pkey" PRIMARY KEY ("userId")
+    CONSTRAINT "PasswordReset_pkey" PRIMARY KEY ("hash")
 );
 
 -- CreateTable
@@ -157,7 +158,7 @@ CREATE TABLE "Sample" (
 CREATE UNIQUE INDEX "Invitation_hash_key" ON "Invitation"("hash");
 
 -- CreateIndex
-CREATE UNIQUE INDEX "PasswordReset_hash_key" ON "PasswordReset"("hash");
+CREATE INDEX "PasswordReset_userId_idx" ON "PasswordReset"("userId");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "Volume_name_key" ON "Volume"("name");

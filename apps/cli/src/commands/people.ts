@@ -83,7 +83,7 @@ export function addPeople(program: Command): void {
     .command('create <name>')
     .description('create the account <name>@<group>.service')
     .requiredOption('--group <name>', 'the group that it belongs to')
-    .addOption(roleOption())
+    .addOption(roleOption(['viewer', 'member']))
     .option('--description <text>', 'what it is for')
     .action(action(createServiceAccount));
 }

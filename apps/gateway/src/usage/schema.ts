@@ -53,7 +53,7 @@ const Report = valueType<Ledger>('UsageReport', 'Use over whole months.', (t) =>
   }),
   rows: t.field({
     type: [Row],
-    description: 'One for each combination that has any use, sorted by `by`.',
+    description: 'One for each combination that has use, sorted by `by`.',
     args: { by: t.arg({ type: [Dimension], ...required('What to tell apart.') }) },
     resolve: (ledger, { by }, { db }) => sumUsage(db, ledger, by),
   }),

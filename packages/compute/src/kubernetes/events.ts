@@ -1,25 +1,29 @@
 /** Some obstacles show in no object's status, only in its events. */
-import type { V1Job, V1Pod } from '@kubernetes/client-node';
+import type { CoreV1Event, V1Job, V1Pod } from '@kubernetes/client-node';
 import type { Obstacle } from '../compute.ts';
 import type { Api } from './api.ts';
 import { refusal } from './obstacles.ts';
 
 /** A pod often meets a warning on its way up, such as for a Secret that comes a moment after it. */
 const USUAL_START_MS = 10_000;
-const STUCK = ['FailedCreatePodSandBox', 'FailedMount', 'NetworkNotReady'];
+const STUCK = ['FailedCreatePodSandBox', 'FailedMount', 'FailedAttachVolume', 'NetworkNotReady'];
 
-async function latestWarning(api: Api, { metadata }: V1Job | V1Pod, reasons: string[]): Promise<string | undefined> {
+async function latestWarning(
+  api: Api,
+  { metadata }: V1Job | V1Pod,
+  reasons: string[],
+): Promise<CoreV1Event | undefined> {
   const { items } = await api.list(
     'Event',
     '',
     metadata?.namespace,
     `involvedObject.uid=${metadata?.uid},type=Warning`,
   );
-  return items.findLast(({ reason = '' }) => reasons.includes(reason))?.message;
+  return items.findLast(({ reason = '' }) => reasons.includes(reason));
 }
 
 export async function whyNoPod(api: Api, job: V1Job): Promise<Obstacle | null> {
-  const message = await latestWarning(api, job, ['FailedCreate']);
+  const { message } = (await latestWarning(api, job, ['FailedCreate'])) ?? {};
   return message ? refusal(message) : null;
 }
 
@@ -30,6 +34,9 @@ export async function whyNoSandbox(api: Api, pod: V1Pod): Promise<Obstacle | nul
   );
   if (!waiting || pod.status?.phase !== 'Pending') return null;
   if (Date.now() - new Date(waiting.lastTransitionTime ?? 0).getTime() < USUAL_START_MS) return null;
-  const message = await latestWarning(api, pod, STUCK);
-  return message ? { reason: 'CONTAINER', message: `Its container cannot start: ${message}` } : null;
+  const { reason, message } = (await latestWarning(api, pod, STUCK)) ?? {};
+  if (!message) return null;
+  return reason === 'FailedMount' || reason === 'FailedAttachVolume'
+    ? { reason: 'VOLUME', message: `A volume cannot be mounted: ${message}` }
+    : { reason: 'CONTAINER', message: `Its container cannot start: ${message}` };
 }

@@ -45,9 +45,6 @@ export function obstacleIn(error: unknown): Obstacle {
 
 /** Rewords the scheduler's "0/3 nodes are available: 1 Insufficient cpu, 2 node(s) had untolerated taint…". */
 export function explainUnschedulable(message: string): string {
-  if (message.includes('unbound immediate PersistentVolumeClaims')) {
-    return 'One of its volumes has no disk yet. If this lasts, the storage class cannot provide that size or access mode.';
-  }
   const [, list] = /nodes are available: (.*?)\.(?: |$)/.exec(message) ?? [];
   const problems = (list?.split(/, (?=\d+ )/) ?? []).map((clause) => {
     const [, count, problem = ''] = /^(\d+) (.*)/.exec(clause) ?? [];
@@ -73,6 +70,10 @@ export function containersOf({ status }: V1Pod): V1ContainerStatus[] {
 
 export function obstacleOf(pod: V1Pod): Obstacle | null {
   const unplaced = pod.status?.conditions?.find(({ reason }) => reason === 'Unschedulable');
+  if (unplaced?.message?.includes('unbound immediate PersistentVolumeClaims')) {
+    const cause = 'If this lasts, the storage class cannot provide that size or access mode.';
+    return { reason: 'VOLUME', message: `One of its volumes has no disk yet. ${cause}` };
+  }
   if (unplaced) return { reason: 'UNSCHEDULABLE', message: explainUnschedulable(unplaced.message ?? '') };
   for (const container of containersOf(pod)) {
     const { reason = '', message } = container.state?.waiting ?? {};

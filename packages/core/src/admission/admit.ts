@@ -10,22 +10,34 @@ import { explain } from './explain.ts';
 import { MAX_ADMISSIONS, type Plan, planAdmissions } from './plan.ts';
 import { lockScene, type Queued, readCapacity, termsOf } from './scene.ts';
 
-/** Refuses work that could not fit even if nothing else ran. */
-export async function refuseIfNeverFits(
+/** The numbers, if `resources` could not fit even if nothing else ran. */
+export async function whyNeverFits(
   db: Queries,
   group: Group,
   resources: Resources,
   isTask: boolean,
-): Promise<void> {
+  isOneMembers = true,
+): Promise<string | null> {
   const lenders = groupSpecOf(group).borrowLimit ? await db.group.findMany({ where: { id: { not: group.id } } }) : [];
   const books = new Books([group, ...lenders].map(termsOf), await readCapacity(db));
   const { verdict, shortfalls } = decide(
     { id: '', groupId: group.id, userId: '', resources, isTask, priority: 0 },
     books,
   );
-  if (verdict !== 'never') return;
+  const binding = shortfalls.filter(({ scope }) => isOneMembers || scope !== 'member');
+  return verdict === 'never' && binding.length > 0 ? explain(binding, termsOf(group)) : null;
+}
+
+export async function refuseIfNeverFits(
+  db: Queries,
+  group: Group,
+  resources: Resources,
+  isTask: boolean,
+): Promise<void> {
+  const shortage = await whyNeverFits(db, group, resources, isTask);
+  if (!shortage) return;
   const fix = 'Ask for less, or ask an administrator for more quota.';
-  const message = `instanceType: this could never start. ${explain(shortfalls, termsOf(group))} ${fix}`;
+  const message = `instanceType: this could never start. ${shortage} ${fix}`;
   throw new SlipwayError('EXCEEDS_QUOTA', message, 'instanceType');
 }
 

@@ -131,6 +131,48 @@ describe('between groups', () => {
     expect(['a', 'b'].map((id) => platform.used('gpus', ({ groupId }) => groupId === id))).toEqual([4, 4]);
   });
 
+  it('starts a large task of the group that holds more, although the small ones of another never stop coming', () => {
+    const platform = new Platform({ a: {}, b: {} }, { gpus: 4 });
+    platform.submit('a', 1);
+    let small = platform.submit('b', 1);
+    platform.plan();
+    const large = platform.submit('a', 3);
+    for (let round = 0; round <= MAX_PASSES; round++) {
+      expect(platform.admitted).not.toContain(large);
+      platform.end(small);
+      small = platform.submit('b', 1);
+      platform.plan();
+    }
+    expect(platform.admitted.at(-1)).toBe(large);
+  });
+
+  it('keeps to fair turns among tasks of one size, however many go by', () => {
+    const platform = new Platform({ a: {}, b: {} }, { gpus: 4 });
+    for (const group of 'aaa') platform.submit(group, 1);
+    platform.plan();
+    platform.submit('a', 1);
+    for (let round = 0; round < 3 * MAX_PASSES; round++) {
+      const small = platform.submit('b', 1);
+      expect(idsOf(platform.plan().admit)).toEqual([small]);
+      platform.end(small);
+    }
+  });
+
+  it.each([true, false])(
+    'takes quota back although an earlier task of the owner waits to borrow (task: %s)',
+    (isTask) => {
+      const terms = (borrow) => ({ quota: { gpus: 2 }, borrow: { gpus: borrow } });
+      const platform = new Platform({ a: terms(2), b: terms(4), c: terms(0) });
+      const [, , newest] = [2, 2, 2].map((gpus) => platform.submit('b', gpus));
+      platform.plan();
+      platform.submit('a', 3, { passedBy: MAX_PASSES });
+      const small = platform.submit('a', 1, { isTask });
+      expect(idsOf(platform.plan().preempt)).toEqual([newest]);
+      platform.end(newest);
+      expect(idsOf(platform.plan().admit)).toEqual([small]);
+    },
+  );
+
   function lending() {
     const platform = new Platform({ a: { quota: { gpus: 1 }, borrow: { gpus: 3 } }, b: { quota: { gpus: 4 } } });
     const ids = [0, -1, 0, 0, 0].map((priority) => {

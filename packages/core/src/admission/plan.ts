@@ -3,7 +3,7 @@ import { type Limits, minus, RESOURCES } from './amounts.ts';
 import { Books, type GroupTerms, type Holding } from './books.ts';
 import { type Decision, decide } from './decide.ts';
 import { heldUp, reclaiming, type Waiting, whyWaiting } from './explain.ts';
-import { Holds, type Request } from './holds.ts';
+import { Holds, MAX_PASSES, type Request } from './holds.ts';
 import { findLoansToCall, promoteBorrowers } from './loans.ts';
 
 /** Bounds how long a plan holds its locks. Another follows at once. */
@@ -29,6 +29,14 @@ export interface Plan {
   passes: Map<string, number>;
 }
 
+/** What was passed too often no longer waits for its group's turn, only for work of a higher priority in its group. */
+function overdueFirst(waiting: Request[]): Request[][] {
+  const lines = Map.groupBy(waiting, ({ groupId }) => groupId);
+  const isOverdue = ({ groupId, priority, passedBy }: Request): boolean =>
+    lines.size > 1 && passedBy >= MAX_PASSES && priority === lines.get(groupId)?.[0]?.priority;
+  return [waiting.filter(isOverdue), waiting.filter((request) => !isOverdue(request))];
+}
+
 class Planner {
   readonly plan: Plan;
   readonly #books: Books;
@@ -42,14 +50,15 @@ class Planner {
     this.#borrowers = holdings.filter((holding) => holding.borrowed && !promoted.has(holding));
     this.#turns = new Map(groups.map(({ id }, index) => [id, index - groups.length]));
     const promote = [...promoted].map(({ id }) => id);
-    this.plan = { admit: [], wait: new Map(), preempt: [], promote, passes: this.#holds.passes };
+    this.plan = { admit: [], wait: new Map(), preempt: [], promote, passes: new Map() };
   }
 
   /** Everything that fits its own quota is served before anything may borrow. */
   run(waiting: Request[]): void {
-    const rest = this.#walk(waiting, false);
+    const rest = overdueFirst(waiting).map((requests) => this.#walk(requests, false));
     this.#holds.keepOnlyShared();
-    this.#walk(rest, true);
+    for (const requests of rest) this.#walk(requests, true);
+    this.plan.passes = this.#holds.passes;
   }
 
   /** A group's largest share of anything that groups compete for. Services are left out, or they could starve its tasks. */
@@ -102,13 +111,14 @@ class Planner {
       return 'waits';
     }
     if (!borrows && !barrier && this.#reclaim(request, group)) return 'booked';
-    this.plan.wait.set(request.id, whyWaiting(decision, group));
+    const isOnlyLentOut = barrier && !borrows && decision.shortfalls.every(({ scope }) => scope === 'pool');
+    this.plan.wait.set(request.id, isOnlyLentOut ? heldUp(barrier, group) : whyWaiting(decision, group));
     this.#hold(request, decision, mayBorrow);
     return 'waits';
   }
 
   #admit(request: Request, borrowed: boolean): 'admitted' {
-    this.#holds.countPass(request, borrowed);
+    this.#holds.noteAdmission(request, borrowed);
     this.#books.add({ ...request, borrowed, leaving: false });
     this.plan.admit.push({ id: request.id, borrowed });
     this.plan.wait.delete(request.id);
@@ -133,6 +143,14 @@ class Planner {
     );
   }
 
+  /** Until those end, its group's other work may as well have the group's own quota, and call that back. */
+  #waitsForOthersLoans({ groupId }: Request, { shortfalls }: Decision): boolean {
+    const lent = minus(this.#books.poolUse.lent, this.#books.poolUseOf(groupId).lent);
+    return shortfalls.some(
+      ({ scope, resource, lasting, needed, limit }) => scope === 'pool' && lasting + lent[resource] + needed > limit,
+    );
+  }
+
   #hold(request: Request, decision: Decision, mayBorrow: boolean): void {
     const { shortfalls, overQuota } = decision;
     // Holding the line gains nothing for work that the end of every task would not let in.
@@ -141,7 +159,7 @@ class Planner {
     const narrowest = (['member', 'group'] as const)
       .map((scope) => shortfalls.filter((shortfall) => shortfall.scope === scope))
       .find((some) => some.length > 0);
-    if (!narrowest) this.#holdGroup(request, decision);
+    if (!narrowest && !this.#waitsForOthersLoans(request, decision)) this.#holdGroup(request, decision);
     if (narrowest || mayBorrow || overQuota.length === 0) this.#holds.place(request, narrowest ?? shortfalls);
   }
 }

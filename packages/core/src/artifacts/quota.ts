@@ -48,6 +48,6 @@ export function overStorage(group: Group, stored: number, problem: string): Slip
 export async function refuseIfStorageFull(db: Queries, group: Group): Promise<void> {
   const quota = storageQuotaOf(group);
   if (quota === undefined) return;
-  const stored = await storedNow(db, group, 0);
-  if (stored > quota) throw overStorage(group, stored, 'There is no room for its outputs.');
+  const stored = await storedNow(db, group, 1);
+  if (stored >= quota) throw overStorage(group, stored, 'There is no room for its outputs.');
 }

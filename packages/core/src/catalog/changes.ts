@@ -8,7 +8,8 @@ import { auditApplied } from '../apply/audit-applied.ts';
 import { takeTurn, type UserChange } from '../change.ts';
 import { alreadyExists, namesOf, notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
-import { describeWorkload, LIVE_STATES } from '../workloads/workload.ts';
+import { findDependants } from '../workloads/in-use.ts';
+import { describeWorkload } from '../workloads/workload.ts';
 import {
   audienceOf,
   type CatalogEntry,
@@ -84,15 +85,7 @@ export async function deleteEntry(
   if (!entry) throw notFound(word, name, { field: 'name', options: namesOf(visible) });
   await requireKeeper(change, kind, entry.spec);
 
-  const current = await db.$queryRaw<{ id: string }[]>`
-    SELECT r."workloadId" AS id FROM "Deployment" d
-    JOIN "DeploymentRevision" r ON r."deploymentId" = d.id AND r.number = d.revision WHERE d.state IN ('STOPPED', 'FAILED')`;
-  const inUse = { OR: [{ state: { in: LIVE_STATES } }, { id: { in: current.map(({ id }) => id) } }] };
-  const users = await db.workload.findMany({
-    where: { AND: [inUse, dependants.workloads] },
-    include: { project: true },
-    take: 20,
-  });
+  const users = await findDependants(db, dependants.workloads);
   refuseIfUsed(word, name, [
     ...((await dependants.others?.()) ?? []),
     ...users.map((workload) => `${describeWorkload(workload)} in project ${workload.project.name}`),

@@ -1,11 +1,13 @@
 import type { Deployment } from '@slipway/db';
 import { type DeploymentSpec, deploymentSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
-import { refuseIfNeverFits } from '../admission/admit.ts';
+import { refuseIfNeverFits, whyNeverFits } from '../admission/admit.ts';
+import { plus } from '../admission/amounts.ts';
 import { lockGroup } from '../admission/scene.ts';
 import { type Applied, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
+import { specFor } from '../catalog/entries.ts';
 import { StaleError, type UserChange } from '../change.ts';
 import { alreadyExists } from '../errors.ts';
 import { groupSpecOf } from '../groups/spec.ts';
@@ -42,6 +44,7 @@ async function resume(change: UserChange, project: ProjectWithGroup, deployment:
     where: { id: (await wantedRevision(db, deployment)).workloadId },
   });
   if (!deployment.stopped && workload.state !== 'FAILED') return false;
+  await specFor(db, 'InstanceType', specOf(workload).instanceType, project.group.name);
   await refuseIfNeverFits(db, project.group, totalOf(workload), false);
   await findSecretUses(db, project, specOf(workload).env);
   await refuseIfWithdrawn(db, project.group, specOf(workload).volumes ?? []);
@@ -49,6 +52,30 @@ async function resume(change: UserChange, project: ProjectWithGroup, deployment:
   if (workload.state === 'FAILED') await requeue(change, workload);
   await db.deployment.update({ where: { id: deployment.id }, data: { stopped: false } });
   return true;
+}
+
+/** The revision that serves stays until the new one is ready, so a quota that cannot hold both would never let it in. */
+async function refuseIfNoRoomToRoll(
+  { db }: UserChange,
+  { group }: ProjectWithGroup,
+  deployment: Deployment,
+): Promise<void> {
+  const { id: deploymentId, revision, servingRevision } = deployment;
+  if (servingRevision === null) return;
+  const both = await db.workload.findMany({
+    where: {
+      revision: { deploymentId, number: { in: [servingRevision, revision] } },
+      state: { in: ['WAITING', 'STARTING', 'RUNNING'] },
+    },
+  });
+  const isOneMembers = new Set(both.map(({ createdById }) => createdById)).size === 1;
+  const shortage = await whyNeverFits(db, group, both.map(totalOf).reduce(plus), false, isOneMembers);
+  if (!shortage) return;
+  const problem = `Revision ${servingRevision} serves until the new one is ready, and the two could never run together.`;
+  throw new SlipwayError(
+    'EXCEEDS_QUOTA',
+    `${problem} ${shortage} Stop the deployment first, or ask an administrator for more quota.`,
+  );
 }
 
 /** Makes a revision if the spec, or the files that its URI points at, changed. Either way the deployment is then meant to run. */
@@ -80,6 +107,7 @@ export async function applyDeployment(
       ? await db.deployment.update({ where: { id }, data: { revision: { increment: 1 }, stopped: false } })
       : await db.deployment.create({ data: { id, projectId: project.id, name, revision: 1, state: 'WAITING' } });
     await addRevision(change, project, deployment, spec, model);
+    await refuseIfNoRoomToRoll(change, project, deployment);
   }
   await settleDeployment(change, id);
   const manifestOf = (content: unknown) => toManifest('Deployment', name, content, projectName);

@@ -34,8 +34,9 @@ function problemsWith({ profile, groups }: SheetRow, existing: User | undefined,
   const problems = groups
     .filter((name) => !names.includes(name))
     .map((name) => `group: there is no group ${quote(name)}. ${suggest(name, names)}`.trim());
-  if (existing?.email && profile.email && existing.email.toLowerCase() !== profile.email.toLowerCase()) {
-    problems.push(`username: belongs to someone with the address ${existing.email}.`);
+  if (existing && profile.email && existing.email?.toLowerCase() !== profile.email.toLowerCase()) {
+    const address = existing.email ? `the address ${existing.email}` : 'no address, who may be another person';
+    problems.push(`username: belongs to someone with ${address}.`);
   }
   return problems;
 }
@@ -69,7 +70,7 @@ async function carryOut(change: UserChange, row: ImportedRow, publicUrl: string)
   const { profile, joins, role, action } = row;
   const user = action === 'CREATE' ? await createUser(change, profile) : null;
   for (const group of joins) await setMembership(change, { group, username: profile.username }, role);
-  return user && issuePasswordLink(change.db, user.id, publicUrl, LINK_DAYS);
+  return user && issuePasswordLink(change.db, { userId: user.id, madeById: change.actor.id }, publicUrl, LINK_DAYS);
 }
 
 async function mailLinks(core: Core, rows: ImportedRow[]): Promise<void> {

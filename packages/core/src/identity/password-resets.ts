@@ -14,9 +14,16 @@ import { getUser } from './users.ts';
 
 const MOST_REQUESTS = { perAddress: 20, perUser: 3 };
 
-export async function issuePasswordLink(db: Queries, userId: string, publicUrl: string, days: number): Promise<Link> {
+/** An administrator's link replaces the user's others. One that anyone can ask for must not. */
+export async function issuePasswordLink(
+  db: Queries,
+  { userId, madeById }: { userId: string; madeById?: string },
+  publicUrl: string,
+  days: number,
+): Promise<Link> {
   const { url, ...stored } = newLink(`${publicUrl}/reset-password`, days);
-  await db.passwordReset.upsert({ where: { userId }, create: { userId, ...stored }, update: stored });
+  await db.passwordReset.deleteMany({ where: madeById ? { userId } : { userId, madeById: null } });
+  await db.passwordReset.create({ data: { userId, madeById, ...stored } });
   return { url, expiresAt: stored.expiresAt };
 }
 
@@ -44,18 +51,28 @@ export async function createPasswordReset(
     if (found.servesGroupId) throw badInput('username', 'is a service account, which has tokens and no password.');
     if (found.disabledAt) throw badInput('username', 'is disabled. Enable the account first.');
     await change.audit({ action: 'create password link', kind: 'User', name: username });
-    return { user: found, link: await issuePasswordLink(change.db, found.id, publicUrl, 1) };
+    return {
+      user: found,
+      link: await issuePasswordLink(change.db, { userId: found.id, madeById: actor.id }, publicUrl, 1),
+    };
   });
   return mailPasswordLink(core, user, link);
 }
 
 async function mailResets(core: Core, who: string, publicUrl: string): Promise<void> {
   const named = [{ username: who }, { email: { equals: escapeLike(who), mode: 'insensitive' as const } }];
-  // An account of the single sign-on must not get a way in that the provider cannot close.
-  const canReset = { disabledAt: null, servesGroupId: null, ssoIdentity: null, email: { not: null } };
+  // An account of the single sign-on, or one made for it, must not get a way in that the provider cannot close.
+  const canReset = { disabledAt: null, passwordHash: { not: null }, ssoIdentity: null, email: { not: null } };
   for (const user of await core.db.user.findMany({ where: { OR: named, ...canReset }, take: 5 })) {
     if ((await countAttempt(core.db, `reset user ${user.id}`)).count > MOST_REQUESTS.perUser) continue;
-    const link = await issuePasswordLink(core.db, user.id, publicUrl, 1 / 24);
+    const link = await transact(core, async (change) => {
+      await auditAs(change, 'someone not signed in', {
+        action: 'request password link',
+        kind: 'User',
+        name: user.username,
+      });
+      return issuePasswordLink(change.db, { userId: user.id }, publicUrl, 1 / 24);
+    });
     const { mailError } = await mailPasswordLink(core, user, link);
     if (mailError) core.log.warn({ username: user.username, mailError }, 'could not mail a password link');
   }
@@ -76,7 +93,7 @@ export async function requestPasswordReset(core: Core, who: string, address: str
 
 export async function openPasswordReset(db: Queries, secret: string): Promise<User> {
   const user = await db.user.findFirst({
-    where: { passwordReset: { hash: hashOf(secret), expiresAt: { gt: new Date() } } },
+    where: { resets: { some: { hash: hashOf(secret), expiresAt: { gt: new Date() } } } },
   });
   if (!user) throw deadLink('Ask for a new one.');
   return user;
@@ -89,7 +106,8 @@ export async function resetPassword(core: Core, secret: string, password: string
   return transact(core, async (change) => {
     const { db } = change;
     const { id, username } = await openPasswordReset(db, secret);
-    await db.passwordReset.delete({ where: { userId: id } });
+    await db.passwordReset.delete({ where: { hash: hashOf(secret) } });
+    await db.passwordReset.deleteMany({ where: { userId: id } });
     await db.token.deleteMany({ where: { userId: id, kind: 'SESSION' } });
     await auditAs(change, username, { action: 'reset password', kind: 'User', name: username });
     return db.user.update({ where: { id }, data: { passwordHash } });

@@ -108,6 +108,7 @@ export function signInVouched(core: Core, vouched: Vouched, adminGroup: string |
     const facts = { before: profileOf(before), after: profileOf(user) };
     if (!sameJson(facts.before, facts.after)) {
       await db.user.update({ where: { id: user.id }, data });
+      if (!isAdmin) await db.passwordReset.deleteMany({ where: { madeById: user.id } });
       await auditAs(change, ACTOR, { action: 'update', kind: 'User', name: user.username, ...facts });
     }
     await syncMemberships(change, user, claimed);

@@ -89,6 +89,7 @@ export async function updateUser(change: UserChange, username: string, input: un
   const state = disabled !== undefined && { disabledAt: disabled ? (before.disabledAt ?? new Date()) : null };
   const user = await db.user.update({ where: { id }, data: { ...profile, ...state } });
   if (disabled || user.email !== before.email) await db.passwordReset.deleteMany({ where: { userId: id } });
+  if (disabled || !user.isAdmin) await db.passwordReset.deleteMany({ where: { madeById: id } });
   if (disabled) {
     await db.token.deleteMany({ where: { userId: id, kind: 'SESSION' } });
     await db.invitation.deleteMany({ where: { createdById: id } });
@@ -111,6 +112,7 @@ export async function deleteUser(change: UserChange, username: string): Promise<
       ({ model, version }) => `models:/${model.name}/${version}`,
     ),
   ]);
+  await db.passwordReset.deleteMany({ where: { madeById: user.id } });
   await db.user.delete({ where: { id: user.id } });
   await change.audit({ action: 'delete', kind: 'User', name: username, before: profileOf(user) });
 }

@@ -8,7 +8,8 @@ import type { UserChange } from '../change.ts';
 import { notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
-import { describeWorkload, LIVE_STATES } from '../workloads/workload.ts';
+import { findDependants } from '../workloads/in-use.ts';
+import { describeWorkload } from '../workloads/workload.ts';
 import { maskedData, openSecret, sealSecret } from './cipher.ts';
 
 function maskedManifest(secret: Secret, project: string): ManifestDocument {
@@ -54,10 +55,7 @@ export async function deleteSecret(change: UserChange, projectName: string, name
   const { id: projectId } = await openProject(change, projectName, 'write');
   const secret = await db.secret.findUnique({ where: { projectId_name: { projectId, name } } });
   if (!secret) throw notFound('secret', name, { field: 'name' });
-  const users = await db.workload.findMany({
-    where: { projectId, state: { in: LIVE_STATES }, secrets: { has: name } },
-    take: 20,
-  });
+  const users = await findDependants(db, { projectId, secrets: { has: name } });
   refuseIfUsed('secret', name, users.map(describeWorkload));
   await db.secret.delete({ where: { id: secret.id } });
   await change.audit({

@@ -1,7 +1,7 @@
 /** From a group's grants to what a compute mounts. */
 import type { Claim, VolumeMount } from '@slipway/compute';
 import type { Group, Queries } from '@slipway/db';
-import { SlipwayError, toBytes, type VolumeOf } from '@slipway/specs';
+import { SlipwayError, toBytes, type VolumeOf, type VolumeSpec } from '@slipway/specs';
 import { entriesFor, pickEntry } from '../catalog/entries.ts';
 import { groupSpecOf } from '../groups/spec.ts';
 import type { AttachedVolume, WorkloadSpec } from '../workloads/workload.ts';
@@ -23,9 +23,13 @@ export async function refuseIfWithdrawn(db: Queries, group: Group, attached: Att
     group,
     attached.map(({ name }) => name),
   );
+  const placeOf = (spec: VolumeSpec | undefined): string =>
+    spec && 'path' in spec ? `${'server' in spec ? spec.server : ''}:${spec.path}` : '';
   const cut = attached.find(({ writable }, index) => writable && !now[index]?.writable);
-  if (!cut) return;
-  const message = `volumes: the group may no longer write to "${cut.name}". Change the deployment, so that it gets a new revision.`;
+  const moved = attached.find(({ spec }, index) => placeOf(spec) !== placeOf(now[index]?.spec));
+  if (!cut && !moved) return;
+  const problem = cut ? `the group may no longer write to "${cut.name}"` : `"${moved?.name}" has moved`;
+  const message = `volumes: ${problem}. Change the deployment, so that it gets a new revision.`;
   throw new SlipwayError('FORBIDDEN', message, 'volumes');
 }
 

@@ -86,10 +86,12 @@ export async function withCheckout(
     const git = async (...args: string[]): Promise<string> =>
       (await promisify(execFile)('git', args, options).catch((error) => Promise.reject(gitFailure(error)))).stdout;
     const { url, ref } = remote;
-    const refs = ref ? [`refs/heads/${ref}`, `refs/tags/${ref}`, `refs/tags/${ref}^{}`] : ['HEAD'];
-    const offered = await git('ls-remote', '--', url, ...refs);
+    const refs = ref ? [`refs/heads/${ref}`, `refs/tags/${ref}^{}`, `refs/tags/${ref}`] : ['HEAD'];
+    // A pattern also matches longer names, such as a working copy's refs/remotes/origin/HEAD.
+    const lines = (await git('ls-remote', '--', url, ...refs)).split('\n');
+    const [offered] = refs.flatMap((name) => lines.filter((line) => line.endsWith(`\t${name}`)));
     if (!offered) throw new Error(ref ? `The repository has no branch or tag "${ref}".` : 'The repository is empty.');
-    if (known && offered.includes(known)) return;
+    if (known && offered.startsWith(known)) return;
 
     await git('clone', '--quiet', '--depth=1', ...(ref ? [`--branch=${ref}`] : []), '--', url, 'tree');
     const commit = (await git('-C', 'tree', 'rev-parse', 'HEAD')).trim();

@@ -7,6 +7,9 @@ import { isPreempted, specOf } from './workload.ts';
 /** Interruptions are the platform's fault, so they are retried apart from the user's own retries, but not for ever. */
 const MAX_INTERRUPTIONS = 5;
 
+/** A job gets volumes that it never asked for, and would hold its quota for as long as one of them is broken. */
+const VOLUME_PATIENCE_MS = 10 * 60_000;
+
 function endingOf({ workload, earlierAttempts }: Pass, exit: ExitReport): Ending {
   const { reason, message, exitCode } = exit;
   const facts = { exitCode, at: new Date(exit.finishedAt) };
@@ -52,10 +55,11 @@ async function finish(pass: Pass, exit: ExitReport): Promise<void> {
   if (committed) await compute.remove(launch);
 }
 
-function vanished(): ExitReport {
-  const message = 'It vanished from the compute.';
-  return { reason: 'INTERRUPTED', exitCode: null, message, finishedAt: new Date().toISOString() };
+function exitNow(reason: ExitReport['reason'], message: string): ExitReport {
+  return { reason, exitCode: null, message, finishedAt: new Date().toISOString() };
 }
+
+const vanished = (): ExitReport => exitNow('INTERRUPTED', 'It vanished from the compute.');
 
 export async function reconcileTask(pass: Pass): Promise<void> {
   const { workload, attempt, compute, launch } = pass;
@@ -70,5 +74,9 @@ export async function reconcileTask(pass: Pass): Promise<void> {
   // Asked again for as long as it has not started, so that the compute restores what was deleted meanwhile.
   const refused = status.phase === 'running' || attempt.startedAt ? null : await compute.startTask(launch);
   const { reason = null, message = null } = refused ?? ((status.phase === 'pending' && status.obstacle) || {});
+  if (reason === 'VOLUME' && Date.now() - attempt.admittedAt.getTime() > VOLUME_PATIENCE_MS) {
+    const fix = 'To do without it, name only the volumes that are needed.';
+    return finish(pass, exitNow('STAGING_FAILED', `It waited ten minutes for a volume. ${message} ${fix}`));
+  }
   if (message !== workload.message) await pass.commit((change) => transition(change, workload, { reason, message }));
 }

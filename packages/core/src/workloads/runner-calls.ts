@@ -24,11 +24,11 @@ function placed({ path, isFolder }: Mount, file: StagedFile): StagedFile {
   return { ...file, path: path ? `${path}/${file.path}` : file.path };
 }
 
-export async function planFor({ db, keys }: Core, { workload }: Runner): Promise<RunnerPlan> {
+export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runner): Promise<RunnerPlan> {
   const { command, env, serverEnv, environment, timeoutSeconds, readiness } = specOf(workload);
   const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
   const { values, masked } = await resolveEnv(db, keys, project, env);
-  const { variables, ...volumes } = await planVolumes(db, specOf(workload));
+  const { variables, ...volumes } = await planVolumes(db, specOf(workload), admittedAt);
   const mounts = await db.mount.findMany({ where: { workloadId: workload.id } });
   async function staged(role: MountRole): Promise<StagedFile[]> {
     const ofRole = mounts.filter((mount) => mount.role === role);
