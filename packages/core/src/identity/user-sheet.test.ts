@@ -74,3 +74,13 @@ it.each([
 ])('refuses %j', (text, message) => {
   expect(() => read(text)).toThrow(message);
 });
+
+it('finds the heading below a title, and refuses an encoding that it would misread', () => {
+  const { rows } = readUserSheet(
+    Buffer.from('New people, spring\nUser;from the registry\n\nusername;name\nanalyst;Analyst\n'),
+  );
+  expect(rows).toMatchObject([{ row: 5, profile: { username: 'analyst', displayName: 'Analyst' } }]);
+  for (const name of [Buffer.from('b6eabcdcb6fb', 'hex'), Buffer.concat([Buffer.from('Bäfö'), Buffer.of(0xeb)])]) {
+    expect(() => readUserSheet(Buffer.concat([Buffer.from('username,name\na,'), name]))).toThrow('"CSV UTF-8"');
+  }
+});

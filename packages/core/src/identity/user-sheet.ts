@@ -34,6 +34,10 @@ const headings = {
 type Column = keyof typeof headings;
 
 const DELIMITERS = [',', ';', '\t', '|'];
+/** How UTF-8, and the code pages of other scripts, look when they are read as Windows-1252. */
+const NOT_WESTERN = /[ÂÃ][\u00a0-\u00bf]|[\u0080-\uffff]{4}/;
+/** A title and notes may stand above the heading. */
+const MAX_TITLE_ROWS = 10;
 const ROLES = ['admin', 'member', 'viewer'];
 const TRUTHS = ['true', 'yes', 'y', '1', 'x'];
 const FALSEHOODS = ['', 'false', 'no', 'n', '0'];
@@ -52,7 +56,9 @@ function decode(bytes: Uint8Array): string {
   } catch (error) {
     // What Excel saves as plain "CSV" in the Americas and western Europe. The preview shows if that guess is wrong.
     if (!(error instanceof SlipwayError) || bytes.includes(0) || bytes[0] === 0xef) throw error;
-    return new TextDecoder('windows-1252').decode(bytes).replace(/\r+\n?/g, '\n');
+    const text = new TextDecoder('windows-1252').decode(bytes);
+    if (!NOT_WESTERN.test(text)) return text.replace(/\r+\n?/g, '\n');
+    throw badInput('file', 'is in an encoding that cannot be told, or mixes two. Save the sheet as "CSV UTF-8".');
   }
 }
 
@@ -66,8 +72,11 @@ const clean = (cell: string): string =>
 function toCells(whole: string): string[][] {
   const [hint = '', named] = /^"?sep=(.)"?.*\n/i.exec(whole) ?? [];
   const text = whole.slice(hint.length);
-  const [heading = ''] = /^.*\p{L}.*$/mu.exec(text) ?? [];
-  const known = (mark: string): number => heading.split(mark).filter(columnOf).length;
+  const top = text
+    .split('\n')
+    .filter((line) => /\p{L}/u.test(line))
+    .slice(0, MAX_TITLE_ROWS + 1);
+  const known = (mark: string): number => Math.max(...top.map((line) => line.split(mark).filter(columnOf).length));
   const delimiter = named ?? DELIMITERS.reduce((best, mark) => (known(mark) > known(best) ? mark : best));
   try {
     const options = {
@@ -122,9 +131,16 @@ export function readUserSheet(bytes: Uint8Array): Sheet {
   const filled = toCells(text)
     .map((cells, index) => ({ cells, row: index + 1 }))
     .filter(({ cells }) => cells.some(Boolean));
-  const [{ cells: heading } = { cells: [] }, ...records] = filled;
+  const isHeading = (cells: string[]): boolean =>
+    cells.some((cell) => ['username', 'email'].includes(columnOf(cell) ?? ''));
+  const scores = filled
+    .slice(0, MAX_TITLE_ROWS + 1)
+    .map(({ cells }) => (isHeading(cells) ? new Set(cells.map(columnOf).filter(Boolean)).size : 0));
+  const [{ cells: heading } = { cells: [] }, ...records] = filled.slice(
+    Math.max(0, scores.indexOf(Math.max(...scores))),
+  );
   const columns = heading.map(columnOf);
-  if (!columns.includes('username') && !columns.includes('email')) {
+  if (!isHeading(heading)) {
     const found = heading.length > 0 ? `Its first row is ${quote(heading.join(', '))}.` : 'It is empty.';
     throw badInput('file', `needs a first row with the heading "username" or "email". ${found}`);
   }
