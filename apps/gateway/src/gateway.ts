@@ -17,6 +17,7 @@ import { portalRoutes } from './http/portal.ts';
 import { ssoRoutes } from './identity/sso-routes.ts';
 import { logRoutes } from './logs/routes.ts';
 import { routingRoutes } from './routing/routes.ts';
+import { workerRoutes } from './runs/worker-routes.ts';
 import type { Services } from './services.ts';
 import { usageRoutes } from './usage/routes.ts';
 import { runnerRoutes } from './workloads/runner-routes.ts';
@@ -32,6 +33,7 @@ const routes = [
   usageRoutes,
   ssoRoutes,
   runnerRoutes,
+  workerRoutes,
   routingRoutes,
   portalRoutes,
 ];

@@ -5,6 +5,7 @@ import type { RunningService, ServiceContext } from '@slipway/service';
 import pMap from 'p-map';
 import { Passes } from './passes.ts';
 import { createReconcilers } from './reconcilers.ts';
+import { lostBlobFinder } from './storage.ts';
 import { keepSweeping } from './sweep.ts';
 
 /** Replicas may have ended while no worker looked. Once this worker says it has started, READY must be true again. */
@@ -25,7 +26,11 @@ async function refreshServices({ db }: Core, passes: Passes): Promise<void> {
 
 export async function startWorker(context: ServiceContext, compute: Compute): Promise<RunningService> {
   const core = await openCore(context);
-  const passes = new Passes(core, createReconcilers(core, compute), context.metrics);
+  const passes = new Passes(
+    core,
+    createReconcilers(core, compute, lostBlobFinder(core, context.settings)),
+    context.metrics,
+  );
   await compute.watch((attempt) => void core.doorbell.ring([{ subject: 'workload', id: workloadIdOf(attempt) }]));
   await refreshServices(core, passes);
 

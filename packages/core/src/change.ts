@@ -9,7 +9,8 @@ import type { Ring, Subject } from './queue/doorbell.ts';
 /** A transaction, with what should follow if it commits. */
 export interface Change {
   db: Queries;
-  ring(subject: Subject, id: string): void;
+  /** At once, or not before `at`. */
+  ring(subject: Subject, id: string, at?: Date): void;
   announce(event: PlatformEvent): void;
 }
 
@@ -45,7 +46,7 @@ export async function transact<T>(core: Core, work: (change: Change) => Promise<
         async (db) => {
           const value = await work({
             db,
-            ring: (subject, id) => rings.set(`${subject}/${id}`, { subject, id }),
+            ring: (subject, id, at) => rings.set(`${subject}/${id}/${at?.getTime()}`, { subject, id, at }),
             announce: (event) => events.add(JSON.stringify(event)),
           });
           if (events.size > 0) {
@@ -72,10 +73,22 @@ export async function auditAs({ db, announce }: Change, actor: string, entry: Au
   announce({ kind: 'PLATFORM' });
 }
 
+export function asUser(change: Change, actor: Actor, keys: Keys): UserChange {
+  return { ...change, actor, keys, audit: (entry) => auditAs(change, actor.username, entry) };
+}
+
 export function transactAs<T>(core: Core, actor: Actor, work: (change: UserChange) => Promise<T>): Promise<T> {
-  return transact(core, (change) =>
-    work({ ...change, actor, keys: core.keys, audit: (entry) => auditAs(change, actor.username, entry) }),
-  );
+  return transact(core, (change) => work(asUser(change, actor, core.keys)));
+}
+
+/** Carries a rehearsal's result out through the rollback. */
+class Rehearsed extends Error {}
+
+/** Does all of `work`, and then undoes it. */
+export function rehearseAs<T>(core: Core, actor: Actor, work: (change: UserChange) => Promise<T>): Promise<T> {
+  return transactAs<never>(core, actor, async (change) => {
+    throw new Rehearsed('rehearsed', { cause: await work(change) });
+  }).catch((error: unknown) => (error instanceof Rehearsed ? (error.cause as T) : Promise.reject(error)));
 }
 
 /** Makes transactions that name the same key take turns, for things that have no row to lock yet. */

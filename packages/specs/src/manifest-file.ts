@@ -6,7 +6,8 @@ import { describeProblem } from './validate.ts';
 
 export const MAX_MANIFEST_BYTES = 1024 * 1024;
 
-const KEYED_BY_USER = ['env', 'data', 'inputs'];
+const KEYED_BY_USER = ['env', 'data', 'inputs', 'default'];
+const AS_WRITTEN = ['env', 'run', 'data', 'cacheVersion'];
 
 export interface LocatedManifest {
   manifest: Manifest;
@@ -33,8 +34,12 @@ function isNumberOrBoolean(node: unknown): node is Scalar {
 
 /** `VERSION: 1.10` and `ID: 007` must reach a process as written, not as the numbers YAML takes them for. */
 function keepTextAsWritten(document: Document): void {
-  for (const field of ['env', 'run', 'data']) {
-    const node = document.getIn(['spec', field], true);
+  const steps = ['steps', 'onExit'].flatMap((section) => {
+    const map = document.getIn(['spec', section], true);
+    return isMap(map) ? map.items.map(({ value }) => value) : [];
+  });
+  const holders = [document.get('spec', true), ...steps].filter(isMap);
+  for (const node of holders.flatMap((holder) => AS_WRITTEN.map((field) => holder.get(field, true)))) {
     // An alias that is the whole field has no parent here in which to be replaced.
     if (!isNode(node) || isAlias(node)) continue;
     visit(node, {
@@ -50,10 +55,14 @@ function keepTextAsWritten(document: Document): void {
 }
 
 /** A field with nothing after its colon counts as left out, as in Kubernetes. A variable or a secret's key does not. */
-function dropEmptyFields(node: unknown): void {
+function dropEmptyFields(node: unknown, holdsSteps = false): void {
   if (!isMap(node)) return;
-  node.items = node.items.filter(({ value }) => !(isScalar(value) && value.value === null));
-  for (const { key, value } of node.items) if (!KEYED_BY_USER.includes(String(key))) dropEmptyFields(value);
+  // Nor does a step, which would vanish without a word.
+  if (!holdsSteps) node.items = node.items.filter(({ value }) => !(isScalar(value) && value.value === null));
+  for (const { key, value } of node.items) {
+    if (holdsSteps || !KEYED_BY_USER.includes(String(key)))
+      dropEmptyFields(value, !holdsSteps && ['steps', 'onExit'].includes(String(key)));
+  }
 }
 
 /** What copying from a web page or a chat leaves behind, which the parser's own words would not point at. */

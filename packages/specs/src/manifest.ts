@@ -7,6 +7,7 @@ import { secretSpecSchema, sharedSecretSpecSchema } from './kinds/secret.ts';
 import { settingsSpecSchema } from './kinds/settings.ts';
 import { volumeSpecSchema } from './kinds/volume.ts';
 import { looseNameSchema, nameSchema } from './names.ts';
+import { pipelineSpecSchema } from './pipelines/check.ts';
 import { type Checked, check } from './validate.ts';
 
 export const API_VERSION = 'slipway/v1';
@@ -35,6 +36,7 @@ export const manifestSchemas = {
   Model: manifestOf('Model', projectMetadata.extend({ name: looseNameSchema }), modelSpecSchema.prefault({})),
   Job: manifestOf('Job', projectMetadata, jobSpecSchema),
   Deployment: manifestOf('Deployment', projectMetadata, deploymentSpecSchema),
+  Pipeline: manifestOf('Pipeline', projectMetadata, pipelineSpecSchema),
 };
 
 export type Kind = keyof typeof manifestSchemas;

@@ -6,9 +6,11 @@ export type ArtifactUri =
   | { scheme: 'models'; model: string; version: number | 'latest' }
   | { scheme: 'models'; model: string; alias: string }
   | { scheme: 'jobs'; job: string; path: string }
+  | { scheme: 'steps'; step: string; path: string }
   | { scheme: 'files'; path: string };
 
-const FORMS = 'models:/<name>/<version>, models:/<name>@<alias>, jobs:/<id>/<output> or files:///<path>';
+const FORMS =
+  'models:/<name>/<version>, models:/<name>@<alias>, jobs:/<id>/<output>, steps:/<id>/<output> or files:///<path>';
 
 function parseModel(rest: string, field: string): ArtifactUri {
   const [, model, version, alias] = /^([\w.-]+)(?:\/(\d{1,9}|latest)|@([\w-]+))\/?$/.exec(rest) ?? [];
@@ -33,6 +35,13 @@ export function parseArtifactUri(uri: string, field: string): ArtifactUri {
         throw badInput(field, 'must name a job and one of its outputs, like "jobs:/job-4k2m9x7b1q/model".');
       }
       return { scheme: 'jobs', job, path: segments.join('/') };
+    }
+    case 'steps': {
+      const [step, ...segments] = normalizePath(rest, field).split('/');
+      if (!step || segments.length === 0) {
+        throw badInput(field, 'must name a step and one of its outputs, like "steps:/step-4k2m9x7b1q/model".');
+      }
+      return { scheme: 'steps', step, path: segments.join('/') };
     }
     case 'files':
     case 'phfs':

@@ -2,7 +2,8 @@ import { NOTHING } from '@slipway/core/admission/amounts';
 import { findQueuePlaces, reservedBy } from '@slipway/core/admission/queue';
 import { storedBy } from '@slipway/core/artifacts/quota';
 import { findJobs } from '@slipway/core/jobs/queries';
-import type { DeploymentRevision, ModelVersion, Queries } from '@slipway/db';
+import { WHOLE, WITHOUT_SPEC } from '@slipway/core/runs/run';
+import type { DeploymentRevision, ModelVersion, PipelineRevision, Queries, Step } from '@slipway/db';
 import { SlipwayError } from '@slipway/specs';
 import DataLoader from 'dataloader';
 
@@ -72,6 +73,40 @@ export function createLoaders(db: Queries) {
         },
       ),
     ),
+
+    pipeline: byId((id) => db.pipeline.findMany({ where: { id } })),
+    newestRevision: only(
+      by(
+        'pipelineId',
+        (ids) => db.$queryRaw<PipelineRevision[]>`
+        SELECT r.* FROM "Pipeline" p JOIN "PipelineRevision" r ON r."pipelineId" = p.id AND r.number = p.revision
+        WHERE p.id = ANY(${ids.in}::text[])`,
+      ),
+    ),
+    newestRun: by(
+      'id',
+      (ids) => db.$queryRaw<{ id: string; runId: string }[]>`
+        SELECT p.id, newest.id AS "runId" FROM "Pipeline" p,
+        LATERAL (SELECT id FROM "Run" WHERE "projectId" = p."projectId" AND name = p.name ORDER BY "createdAt" DESC LIMIT 1) AS newest
+        WHERE p.id = ANY(${ids.in}::text[])`,
+    ),
+    run: byId((id) => db.run.findMany({ where: { id }, omit: WITHOUT_SPEC })),
+    runSpec: byId((id) => db.run.findMany({ where: { id }, select: { id: true, spec: true } })),
+    calledRun: by('callerId', (callerId) => db.run.findMany({ where: { callerId }, omit: WITHOUT_SPEC })),
+    step: byId((id) => db.step.findMany({ where: { id } })),
+    steps: by('runId', (runId) => db.step.findMany({ where: { runId, index: WHOLE }, orderBy: { position: 'asc' } })),
+    /** By `<run id> <name>`. */
+    wholeStep: only(
+      many(
+        (row: Step) => `${row.runId} ${row.name}`,
+        (keys) =>
+          db.step.findMany({
+            where: { index: WHOLE, OR: keys.in.map((key) => key.split(' ')).map(([runId, name]) => ({ runId, name })) },
+          }),
+      ),
+    ),
+    stepWorkload: by('id', (id) => db.workload.findMany({ where: { id } })),
+    stepOutputs: by('stepId', (stepId) => db.stepOutput.findMany({ where: { stepId }, orderBy: byName })),
 
     membershipsOfUser: by('userId', (userId) =>
       db.membership.findMany({ where: { userId }, orderBy: { group: byName } }),

@@ -1,6 +1,19 @@
 /** The types that features refer to across folders. Naming them here keeps the features' imports free of cycles. */
 import type { JobRecord } from '@slipway/core/jobs/queries';
-import type { Deployment, Group, Membership, Model, ModelVersion, Project, Tree, User, Workload } from '@slipway/db';
+import type { RunHead } from '@slipway/core/runs/run';
+import type {
+  Deployment,
+  Group,
+  Membership,
+  Model,
+  ModelVersion,
+  Pipeline,
+  Project,
+  Step,
+  Tree,
+  User,
+  Workload,
+} from '@slipway/db';
 import { builder } from './builder.ts';
 
 export const UserType = builder.objectRef<User>('User');
@@ -14,3 +27,6 @@ export const JobType = builder.objectRef<JobRecord>('Job');
 export const ModelType = builder.objectRef<Model>('Model');
 export const ModelVersionType = builder.objectRef<ModelVersion>('ModelVersion');
 export const DeploymentType = builder.objectRef<Deployment>('Deployment');
+export const PipelineType = builder.objectRef<Pipeline>('Pipeline');
+export const RunType = builder.objectRef<RunHead>('Run');
+export const StepType = builder.objectRef<Step>('Step');

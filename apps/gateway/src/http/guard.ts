@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Caller } from '@slipway/core/access/actor';
 import { requireAdmin } from '@slipway/core/access/policy';
-import { authenticateRunner, type Runner } from '@slipway/core/workloads/attempt-token';
+import { authenticateRunner, type Runner, workerToken } from '@slipway/core/workloads/attempt-token';
 import { badInput, SlipwayError } from '@slipway/specs';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Services } from '../services.ts';
@@ -24,6 +24,10 @@ const checks = {
   },
   async runner(request, { core }) {
     request.runner = await authenticateRunner(core, bearerOf(request));
+  },
+  async worker(request, { keys }) {
+    if (timingSafeEqual(sha256(bearerOf(request)), sha256(workerToken(keys)))) return;
+    throw new SlipwayError('UNAUTHENTICATED', "This is not a worker's token. Give every service the same master key.");
   },
   async router(request, { keys }) {
     if (timingSafeEqual(sha256(bearerOf(request)), sha256(keys.routing))) return;

@@ -13,6 +13,7 @@ import {
   ModelType,
   ModelVersionType,
   ProjectType,
+  StepType,
   TreeType,
   UserRefType,
 } from '../graphql/refs.ts';
@@ -48,7 +49,14 @@ implement(
     job: t.field({
       type: JobType,
       ...nullable('The job whose output it is.'),
-      resolve: ({ madeById }, _, { load }) => (madeById ? load.job(madeById) : null),
+      resolve: async ({ madeById }, _, { load }) =>
+        madeById && (await load.workload(madeById)).kind === 'JOB' ? load.job(madeById) : null,
+    }),
+    step: t.field({
+      type: StepType,
+      ...nullable('The step whose output it is.'),
+      resolve: async ({ madeById }, _, { load }) =>
+        madeById && (await load.workload(madeById)).kind === 'STEP' ? load.step(madeById) : null,
     }),
     aliases: t.stringList({ ...doc('Those pointing at it.'), resolve: (row, _, { load }) => aliasesOf(load, row) }),
     runtimes: t.stringList({

@@ -85,6 +85,8 @@ const ChangeKind = builder.enumType('ChangeKind', {
     MODEL: 'A model, its versions or its aliases.',
     DEPLOYMENT: 'A deployment.',
     SECRET: 'A secret.',
+    PIPELINE: 'A pipeline.',
+    RUN: 'A run or one of its steps.',
   }),
 });
 

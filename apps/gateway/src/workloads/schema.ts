@@ -5,7 +5,7 @@ import type { Attempt, Replica, Workload, WorkloadKind, WorkloadState } from '@s
 import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
 import { type Fields, implement, valueType } from '../graphql/define.ts';
 import { openTo, toReadersOf } from '../graphql/guard.ts';
-import { ProjectType, UserRefType, WorkloadType } from '../graphql/refs.ts';
+import { ProjectType, RunType, UserRefType, WorkloadType } from '../graphql/refs.ts';
 import { ResourcesType } from './resources.ts';
 
 export const WorkloadStateType = builder.enumType('WorkloadState', {
@@ -23,7 +23,11 @@ export const WorkloadStateType = builder.enumType('WorkloadState', {
 
 export const WorkloadKindType = builder.enumType('WorkloadKind', {
   description: 'The feature that a workload belongs to. More kinds may be added.',
-  values: enumValues<WorkloadKind>({ JOB: 'A job.', DEPLOYMENT: "A deployment's servers." }),
+  values: enumValues<WorkloadKind>({
+    JOB: 'A job.',
+    DEPLOYMENT: "A deployment's servers.",
+    STEP: "A step of a pipeline's run.",
+  }),
 });
 
 export const PriorityType = builder.enumType('Priority', {
@@ -83,15 +87,20 @@ const ReplicaType = valueType<Replica>('Replica', 'One copy of a server.', (t) =
 
 implement(
   WorkloadType,
-  'Something that uses compute: a job, or the servers of one revision of a deployment.',
+  'Something that uses compute: a job, a step, or the servers of one revision of a deployment.',
   toReadersOf((workload) => workload),
   (t) => ({
-    id: t.exposeID('id', doc("For a job, the job's id.")),
+    id: t.exposeID('id', doc("For a job or a step, that one's id.")),
     state: t.expose('state', { type: WorkloadStateType, ...doc('Where it is in its life.') }),
     reason: t.exposeString('reason', nullable(REASON)),
     message: t.exposeString('message', nullable(MESSAGE)),
     kind: t.expose('kind', { type: WorkloadKindType, ...doc('What it belongs to.') }),
-    name: t.exposeString('name', doc("Its job's or deployment's.")),
+    name: t.exposeString('name', doc("Its job's, step's or deployment's.")),
+    run: t.field({
+      type: RunType,
+      ...nullable('For a step, its run.'),
+      resolve: ({ kind, ownerId }, _, { load }) => (kind === 'STEP' && ownerId ? load.run(ownerId) : null),
+    }),
     project: t.field({
       type: ProjectType,
       ...doc('Where it belongs.'),

@@ -11,13 +11,14 @@ import {
 import type { Actor } from '../access/actor.ts';
 import { applyImage } from '../catalog/images.ts';
 import { applyInstanceType } from '../catalog/instance-types.ts';
-import { transactAs, type UserChange } from '../change.ts';
+import { rehearseAs, transactAs, type UserChange } from '../change.ts';
 import type { Core } from '../core.ts';
 import { applyDeployment } from '../deployments/deployments.ts';
 import { applyGroup } from '../groups/groups.ts';
 import { applyJob } from '../jobs/jobs.ts';
 import { applyModel } from '../models/models.ts';
 import type { Maybe } from '../paging.ts';
+import { applyPipeline } from '../pipelines/pipelines.ts';
 import { applyProject } from '../projects/projects.ts';
 import { applySecret } from '../secrets/secrets.ts';
 import { applySharedSecret } from '../secrets/shared.ts';
@@ -90,41 +91,27 @@ function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item)
       return applyModel(change, inProject(), name, manifest.spec);
     case 'Job':
       return applyJob(change, inProject(), name, manifest.spec, sourceTreeId);
+    case 'Pipeline':
+      return applyPipeline(change, inProject(), name, manifest.spec, sourceTreeId);
     case 'Deployment':
       return applyDeployment(change, inProject(), name, manifest.spec);
-  }
-}
-
-/** Carries a dry run's results out through the rollback. */
-class DryRun extends Error {
-  readonly results: Applied[];
-
-  constructor(results: Applied[]) {
-    super('dry run');
-    this.results = results;
   }
 }
 
 /** Applies all of the manifests or none, each after the kinds it may refer to. A dry run does the same and rolls back. */
 export async function applyManifests(core: Core, actor: Actor, request: ApplyRequest): Promise<Applied[]> {
   const items = checkAll(request).sort((a, b) => kinds.indexOf(a.manifest.kind) - kinds.indexOf(b.manifest.kind));
-  try {
-    return await transactAs(core, actor, async (change) => {
-      const results: Applied[] = [];
-      for (const item of items) {
-        try {
-          results.push(await applyOne(change, item));
-        } catch (error) {
-          throw error instanceof SlipwayError
-            ? new SlipwayError(error.code, item.prefix + error.message, error.field)
-            : error;
-        }
+  return (request.dryRun ? rehearseAs : transactAs)(core, actor, async (change) => {
+    const results: Applied[] = [];
+    for (const item of items) {
+      try {
+        results.push(await applyOne(change, item));
+      } catch (error) {
+        throw error instanceof SlipwayError
+          ? new SlipwayError(error.code, item.prefix + error.message, error.field)
+          : error;
       }
-      if (request.dryRun) throw new DryRun(results);
-      return results;
-    });
-  } catch (error) {
-    if (error instanceof DryRun) return error.results;
-    throw error;
-  }
+    }
+    return results;
+  });
 }

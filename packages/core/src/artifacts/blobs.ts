@@ -7,6 +7,8 @@ import { overStorage, storageQuotaOf, storedNow } from './quota.ts';
 
 type Bytes = AsyncIterable<Uint8Array>;
 
+const PARALLEL_PROBES = 16;
+
 /** How long bytes and trees that nothing names yet are kept for whatever is about to. */
 export const holdFromNow = (): Date => new Date(Date.now() + 6 * 3_600_000);
 
@@ -65,4 +67,19 @@ export async function blobSizes(db: Queries, projectId: string, digests: string[
 export async function missingBlobs(db: Queries, projectId: string, digests: string[]): Promise<string[]> {
   const held = await blobSizes(db, projectId, digests);
   return [...new Set(digests)].filter((digest) => !held.has(digest));
+}
+
+/** Those of `digests` whose bytes cannot be read from the storage, whatever the database says. */
+export async function findLostBlobs({ blobs }: Core, digests: string[]): Promise<string[]> {
+  const lost: string[] = [];
+  const waiting = digests.values();
+  async function probe(): Promise<void> {
+    for (const digest of waiting)
+      await blobs.read(digest).then(
+        (bytes) => bytes.destroy(),
+        () => lost.push(digest),
+      );
+  }
+  await Promise.all(Array.from({ length: PARALLEL_PROBES }, probe));
+  return lost;
 }

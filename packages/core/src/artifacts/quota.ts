@@ -20,7 +20,16 @@ export async function releaseUnused(db: Queries, projectId: string): Promise<voi
   const free = { projectId, OR: [{ heldUntil: null }, { heldUntil: { lt: new Date() } }] };
   const unnamed = { none: {} };
   await db.tree.deleteMany({
-    where: { ...free, mounts: unnamed, outputs: unnamed, modelVersions: unnamed, revisions: unnamed },
+    where: {
+      ...free,
+      mounts: unnamed,
+      outputs: unnamed,
+      modelVersions: unnamed,
+      revisions: unnamed,
+      pipelines: unnamed,
+      runs: unnamed,
+      stepOutputs: unnamed,
+    },
   });
   await db.$executeRaw`
     DELETE FROM "Blob" b WHERE "projectId" = ${projectId} AND coalesce("heldUntil" < now(), true)
@@ -40,7 +49,7 @@ export async function storedNow(db: Queries, group: Group, extra: number): Promi
 
 export function overStorage(group: Group, stored: number, problem: string): SlipwayError {
   const numbers = `Group "${group.name}" may store ${formatBytes(storageQuotaOf(group) ?? 0)} and holds ${formatBytes(stored)}.`;
-  const fix = 'Delete files, finished jobs or models, or ask an administrator for more.';
+  const fix = 'Delete files, finished jobs, runs or models, or ask an administrator for more.';
   return new SlipwayError('EXCEEDS_QUOTA', `${problem} ${numbers} ${fix}`);
 }
 

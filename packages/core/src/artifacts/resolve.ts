@@ -87,18 +87,51 @@ async function fromJob(lookup: Lookup, uri: UriOf<'jobs'>): Promise<Artifact> {
     throw notFound('job in this project with the id', uri.job, { field, fix: 'List them with "slipway get jobs".' });
   if (isLive(job)) throw badInput(field, `the job ${quote(job.id)} has not finished. Wait for it, then try again.`);
 
-  const [name = '', ...rest] = uri.path.split('/');
-  const output = job.outputs.find((candidate) => candidate.name === name);
-  if (!output) {
+  return fromOutputs(
+    lookup,
+    job.outputs.map((output) => ({ ...output, madeById: job.id })),
+    uri.path,
+  );
+}
+
+async function fromStep(lookup: Lookup, uri: UriOf<'steps'>): Promise<Artifact> {
+  const { db, projectId, field } = lookup;
+  const step = await db.step.findFirst({
+    where: { id: uri.step, run: { projectId } },
+    select: { finishedAt: true, outputs: { omit: { json: true }, include: { tree: true } } },
+  });
+  if (!step) throw notFound('step in this project with the id', uri.step, { field });
+  if (!step.finishedAt)
+    throw badInput(field, `the step ${quote(uri.step)} has not ended. Wait for it, then try again.`);
+  const artifact = await fromOutputs(
+    lookup,
+    step.outputs.flatMap(({ tree, ...output }) => (tree ? { ...output, tree } : [])),
+    uri.path,
+  );
+  // Results that were reused outlive the run that made them.
+  const isMakerThere =
+    artifact.madeById === uri.step ||
+    (artifact.madeById && (await db.workload.count({ where: { id: artifact.madeById } })));
+  return isMakerThere ? artifact : { ...artifact, madeById: null };
+}
+
+async function fromOutputs(
+  lookup: Lookup,
+  outputs: (Omit<Artifact, 'modelVersionId'> & { name: string })[],
+  path: string,
+): Promise<Artifact> {
+  const { db, field } = lookup;
+  const [name = '', ...rest] = path.split('/');
+  const output = outputs.find((candidate) => candidate.name === name);
+  if (!output)
     throw notFound('output', name, {
       field,
-      options: namesOf(job.outputs),
-      fix: 'The job wrote nothing to $SLIPWAY_OUTPUTS.',
+      options: namesOf(outputs),
+      fix: 'Nothing was written to $SLIPWAY_OUTPUTS.',
     });
-  }
-  const origin = { madeById: job.id, modelVersionId: null };
+  const origin = { madeById: output.madeById, modelVersionId: null };
   if (rest.length === 0) return { tree: output.tree, isFolder: output.isFolder, ...origin };
-  const files = output.isFolder ? await filesOfTree(db, output.treeId) : [];
+  const files = output.isFolder ? await filesOfTree(db, output.tree.id) : [];
   const part = await select(lookup, files, rest.join('/'));
   if (!part)
     throw notFound(`file in the output "${name}" called`, rest.join('/'), {
@@ -136,6 +169,8 @@ export function resolveUri(db: Queries, projectId: string, text: string, field: 
       return fromModel(lookup, uri);
     case 'jobs':
       return fromJob(lookup, uri);
+    case 'steps':
+      return fromStep(lookup, uri);
     case 'files':
       return fromFiles(lookup, uri);
   }

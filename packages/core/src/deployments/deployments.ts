@@ -12,6 +12,7 @@ import { StaleError, type UserChange } from '../change.ts';
 import { alreadyExists } from '../errors.ts';
 import { groupSpecOf } from '../groups/spec.ts';
 import { newId } from '../ids.ts';
+import { wakeSteps } from '../runs/wake.ts';
 import { findSecretUses } from '../secrets/env.ts';
 import { refuseIfWithdrawn } from '../volumes/attach.ts';
 import { disown, requeue } from '../workloads/lifecycle.ts';
@@ -171,6 +172,7 @@ export async function deleteDeployment(change: UserChange, project: string, name
   const deployment = await lock(change, await getDeployment(change, await openProject(change, project, 'write'), name));
   const before = toManifest('Deployment', name, (await wantedRevision(db, deployment)).spec, project);
   await db.deployment.delete({ where: { id: deployment.id } });
+  await wakeSteps(change, { awaits: deployment.id });
   for (const workload of await db.workload.findMany({ where: { ownerId: deployment.id } }))
     await disown(change, workload);
   await change.audit({ action: 'delete', kind: 'Deployment', name, project, before });

@@ -1,5 +1,6 @@
 import type { Deployment, Queries } from '@slipway/db';
 import type { Change } from '../change.ts';
+import { wakeSteps } from '../runs/wake.ts';
 import { requestStop, requeue } from '../workloads/lifecycle.ts';
 import { LIVE_STATES } from '../workloads/workload.ts';
 import { planRollout } from './rollout.ts';
@@ -40,5 +41,6 @@ export async function settleDeployment(change: Change, id: string): Promise<void
   const { status } = planRollout(deployment, revisions);
   if (Object.entries(status).every(([key, value]) => deployment[key as keyof Deployment] === value)) return;
   await db.deployment.update({ where: { id }, data: status });
+  await wakeSteps(change, { awaits: id });
   change.announce({ kind: 'DEPLOYMENT', projectId: deployment.projectId, id });
 }

@@ -108,6 +108,10 @@ export async function deleteUser(change: UserChange, username: string): Promise<
   const theirs = { where: { createdById: user.id }, take: 20 };
   refuseIfUsed('user', username, [
     ...(await db.workload.findMany(theirs)).map(describeWorkload),
+    ...(await db.run.findMany({ ...theirs, select: { id: true } })).map(({ id }) => `run ${id}`),
+    ...(await db.pipelineRevision.findMany({ ...theirs, select: { pipeline: true } })).map(
+      ({ pipeline }) => `pipeline ${pipeline.name}`,
+    ),
     ...(await db.modelVersion.findMany({ ...theirs, include: { model: true } })).map(
       ({ model, version }) => `models:/${model.name}/${version}`,
     ),

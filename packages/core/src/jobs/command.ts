@@ -1,10 +1,17 @@
-import type { JobSpec } from '@slipway/specs';
+import type { Group } from '@slipway/db';
+import { DEFAULT_JOB_TIMEOUT, type JobSpec, toSeconds } from '@slipway/specs';
+import { groupSpecOf } from '../groups/spec.ts';
 
 type Run = JobSpec['run'];
 
 export function argvOf(run: Run): string[] {
   // A line typed on Windows would otherwise hand the shell a carriage return as part of a word.
   return typeof run === 'string' ? ['/bin/sh', '-c', run.replaceAll('\r\n', '\n')] : run;
+}
+
+/** In seconds. Null is no limit. */
+export function timeoutOf(given: JobSpec['timeout'], group: Group): number | null {
+  return toSeconds(given ?? groupSpecOf(group).jobTimeout ?? DEFAULT_JOB_TIMEOUT) || null;
 }
 
 /** The command as one would type it into a shell. */

@@ -1,33 +1,18 @@
 import type { Queries } from '@slipway/db';
-import {
-  badInput,
-  DEFAULT_JOB_TIMEOUT,
-  isUri,
-  type JobSpec,
-  jobSpecSchema,
-  nameSchema,
-  SlipwayError,
-  toSeconds,
-  validate,
-} from '@slipway/specs';
+import { badInput, isUri, type JobSpec, jobSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { type Applied, sameJson } from '../apply/applied.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
+import { type Source, sourceTreeOf } from '../artifacts/source.ts';
 import { takeTurn, type UserChange } from '../change.ts';
-import { notFound, refuseIfUsed } from '../errors.ts';
-import { groupSpecOf } from '../groups/spec.ts';
+import { refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import type { Maybe } from '../paging.ts';
 import { createWorkload, type NewMount } from '../workloads/create.ts';
 import { requestStop } from '../workloads/lifecycle.ts';
 import { isLive } from '../workloads/workload.ts';
-import { argvOf, defaultJobName } from './command.ts';
+import { argvOf, defaultJobName, timeoutOf } from './command.ts';
 import { findJobs, type JobRecord, jobManifest, jobSpecOf, openJob } from './queries.ts';
-
-export interface JobSource {
-  sourceTreeId?: Maybe<string>;
-  sourceUri?: Maybe<string>;
-}
 
 interface NewJob {
   name: string;
@@ -36,22 +21,7 @@ interface NewJob {
   rerunOfId?: string;
 }
 
-async function sourceTreeOf(
-  db: Queries,
-  projectId: string,
-  { sourceTreeId, sourceUri }: JobSource,
-): Promise<string | null> {
-  if (sourceTreeId && sourceUri) throw badInput('sourceUri', 'give either sourceTreeId or sourceUri, not both.');
-  if (sourceUri) return (await resolveUri(db, projectId, sourceUri, 'sourceUri')).tree.id;
-  if (!sourceTreeId) return null;
-  if (await db.tree.findFirst({ where: { id: sourceTreeId, projectId } })) return sourceTreeId;
-  throw notFound('tree in this project with the id', sourceTreeId, {
-    field: 'sourceTreeId',
-    fix: 'Make it with createTree.',
-  });
-}
-
-async function mountsOf(db: Queries, projectId: string, spec: JobSpec, source: JobSource): Promise<NewMount[]> {
+async function mountsOf(db: Queries, projectId: string, spec: JobSpec, source: Source): Promise<NewMount[]> {
   const treeId = await sourceTreeOf(db, projectId, source);
   const mounts: NewMount[] = treeId ? [{ role: 'SOURCE', path: '', treeId, isFolder: true }] : [];
   for (const [name, uri] of Object.entries(spec.inputs)) {
@@ -88,7 +58,7 @@ async function createJob(
       env,
       serverEnv: {},
       instanceType,
-      timeoutSeconds: toSeconds(spec.timeout ?? groupSpecOf(project.group).jobTimeout ?? DEFAULT_JOB_TIMEOUT) || null,
+      timeoutSeconds: timeoutOf(spec.timeout, project.group),
       retries: spec.retries,
       readiness: null,
     },
@@ -108,7 +78,7 @@ export async function submitJob(
   change: UserChange,
   projectName: string,
   input: unknown,
-  source: JobSource = {},
+  source: Source = {},
 ): Promise<JobRecord> {
   const project = await openProject(change, projectName, 'write');
   const { name, ...spec } = validate(jobSpecSchema.extend({ name: nameSchema.optional() }), input);

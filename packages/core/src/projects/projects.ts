@@ -43,7 +43,19 @@ export async function deleteProject(change: UserChange, name: string): Promise<v
   const project = await openProject(change, name, 'manage');
   const { _count: held } = await change.db.project.findUniqueOrThrow({
     where: { id: project.id },
-    select: { _count: { select: { deployments: true, models: true, files: true, secrets: true, workloads: true } } },
+    select: {
+      _count: {
+        select: {
+          deployments: true,
+          models: true,
+          files: true,
+          secrets: true,
+          workloads: true,
+          pipelines: true,
+          runs: true,
+        },
+      },
+    },
   });
   const contents = Object.entries(held).filter(([, count]) => count > 0);
   refuseIfUsed(

@@ -4,11 +4,13 @@ import { SlipwayError } from '@slipway/specs';
 import { type Backend, openBackend } from './backends.ts';
 
 /** What can be reconciled. An admission's id is its group's, and that of storage its project's. */
-export type Subject = 'admission' | 'workload' | 'deployment' | 'storage';
+export type Subject = 'admission' | 'workload' | 'deployment' | 'run' | 'storage';
 
 export interface Ring {
   subject: Subject;
   id: string;
+  /** Not before then. Such a pass may overlap another, so it is only for subjects that lock their row. */
+  at?: Date | undefined;
 }
 
 const CONNECT_PATIENCE_MS = 60_000;
@@ -38,12 +40,13 @@ export class Doorbell {
   /** Never rejects: what was committed stands, whether or not the queue took the ring. */
   async ring(rings: readonly Ring[]): Promise<void> {
     if (rings.length === 0) return;
-    const jobs = rings.map(({ subject, id }) => ({
+    const jobs = rings.map(({ subject, id, at }) => ({
       name: subject,
       data: { id },
       opts: {
         // At most one pass per id runs and one more waits, so passes never overlap and no wake-up is lost.
-        deduplication: { id: `${subject}/${id}`, keepLastIfActive: true },
+        deduplication: { id: `${subject}/${id}${at ? `/${at.getTime()}` : ''}`, keepLastIfActive: true },
+        delay: at && Math.max(0, at.getTime() - Date.now()),
         removeOnComplete: true,
         removeOnFail: true,
       },

@@ -10,7 +10,9 @@ export async function findUnsettled(db: Queries): Promise<Ring[]> {
   });
   const groups = await db.workload.groupBy({ by: ['groupId'], where: { state: 'WAITING' } });
   const deployments = await db.deployment.findMany({ where: { state: { not: 'STOPPED' } }, select: { id: true } });
+  const runs = await db.run.findMany({ where: { state: { in: ['RUNNING', 'STOPPING'] } }, select: { id: true } });
   return [
+    ...runs.map(({ id }): Ring => ({ subject: 'run', id })),
     ...workloads.map(({ id }): Ring => ({ subject: 'workload', id })),
     ...groups.map(({ groupId }): Ring => ({ subject: 'admission', id: groupId })),
     ...deployments.map(({ id }): Ring => ({ subject: 'deployment', id })),

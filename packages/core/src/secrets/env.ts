@@ -8,7 +8,7 @@ import { sharedSpecOf } from './logins.ts';
 
 export interface SecretUse {
   variable: string;
-  secret: Sealed;
+  secret: Sealed & { version: number };
   key: string;
   /** How a workload lists it among its secrets. */
   reference: string;
@@ -20,7 +20,7 @@ export const sharedReference = (name: string): string => `shared/${name}`;
 async function usableSecrets(
   db: Queries,
   { id, group }: ProjectWithGroup,
-): Promise<(Sealed & { keys: string[]; reference: string })[]> {
+): Promise<(SecretUse['secret'] & { keys: string[]; reference: string })[]> {
   const own = await db.secret.findMany({ where: { projectId: id } });
   const shared = (await db.sharedSecret.findMany()).filter((secret) => {
     const spec = sharedSpecOf(secret);

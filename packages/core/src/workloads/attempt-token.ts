@@ -14,6 +14,9 @@ export function attemptToken(keys: Keys, attemptId: string): string {
   return `${PREFIX}${attemptId}.${createHmac('sha256', keys.attempts).update(attemptId).digest('base64url')}`;
 }
 
+/** What a worker shows the gateway. No attempt has this id. */
+export const workerToken = (keys: Keys): string => attemptToken(keys, 'worker');
+
 export function isAttemptToken(token: string): boolean {
   return token.startsWith(PREFIX);
 }

@@ -8,6 +8,7 @@
 import type { Attempt, Prisma, Workload, WorkloadKind, WorkloadState } from '@slipway/db';
 import { type Change, StaleError } from '../change.ts';
 import type { Subject } from '../queue/doorbell.ts';
+import { wakeSteps } from '../runs/wake.ts';
 import { canBeStopped, isLive, specOf, totalOf } from './workload.ts';
 
 /** Owners with a state of their own, which must be worked out again when their workload changes. */
@@ -26,7 +27,7 @@ export function notifyOwner(
   const { kind, groupId, projectId, ownerId } = workload;
   change.announce({ kind: 'QUEUE', groupId });
   if (!ownerId) return;
-  change.announce({ kind, projectId, id: ownerId });
+  change.announce({ kind: kind === 'STEP' ? 'RUN' : kind, projectId, id: ownerId });
   const subject = ownerSubjects[kind];
   if (subject) change.ring(subject, ownerId);
 }
@@ -43,7 +44,9 @@ export async function transition(
   });
   if (!updated) throw new StaleError(`Workload ${workload.id} changed meanwhile.`);
   notifyOwner(change, updated);
-  if (!isLive(updated)) change.announce({ kind: 'LOG', id: updated.id });
+  if (isLive(updated)) return updated;
+  change.announce({ kind: 'LOG', id: updated.id });
+  if (updated.kind === 'STEP') await wakeSteps(change, { id: updated.id });
   return updated;
 }
 

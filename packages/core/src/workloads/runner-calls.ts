@@ -10,6 +10,7 @@ import {
 } from '@slipway/specs';
 import { storeBlob } from '../artifacts/blobs.ts';
 import { checkFiles, filesOfTree, internTree } from '../artifacts/trees.ts';
+import { readValues } from '../artifacts/values.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { notFound } from '../errors.ts';
@@ -25,7 +26,15 @@ function placed({ path, isFolder }: Mount, file: StagedFile): StagedFile {
 }
 
 export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runner): Promise<RunnerPlan> {
-  const { command, env, serverEnv, environment, timeoutSeconds, readiness } = specOf(workload);
+  const {
+    command,
+    env,
+    serverEnv,
+    environment,
+    timeoutSeconds,
+    readiness,
+    time = workload.createdAt.toISOString(),
+  } = specOf(workload);
   const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
   const { values, masked } = await resolveEnv(db, keys, project, env);
   const { variables, ...volumes } = await planVolumes(db, specOf(workload), admittedAt);
@@ -39,7 +48,6 @@ export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runn
     ).flat();
   }
   const isTask = workload.type === 'TASK';
-  const taskEnv = { SLIPWAY_TIME: workload.createdAt.toISOString() };
   return {
     type: isTask ? 'task' : 'service',
     command,
@@ -48,7 +56,7 @@ export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runn
       ...values,
       SLIPWAY_PROJECT: project.name,
       SLIPWAY_WORKLOAD: workload.id,
-      ...(isTask && taskEnv),
+      ...(isTask && time && { SLIPWAY_TIME: time }),
     },
     serverEnv,
     masked,
@@ -101,19 +109,20 @@ export function storeOutputBlob(core: Core, runner: Runner, bytes: AsyncIterable
 }
 
 /** Replaces outputs by name, so a later attempt that fails early does not erase what an earlier one saved. */
-export function recordOutputs(core: Core, runner: Runner, report: unknown): Promise<void> {
+export async function recordOutputs(core: Core, runner: Runner, report: unknown): Promise<void> {
   requireTask(runner);
   const { workload } = runner;
   const refs = validate(outputReportSchema, report).files;
+  const files = await checkFiles(core.db, workload.projectId, refs);
+  const values = workload.kind === 'STEP' ? await readValues(core, files) : undefined;
   return transact(core, async (change) => {
     const { db } = change;
-    const files = await checkFiles(db, workload.projectId, refs);
     for (const [name, parts] of Map.groupBy(files, ({ path }) => path.split('/', 1).join())) {
       const isFolder = parts[0]?.path !== name;
       const content = isFolder ? parts.map((file) => ({ ...file, path: file.path.slice(name.length + 1) })) : parts;
       const tree = await internTree(db, workload.projectId, content);
       const key = { workloadId: workload.id, name };
-      const output = { treeId: tree.id, isFolder, attempt: runner.number };
+      const output = { treeId: tree.id, isFolder, attempt: runner.number, json: values?.get(name) ?? null };
       await db.output.upsert({ where: { workloadId_name: key }, create: { ...key, ...output }, update: output });
     }
     notifyOwner(change, workload);

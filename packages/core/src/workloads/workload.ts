@@ -34,6 +34,8 @@ export interface WorkloadSpec {
   /** Missing in what was stored before volumes could be attached. */
   volumes?: AttachedVolume[];
   sharedVolume?: VolumeMount | null;
+  /** A task's logical time, if that is not when it was made. Null withholds it. */
+  time?: string | null;
   timeoutSeconds: number | null;
   /** How often a task that fails is tried again. Interruptions do not count. */
   retries: number;
@@ -84,6 +86,6 @@ export function canBeStopped(workload: Workload): boolean {
   return isLive(workload) && (workload.state !== 'STOPPING' || isPreempted(workload));
 }
 
-export function describeWorkload({ kind, id, name }: Workload): string {
-  return kind === 'JOB' ? `job ${id}` : `deployment ${name}`;
+export function describeWorkload({ kind, id, name, ownerId }: Workload): string {
+  return { JOB: `job ${id}`, DEPLOYMENT: `deployment ${name}`, STEP: `run ${ownerId}` }[kind];
 }

@@ -1,0 +1,80 @@
+/** A step that is a run of another pipeline. */
+import { badInput } from '@slipway/specs';
+import { bindParams, fillValue, outputRefOf, toJson } from '@slipway/specs/pipelines';
+import { definitionOf } from '../../pipelines/definition.ts';
+import { getPipeline, getRevision } from '../../pipelines/pipelines.ts';
+import { createRun } from '../create.ts';
+import { inputParts } from '../fingerprint.ts';
+import { haltRun } from '../halt.ts';
+import { lockRun, RunPass } from '../pass.ts';
+import { type RunHead, termsOf, WHOLE, WITHOUT_SPEC } from '../run.ts';
+import { resolveInputs } from '../scope.ts';
+import type { StepDriver } from './kind.ts';
+
+const MAX_DEPTH = 8;
+
+async function exportOutputs({ db }: RunPass, child: RunHead, stepId: string): Promise<void> {
+  for (const [name, source] of Object.entries(termsOf(child).outputs)) {
+    const ref = outputRefOf(source);
+    const output = await db.stepOutput.findFirst({
+      where: { name: ref?.output, step: { runId: child.id, name: ref?.step, index: WHOLE } },
+    });
+    if (output) await db.stepOutput.create({ data: { ...output, stepId, name } });
+  }
+}
+
+export const call: StepDriver = {
+  async prepare(pass, turn, scope) {
+    const { db, run } = pass;
+    const { step, plan } = turn;
+    if (run.depth >= MAX_DEPTH)
+      throw badInput('pipeline', `pipelines may call each other ${MAX_DEPTH} deep. Does one call itself?`);
+    const pipeline = await getPipeline(db, run.projectId, plan.spec.pipeline ?? '');
+    const revision = await getRevision(db, pipeline);
+    const definition = definitionOf(pipeline.name, revision);
+    const given = JSON.parse(JSON.stringify(plan.spec.params ?? {}), (key, value: unknown) =>
+      typeof value === 'string' ? JSON.parse(toJson(fillValue(value, scope, `params.${key}`))) : value,
+    ) as Record<string, unknown>;
+    const inputs = await resolveInputs(pass, turn, scope);
+    const params = bindParams(definition.spec.params, {
+      ...given,
+      ...Object.fromEntries([...inputs].map(([name, { uri }]) => [name, uri])),
+    });
+    return {
+      parts: { pipeline: revision.spec, code: revision.sourceTreeId, params: given, ...inputParts(inputs) },
+      async start(earlier) {
+        const { user, project } = await pass.owner();
+        const parent =
+          earlier &&
+          (await db.run.findUnique({ where: { callerId: earlier.reusedFromId ?? earlier.id }, select: { id: true } }));
+        const { logicalTime, hasOwnTime } = run;
+        const readsCache = run.readsCache && step.option !== 'FORCE';
+        await createRun(user, project, definition, {
+          params,
+          logicalTime,
+          hasOwnTime,
+          readsCache,
+          parentId: parent?.id,
+          callerId: step.id,
+          depth: run.depth + 1,
+        });
+        return {};
+      },
+    };
+  },
+
+  async follow(pass, { step }, stop) {
+    const { db } = pass;
+    const child = await db.run.findUniqueOrThrow({ where: { callerId: step.id }, omit: WITHOUT_SPEC });
+    if (!child.finishedAt) {
+      const locked = stop && (await lockRun(db, child.id));
+      // Its exit handlers are left to their own deadline.
+      if (locked && !locked.isExiting) await haltRun(new RunPass(pass.change, locked, pass.means), stop);
+      return {};
+    }
+    if (child.state !== 'SUCCEEDED')
+      return stop ?? { state: 'FAILED', reason: 'RUN_FAILED', message: `${child.id}: ${child.message}` };
+    await exportOutputs(pass, child, step.id);
+    return { state: 'SUCCEEDED' };
+  },
+};

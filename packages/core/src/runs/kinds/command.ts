@@ -1,0 +1,187 @@
+/** A step that runs a command, as a workload like any job. */
+import type { Queries, Tree, Workload } from '@slipway/db';
+import {
+  badInput,
+  DEFAULT_INSTANCE_TYPE,
+  type Env,
+  envSchema,
+  formatSeconds,
+  type ImageSpec,
+  OWN_IMAGE_PREFIX,
+  quote,
+  toSeconds,
+  validate,
+} from '@slipway/specs';
+import { fillText, type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
+import ignore from 'ignore';
+import type { ProjectWithGroup } from '../../access/open.ts';
+import { filesOfTree, internTree } from '../../artifacts/trees.ts';
+import { specFor } from '../../catalog/entries.ts';
+import { argvOf, timeoutOf } from '../../jobs/command.ts';
+import { appendNote } from '../../logs/append.ts';
+import { findSecretUses } from '../../secrets/env.ts';
+import { attachVolumes } from '../../volumes/attach.ts';
+import { createWorkload, type NewMount } from '../../workloads/create.ts';
+import { requestStop, requeue } from '../../workloads/lifecycle.ts';
+import { isLive } from '../../workloads/workload.ts';
+import { isGivenTime, writeCache } from '../cache.ts';
+import { CODE, inputParts } from '../fingerprint.ts';
+import type { Ending } from '../finish.ts';
+import type { RunPass, Turn } from '../pass.ts';
+import { labelOf } from '../run.ts';
+import { resolveInputs } from '../scope.ts';
+import type { StepDriver, Waiting } from './kind.ts';
+
+const LONGEST_BACKOFF_SECONDS = 3600;
+
+async function sourceOf({ db, run }: RunPass, { source: patterns }: StepSpec): Promise<Tree | null> {
+  if (!run.sourceTreeId || patterns?.length === 0) return null;
+  if (!patterns) return db.tree.findUniqueOrThrow({ where: { id: run.sourceTreeId } });
+  const chosen = ignore({ ignorecase: false }).add(patterns.map((pattern) => pattern.replace(/^\.\//, '/')));
+  const files = (await filesOfTree(db, run.sourceTreeId)).filter(({ path }) => chosen.ignores(path));
+  if (files.length === 0) throw badInput('source', "matches no file of the pipeline's source.");
+  return internTree(db, run.projectId, files);
+}
+
+/** A tag, or a requirement without a version, can come to mean other code while its text stays the same. */
+function whyUnpinned({ address, gpuAddress, requirements }: ImageSpec): string | undefined {
+  const tag = [address, gpuAddress].find(
+    (text) => text && !text.startsWith(OWN_IMAGE_PREFIX) && !text.includes('@sha256:'),
+  );
+  if (tag) return `the image ${tag} is not pinned by its digest`;
+  const loose = requirements.find((line) => !/^[^;]*(==[^*;]+(;|$)|@)/.test(line));
+  return loose && `the image's requirement ${quote(loose)} is not pinned with ==`;
+}
+
+async function envParts(db: Queries, project: ProjectWithGroup, env: Env): Promise<Record<string, unknown>> {
+  const secrets = await findSecretUses(db, project, env);
+  return Object.fromEntries([
+    ...Object.entries(env).map(([name, value]) => [`env ${name}`, value]),
+    ...secrets.map(({ variable, secret }) => [`secret ${variable}`, [secret.id, secret.version]]),
+  ]);
+}
+
+/** Slipway knows what is in a git or an env volume, and of the others only where they are. */
+async function volumeParts(
+  db: Queries,
+  { group }: ProjectWithGroup,
+  names: StepSpec['volumes'],
+): Promise<Record<string, unknown>> {
+  const parts: Record<string, unknown> = {};
+  for (const { id, name, spec } of await attachVolumes(db, group, names ?? 'all')) {
+    if (spec.type === 'git')
+      parts[`volume ${name}`] = (await db.gitSync.findUnique({ where: { volumeId: id } }))?.commit;
+    else if (spec.type === 'env') parts[`volume ${name}`] = spec.env;
+    else if (names) parts[`volume ${name}`] = 'path' in spec ? spec.path : id;
+  }
+  return parts;
+}
+
+async function backOff({ db, change }: RunPass, { step, plan }: Turn, { id, message }: Workload): Promise<Waiting> {
+  const first = toSeconds(plan.spec.retryDelay ?? stepDefaults.retryDelay);
+  const seconds = Math.min(first * 2 ** step.failures, Math.max(first, LONGEST_BACKOFF_SECONDS));
+  const attempt = await db.attempt.findFirstOrThrow({ where: { workloadId: id }, orderBy: { number: 'desc' } });
+  const next = `Retry ${step.failures + 1} of ${plan.spec.retries} follows after ${formatSeconds(seconds)}.`;
+  await appendNote(change, attempt, next);
+  return {
+    reason: 'RETRY',
+    message: `${message} ${next}`,
+    failures: step.failures + 1,
+    dueAt: new Date(Date.now() + seconds * 1000),
+  };
+}
+
+async function collect(pass: RunPass, turn: Turn, { id, state, reason, message }: Workload): Promise<Ending> {
+  const written = await pass.db.$queryRaw<{ name: string }[]>`
+    INSERT INTO "StepOutput" ("stepId", name, "treeId", "isFolder", json, "madeById")
+    SELECT "workloadId", name, "treeId", "isFolder", json, "workloadId" FROM "Output" WHERE "workloadId" = ${id} RETURNING name`;
+  if (state !== 'SUCCEEDED') return { state: state === 'FAILED' ? state : 'CANCELLED', reason, message };
+  const missing = turn.plan.spec.outputs?.find((name) => !written.some((output) => output.name === name));
+  if (missing)
+    return {
+      state: 'FAILED',
+      reason: 'MISSING_OUTPUT',
+      message: `The command succeeded, but wrote no file to $SLIPWAY_OUTPUTS/${missing}.`,
+    };
+  await writeCache(pass, turn);
+  return { state };
+}
+
+export const command: StepDriver = {
+  async prepare(pass, turn, scope) {
+    const { db, run } = pass;
+    const {
+      step,
+      plan: { spec },
+    } = turn;
+    const { user, project } = await pass.owner();
+    const { image: imageName = stepDefaults.image, instanceType = DEFAULT_INSTANCE_TYPE } = spec;
+    const filled = Object.entries(spec.env ?? {}).map(([name, value]) => [
+      name,
+      typeof value === 'string' ? fillText(value, scope, `env.${name}`) : value,
+    ]);
+    const env = validate(envSchema, Object.fromEntries(filled), 'env');
+    const inputs = await resolveInputs(pass, turn, scope);
+    const source = await sourceOf(pass, spec);
+    const image = await specFor(db, 'Image', imageName, project.group.name);
+    const argv = argvOf(spec.run ?? []);
+    const time = run.logicalTime.toISOString();
+    const mounts: NewMount[] = [...inputs].map(([path, { tree, isFolder }]) => ({
+      role: 'INPUT',
+      path,
+      treeId: tree.id,
+      isFolder,
+    }));
+    if (source) mounts.push({ role: 'SOURCE', path: '', treeId: source.id, isFolder: true });
+    return {
+      uncacheable: whyUnpinned(image),
+      parts: {
+        command: argv,
+        [CODE]: spec.codeDigest ?? source?.digest,
+        image: [image.address, image.gpuAddress, image.python, image.requirements],
+        outputs: spec.outputs,
+        cacheVersion: spec.cacheVersion,
+        time: spec.usesTime ? time : undefined,
+        ...inputParts(inputs),
+        ...(await envParts(db, project, env)),
+        ...(await volumeParts(db, project, spec.volumes)),
+      },
+      async start() {
+        await createWorkload(user, project, {
+          id: step.id,
+          kind: 'STEP',
+          type: 'TASK',
+          ownerId: run.id,
+          name: `${run.name}/${labelOf(step)}`,
+          replicas: 1,
+          mounts,
+          image: imageName,
+          priority: spec.priority,
+          volumes: spec.volumes ?? 'all',
+          spec: {
+            command: argv,
+            env,
+            serverEnv: { SLIPWAY_RUN: run.id, SLIPWAY_STEP: step.name },
+            time: isGivenTime(spec) ? time : null,
+            instanceType,
+            timeoutSeconds: timeoutOf(spec.timeout, project.group),
+            retries: 0,
+            readiness: null,
+          },
+        });
+        return {};
+      },
+    };
+  },
+
+  async follow(pass, turn, stop) {
+    const { step, plan } = turn;
+    let workload = await pass.db.workload.findUniqueOrThrow({ where: { id: step.id } });
+    if (stop) workload = await requestStop(pass.change, workload, stop.message ?? '');
+    if (isLive(workload)) return {};
+    if (step.reason === 'RETRY')
+      return stop ?? requeue(pass.change, workload).then(() => ({ reason: null, message: null }));
+    const isRetried = !stop && workload.state === 'FAILED' && step.failures < (plan.spec.retries ?? 0);
+    return isRetried ? backOff(pass, turn, workload) : collect(pass, turn, workload);
+  },
+};

@@ -1,0 +1,85 @@
+import type { Prisma, Queries, Step } from '@slipway/db';
+import type { Keys } from '@slipway/service';
+import { SlipwayError } from '@slipway/specs';
+import type { ProjectWithGroup } from '../access/open.ts';
+import { can, placeOfProject } from '../access/policy.ts';
+import { asUser, type Change, type UserChange } from '../change.ts';
+import { type RunHead, type StepPlan, WITHOUT_SPEC } from './run.ts';
+
+/** Which of these digests have no bytes in the storage. */
+export type FindLost = (digests: string[]) => Promise<string[]>;
+
+export interface Means {
+  keys: Keys;
+  findLost: FindLost;
+  /** Steps that would execute are marked and not started. The caller rolls all of it back. */
+  isRehearsal?: boolean;
+}
+
+/** A step or an item, with what it goes by. */
+export interface Turn {
+  step: Step;
+  plan: StepPlan;
+}
+
+/** Until the transaction ends, nobody else moves the run or its steps on. */
+export async function lockRun(db: Queries, id: string): Promise<RunHead | null> {
+  await db.$executeRaw`SELECT FROM "Run" WHERE id = ${id} FOR NO KEY UPDATE`;
+  return db.run.findUnique({ where: { id }, omit: WITHOUT_SPEC });
+}
+
+/** One look at a run, under its lock. */
+export class RunPass {
+  readonly change: Change;
+  readonly db: Queries;
+  readonly means: Means;
+  run: RunHead;
+  #owner: Promise<{ user: UserChange; project: ProjectWithGroup }> | undefined;
+
+  constructor(change: Change, run: RunHead, means: Means) {
+    this.change = change;
+    this.db = change.db;
+    this.run = run;
+    this.means = means;
+  }
+
+  async updateRun(data: Prisma.RunUpdateInput): Promise<void> {
+    this.run = await this.db.run.update({ where: { id: this.run.id }, data, omit: WITHOUT_SPEC });
+    this.#announce();
+  }
+
+  async updateStep({ id }: Pick<Step, 'id'>, data: Prisma.StepUncheckedUpdateManyInput): Promise<void> {
+    await this.db.step.updateMany({ where: { id }, data });
+    this.#announce();
+  }
+
+  /** Steps act as whoever started the run, with the rights that they have now. */
+  owner(): Promise<{ user: UserChange; project: ProjectWithGroup }> {
+    this.#owner ??= this.#openOwner();
+    return this.#owner;
+  }
+
+  async #openOwner(): Promise<{ user: UserChange; project: ProjectWithGroup }> {
+    const { db, run } = this;
+    const { id, username, isAdmin, disabledAt, memberships } = await db.user.findUniqueOrThrow({
+      where: { id: run.createdById },
+      include: { memberships: true },
+    });
+    const roles = new Map(memberships.map(({ groupId, role }) => [groupId, role]));
+    const user = asUser(
+      this.change,
+      { id, username, isAdmin, roles, limits: null, token: { id: run.id, kind: 'API' } },
+      this.means.keys,
+    );
+    const project = await db.project.findUniqueOrThrow({ where: { id: run.projectId }, include: { group: true } });
+    if (!disabledAt && can(user.actor, 'write', placeOfProject(project))) return { user, project };
+    throw new SlipwayError(
+      'FORBIDDEN',
+      `${username}, who started the run, may no longer work in this project. Resume it as someone who may.`,
+    );
+  }
+
+  #announce(): void {
+    this.change.announce({ kind: 'RUN', projectId: this.run.projectId, id: this.run.id });
+  }
+}

@@ -1,0 +1,154 @@
+/** CEL expressions, and texts that hold them between ${{ and }}. */
+import { Environment } from '@marcbachmann/cel-js';
+import { messageOf, quote, SlipwayError } from '../errors.ts';
+import type { ParamSpec, ParamType } from './params.ts';
+import { parseValue, toJson, toText } from './values.ts';
+
+const OPEN = '${{';
+/** It ends at the last two of a run of braces, outside of any string, so that it may hold a map. */
+const EXPRESSION = /\$\{\{((?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^"'])*?)\}\}(?!\})/s;
+
+const celTypes: Record<ParamType, string> = {
+  string: 'string',
+  uri: 'string',
+  integer: 'int',
+  number: 'double',
+  boolean: 'bool',
+  list: 'list',
+  object: 'map',
+};
+
+const base = new Environment({
+  homogeneousAggregateLiterals: false,
+  enableOptionalTypes: true,
+  limits: { maxAstNodes: 10_000 },
+})
+  .registerVariable('steps', 'map')
+  .registerVariable('run', 'map')
+  .registerVariable('item', 'dyn')
+  .registerVariable('index', 'int')
+  .registerFunction('json(dyn): string', toJson);
+
+// CEL keeps whole numbers and fractions apart, but JSON from a script does not say which it means.
+const arithmetic: Record<string, (left: number, right: number) => number> = {
+  '+': (left, right) => left + right,
+  '-': (left, right) => left - right,
+  '*': (left, right) => left * right,
+  '/': (left, right) => left / right,
+};
+for (const [sign, apply] of Object.entries(arithmetic)) {
+  for (const signature of [`int ${sign} double: double`, `double ${sign} int: double`]) {
+    base.registerOperator(signature, (left: bigint | number, right: bigint | number) =>
+      apply(Number(left), Number(right)),
+    );
+  }
+}
+
+const untyped = base.clone().registerVariable('params', 'map');
+
+export const hasExpression = (text: string): boolean => text.includes(OPEN);
+
+/** Plain text at the even places, and expressions at the odd ones. */
+const piecesOf = (text: string): string[] => text.split(EXPRESSION);
+
+/** Where nothing but an expression can stand, its braces may be left out. */
+export const inBraces = (text: string): string => (hasExpression(text) ? text.trim() : `${OPEN} ${text} }}`);
+
+export function expressionsIn(text: string): string[] {
+  return piecesOf(text).flatMap((piece, place) => (place % 2 ? [piece.trim()] : []));
+}
+
+export function isOneExpression(text: string): boolean {
+  const pieces = piecesOf(text);
+  return pieces.length === 3 && !pieces[0] && !pieces[2];
+}
+
+export function isUnclosed(text: string): boolean {
+  return piecesOf(text).some((piece, place) => place % 2 === 0 && hasExpression(piece));
+}
+
+const summaryOf = (error: unknown): string => messageOf(error).split('\n', 1).join();
+
+interface Node {
+  op: string;
+  args: unknown;
+}
+const isNode = (value: unknown): value is Node => typeof value === 'object' && value !== null && 'op' in value;
+
+/** `steps.a["b"]` as ['steps', 'a', 'b'], if that is all that the node is. */
+function chainOf({ op, args }: Node): string[] | undefined {
+  if (op === 'id') return [args as string];
+  if (!['.', '.?', '[]', '[?]'].includes(op)) return undefined;
+  const [target, field] = args as [Node, string | Node];
+  const name = isNode(field) ? field.op === 'value' && field.args : field;
+  const head = chainOf(target);
+  return head && typeof name === 'string' ? [...head, name] : undefined;
+}
+
+function chainsIn(value: unknown): string[][] {
+  if (Array.isArray(value)) return value.flatMap(chainsIn);
+  if (!isNode(value) || value.op === 'value') return [];
+  const chain = chainOf(value);
+  return chain ? [chain] : chainsIn(value.args);
+}
+
+/** The variables that an expression reads, each with the fields that it names of them. None if it does not parse. */
+export function readsOf(expression: string): string[][] {
+  try {
+    return chainsIn(untyped.parse(expression).ast);
+  } catch {
+    return [];
+  }
+}
+
+export type TypeCheck = (expression: string) => { type?: string | undefined; problem?: string };
+
+export function typeCheckFor(params: Record<string, ParamSpec>): TypeCheck {
+  const schema = Object.fromEntries(Object.entries(params).map(([name, { type }]) => [name, celTypes[type]]));
+  const typed = base.clone().registerVariable({ name: 'params', schema });
+  return (expression) => {
+    const { valid, type, error } = typed.check(expression);
+    return valid ? { type } : { problem: summaryOf(error) };
+  };
+}
+
+export const celTypeOf = ({ type }: ParamSpec): string => celTypes[type];
+
+export interface Scope {
+  params: Record<string, unknown>;
+  steps: Record<string, { state: string; outputs: Record<string, unknown> }>;
+  run: { id: string; pipeline: string; time: string; state: string };
+  item?: unknown;
+  index?: bigint;
+}
+
+export function paramValues(declared: Record<string, ParamSpec>, values: Record<string, unknown>): Scope['params'] {
+  const entries = Object.entries(values).map(([name, value]) => [
+    name,
+    declared[name]?.type === 'number' ? value : parseValue(JSON.stringify(value)),
+  ]);
+  return Object.fromEntries(entries);
+}
+
+function evaluate(expression: string, scope: Scope, field: string): unknown {
+  try {
+    return untyped.evaluate(expression, scope);
+  } catch (error) {
+    const said = summaryOf(error);
+    const readsOutputs = said.startsWith('No such key') && expression.includes('outputs');
+    const hint = readsOutputs ? ' An output can be read if it is one JSON file of up to 1 MiB.' : '';
+    throw new SlipwayError('BAD_USER_INPUT', `${field}: ${quote(expression.trim())} failed: ${said}.${hint}`, field);
+  }
+}
+
+/** What an expression gives is never looked through for further expressions. */
+export function fillText(text: string, scope: Scope, field: string): string {
+  return piecesOf(text)
+    .map((piece, place) => (place % 2 ? toText(evaluate(piece, scope, field)) : piece))
+    .join('');
+}
+
+/** A text that is one expression keeps that expression's type. */
+export function fillValue(text: string, scope: Scope, field: string): unknown {
+  return isOneExpression(text) ? evaluate(expressionsIn(text).join(), scope, field) : fillText(text, scope, field);
+}
