@@ -6,6 +6,7 @@ import { type GlobalOptions, Session } from './session.ts';
 const attributeOfField: Record<string, string | undefined> = {
   aliases: 'alias',
   inputs: 'input',
+  params: 'param',
   scopes: 'scope',
   volumes: 'volume',
   sourceUri: 'source',

@@ -1,16 +1,11 @@
 import { readdir, stat } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { graphql, type ResultOf, type SlipwayClient } from '@slipway/client';
-import { uploadSource } from '@slipway/client/node';
-import { badInput, formatBytes, isUri, SlipwayError } from '@slipway/specs';
-import { type LocatedManifest, MAX_MANIFEST_BYTES, parseManifestFile } from '@slipway/specs/manifest-file';
+import { badInput, SlipwayError } from '@slipway/specs';
+import { MAX_MANIFEST_BYTES } from '@slipway/specs/manifest-file';
+import { definitionOf, isPipeline, readDefinitionFile, splitTarget } from './pipelines/definition-file.ts';
+import { type LocalManifest, sendSourceOf } from './source.ts';
 import { nameOf, readInput, STDIN } from './terminal/input.ts';
-import { count, printable, say } from './terminal/text.ts';
-
-export interface LocalManifest extends LocatedManifest {
-  /** What its `source` is relative to. */
-  folder: string;
-}
 
 const Apply = graphql(`
   mutation Apply($input: ApplyManifestsInput!) {
@@ -42,11 +37,10 @@ export async function readManifests(paths: string[], recursive = false): Promise
   const manifests: LocalManifest[] = [];
   const problems: string[] = [];
   for (const path of paths) {
-    const isFolder = path !== STDIN && (await stat(path)).isDirectory();
+    const isFolder = path !== STDIN && (await stat(splitTarget(path).file)).isDirectory();
     for (const file of isFolder ? await manifestFilesIn(path, recursive) : [path]) {
       try {
-        const found = parseManifestFile(await readInput(file), nameOf(file));
-        manifests.push(...found.map((located) => ({ ...located, folder: dirname(file) })));
+        manifests.push(...(await readDefinitionFile(file)));
       } catch (error) {
         if (!(error instanceof SlipwayError)) throw error;
         problems.push(error.message);
@@ -58,14 +52,6 @@ export async function readManifests(paths: string[], recursive = false): Promise
   throw badInput(paths.map(nameOf).join(', '), 'has no manifest. One starts with "apiVersion: slipway/v1".');
 }
 
-/** Uploads a job's source, and says what that took. Returns the id of its tree. */
-export async function sendSource(client: SlipwayClient, project: string, folder: string): Promise<string> {
-  const onSkip = (path: string, why: string): void => say(`Left out ${printable(path)}: ${why}.`);
-  const { id, fileCount, size, sentFiles } = await uploadSource(client, project, folder, { onSkip });
-  say(`Source: ${count(fileCount, 'file')}, ${formatBytes(size)}B; ${sentFiles} had to be sent.`);
-  return id;
-}
-
 /** Applies all of the manifests or none. */
 export async function applyManifests(
   client: SlipwayClient,
@@ -74,15 +60,12 @@ export async function applyManifests(
   dryRun = false,
 ): Promise<Applied[]> {
   const manifests = [];
-  for (const { manifest, origin, folder } of local) {
-    let sourceTreeId: string | undefined;
-    if (manifest.kind === 'Job' && manifest.spec.source !== undefined && !isUri(manifest.spec.source)) {
-      const source = resolve(folder, manifest.spec.source);
-      sourceTreeId = await sendSource(client, manifest.metadata.project ?? project, source).catch((error: unknown) => {
-        throw error instanceof SlipwayError ? new SlipwayError(error.code, `${origin}: ${error.message}`) : error;
-      });
-    }
-    manifests.push({ document: manifest, origin, sourceTreeId });
+  for (const one of local) {
+    const { manifest, origin } = one;
+    if (isPipeline(one)) {
+      const { spec, sourceTreeId } = await definitionOf(client, project, one);
+      manifests.push({ document: { ...manifest, spec }, origin, sourceTreeId });
+    } else manifests.push({ document: manifest, origin, sourceTreeId: await sendSourceOf(client, project, one) });
   }
   return (await client.request(Apply, { input: { manifests, project, dryRun } })).applyManifests.results;
 }

@@ -14,6 +14,7 @@ import { addJob } from './commands/job.ts';
 import { addLogs } from './commands/logs.ts';
 import { addModel } from './commands/model.ts';
 import { addPeople } from './commands/people.ts';
+import { addPipeline } from './commands/pipeline.ts';
 import { addPredict } from './commands/predict.ts';
 import { addQueue } from './commands/queue.ts';
 import { addSecret } from './commands/secret.ts';
@@ -27,6 +28,7 @@ const COMMANDS = [
   addGet,
   addDelete,
   addJob,
+  addPipeline,
   addLogs,
   addFiles,
   addModel,

@@ -1,33 +1,40 @@
-import type { LogLine } from '@slipway/client';
 import { type Deployment, waitForDeployment } from './kinds/deployments.ts';
 import { followJob, type Job } from './kinds/jobs.ts';
+import type { Status } from './kinds/kind.ts';
+import { logText } from './logs.ts';
 import type { Session } from './session.ts';
 import { paint, printable, say } from './terminal/text.ts';
 
-export function logText({ stream, text }: LogLine, to: NodeJS.WriteStream): string {
-  return stream === 'SYSTEM' ? paint('dim', `[slipway] ${text}`, to) : text;
-}
-
 /** The command carries on to print its result, and then exits with a failure. */
-function fail(subject: string, { state, reason, message }: Job | Deployment, next: string): void {
+export function fail(
+  subject: string,
+  { state, reason, message }: Status & { reason: string | null },
+  next: string,
+): void {
   const why = `${reason && reason !== state ? ` (${reason})` : ''}${message ? `: ${message}` : '.'}`;
   say(`${paint('red', 'error:', process.stderr)} ${subject} is ${state}${printable(why)}\n${next}`);
   process.exitCode = 1;
 }
 
-/** `--wait` for a job: shows its progress and its log on standard error until it has ended. */
-export async function awaitJob({ client }: Session, job: Job): Promise<Job> {
+/** Ctrl-C ends only the waiting, and `hint` says so. */
+export function hintOnInterrupt<Result>(hint: string, waiting: Promise<Result>): Promise<Result> {
   const leave = (): void => {
-    say(
-      `\nThe job goes on. Follow it with "slipway logs ${job.id} -f", or end it with "slipway job cancel ${job.id}".`,
-    );
+    say(`\n${hint}`);
     process.kill(process.pid, 'SIGINT');
   };
   process.once('SIGINT', leave);
-  const ended = await followJob(client, job, {
-    onLine: (line) => say(logText(line, process.stderr)),
-    onStatus: (line) => say(paint('dim', `${job.id} is ${printable(line)}`, process.stderr)),
-  }).finally(() => process.off('SIGINT', leave));
+  return waiting.finally(() => process.off('SIGINT', leave));
+}
+
+/** `--wait` for a job: shows its progress and its log on standard error until it has ended. */
+export async function awaitJob({ client }: Session, job: Job): Promise<Job> {
+  const ended = await hintOnInterrupt(
+    `The job goes on. Follow it with "slipway logs ${job.id} -f", or end it with "slipway job cancel ${job.id}".`,
+    followJob(client, job, {
+      onLine: (line) => say(logText(line, process.stderr)),
+      onStatus: (line) => say(paint('dim', `${job.id} is ${printable(line)}`, process.stderr)),
+    }),
+  );
   if (ended.state !== 'SUCCEEDED') fail(job.id, ended, `Run it again with "slipway job rerun ${job.id}".`);
   return ended;
 }

@@ -78,7 +78,7 @@ export function addDelete(program: Command): void {
     .command('delete')
     .description('delete things by name, or those that manifests describe')
     .argument('[kind]')
-    .argument('[name...]', 'their names, or the ids of jobs')
+    .argument('[name...]', 'their names, or the ids of jobs and runs')
     .option('-f, --filename <path>', 'a manifest file or a folder of them (repeatable)', repeated)
     .option('-R, --recursive', 'also read the folders below')
     .option('--ignore-not-found', 'succeed if it is already gone')

@@ -9,6 +9,8 @@ import type { Session } from '../session.ts';
 interface GetFlags {
   search?: string;
   state?: string[];
+  pipeline?: string;
+  createdBy?: string;
   group?: string;
   serviceAccount?: string;
 }
@@ -34,9 +36,11 @@ export function addGet(program: Command): void {
     .command('get')
     .description('list things of a kind, or show one')
     .argument('<kind>', kindNames.join(', '))
-    .argument('[name]', "its name, or a job's id")
+    .argument('[name]', 'its name, or the id of a job or a run')
     .option('--search <text>', 'only those that match')
-    .option('--state <state>', 'only jobs or deployments in this state (repeatable)', repeated)
+    .option('--state <state>', 'only jobs, runs or deployments in this state (repeatable)', repeated)
+    .option('--pipeline <name>', "only this pipeline's runs")
+    .option('--created-by <username>', 'only the runs that this user started')
     .option('--group <name>', "only this group's invitations")
     .option('--service-account <username>', "this account's tokens instead of yours")
     .action(action(get));

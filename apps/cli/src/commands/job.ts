@@ -14,8 +14,8 @@ import {
   withQueueFlags,
 } from '../flags.ts';
 import { cancelJob, describeOutputs, findJob, followJob, type Job, rerunJob, submitJob } from '../kinds/jobs.ts';
-import { sendSource } from '../manifests.ts';
 import type { Session } from '../session.ts';
+import { sendSource } from '../source.ts';
 import { printable, say } from '../terminal/text.ts';
 import { awaitJob } from '../waiting.ts';
 import { showOutputs } from './job-outputs.ts';

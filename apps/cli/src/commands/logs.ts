@@ -1,28 +1,19 @@
 import { once } from 'node:events';
-import { graphql, hasCode, type LogLine, type SlipwayClient, SlipwayError } from '@slipway/client';
+import { hasCode, type LogLine, SlipwayError } from '@slipway/client';
 import { quote } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { wholeNumber } from '../flags.ts';
 import { getDeployment } from '../kinds/deployments.ts';
 import { findJob } from '../kinds/jobs.ts';
+import { type LogWindow, logPages, logText } from '../logs.ts';
 import type { Session } from '../session.ts';
 import { paint } from '../terminal/text.ts';
-import { logText } from '../waiting.ts';
 
-interface LogFlags {
-  follow?: boolean;
-  tail?: number;
+interface LogFlags extends LogWindow {
   timestamps?: boolean;
   prefix?: boolean;
 }
-
-const LogPage = graphql(`
-  query LogPage($id: ID!, $after: Int, $limit: Int!) {
-    workload(id: $id) { log(after: $after, limit: $limit) { lines { number time stream text replica } total } }
-  }
-`);
-const LINES_PER_PAGE = 5000;
 
 async function workloadOf(session: Session, target: string): Promise<string> {
   const [, kind, name = ''] = /^(?:(job|deploy)(?:ment)?s?\/)?(.*)$/s.exec(target) ?? [];
@@ -42,24 +33,13 @@ async function workloadOf(session: Session, target: string): Promise<string> {
   throw new SlipwayError('NOT_FOUND', `There is no job or deployment ${quote(target)} in project ${session.project}.`);
 }
 
-async function* pagesOf(client: SlipwayClient, id: string, { follow, tail }: LogFlags): AsyncGenerator<LogLine[]> {
-  const { total } = (await client.request(LogPage, { id, limit: 1 })).workload.log;
-  let after = Math.max(0, total - (tail ?? total));
-  if (follow) for await (const { lines } of client.followLog(id, { after })) yield lines;
-  while (!follow && after < total) {
-    const { lines } = (await client.request(LogPage, { id, after, limit: LINES_PER_PAGE })).workload.log;
-    after = lines.at(-1)?.number ?? total;
-    yield lines;
-  }
-}
-
 function format(line: LogLine, { timestamps, prefix }: LogFlags): string {
   const labels = [timestamps && line.time, prefix && line.replica && `[${line.replica}]`];
   return `${labels.map((label) => (label ? paint('dim', `${label} `) : '')).join('')}${logText(line, process.stdout)}\n`;
 }
 
 async function logs(session: Session, target: string, flags: LogFlags): Promise<void> {
-  const pages = pagesOf(session.client, await workloadOf(session, target), flags);
+  const pages = logPages(session.client, await workloadOf(session, target), flags);
   if (session.output.format) return session.output.result((await Array.fromAsync(pages)).flat(), '');
   for await (const lines of pages) {
     if (!process.stdout.write(lines.map((line) => format(line, flags)).join(''))) await once(process.stdout, 'drain');

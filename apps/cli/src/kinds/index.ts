@@ -6,7 +6,9 @@ import { invitations } from './invitations.ts';
 import { jobs } from './jobs.ts';
 import type { Kind } from './kind.ts';
 import { models } from './models.ts';
+import { pipelines } from './pipelines.ts';
 import { projects } from './projects.ts';
+import { runs } from './runs.ts';
 import { secrets } from './secrets.ts';
 import { settings } from './settings.ts';
 import { tokens } from './tokens.ts';
@@ -14,6 +16,8 @@ import { users } from './users.ts';
 
 export const kinds: Kind[] = [
   jobs,
+  pipelines,
+  runs,
   models,
   deployments,
   secrets,

@@ -7,9 +7,9 @@ import {
   type SlipwayClient,
   type VariablesOf,
 } from '@slipway/client';
-import { formatBytes, formatSeconds, quote, SlipwayError } from '@slipway/specs';
+import { formatBytes, quote, SlipwayError } from '@slipway/specs';
 import type { Session } from '../session.ts';
-import { age, shorten, table } from '../terminal/table.ts';
+import { age, duration, shorten, table } from '../terminal/table.ts';
 import { printable } from '../terminal/text.ts';
 import { defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
 
@@ -127,12 +127,6 @@ export async function followJob(client: SlipwayClient, job: Job, options: Follow
   return getJob(client, job.id);
 }
 
-function durationOf({ startedAt, finishedAt }: Job): string | null {
-  return (
-    startedAt && formatSeconds(((finishedAt ? Date.parse(finishedAt) : Date.now()) - Date.parse(startedAt)) / 1000)
-  );
-}
-
 export function describeOutputs({ outputs }: Job): string {
   return table(outputs, {
     OUTPUT: ({ name }) => name,
@@ -164,7 +158,7 @@ export const jobs = defineKind<Job>({
     NAME: ({ name }) => name,
     STATE: ({ state }) => state,
     REASON: ({ reason }) => reason,
-    DURATION: durationOf,
+    DURATION: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
     AGE: ({ createdAt }) => age(createdAt),
     COMMAND: ({ commandLine }) => shorten(commandLine),
   },

@@ -8,6 +8,8 @@ export const PAGE_SIZE = 100;
 export interface Filter {
   search?: string;
   states?: string[];
+  pipeline?: string;
+  createdBy?: string;
   group?: string;
   serviceAccount?: string;
 }
@@ -42,7 +44,8 @@ export function defineKind<Row>(kind: Definition<Row>): Kind {
       const rows = await kind.list(session, filter);
       session.output.result(rows, rows.length > 0 ? table(rows, kind.columns) : '');
       if (rows.length > 0 || session.output.format) return;
-      const hint = kind.firstStep && !filter.search && !filter.states ? ` Start with: ${kind.firstStep}` : '';
+      const isFiltered = filter.search || filter.states || filter.pipeline || filter.createdBy;
+      const hint = kind.firstStep && !isFiltered ? ` Start with: ${kind.firstStep}` : '';
       say(`No ${kind.name}s found${kind.inProject ? ` in project ${session.project}` : ''}.${hint}`);
     },
   };

@@ -5,7 +5,7 @@ export type Cell = string | number | null | undefined;
 export type Columns<Row> = Record<string, (row: Row) => Cell>;
 
 const GAP = 3;
-const stateColours: Record<string, 'green' | 'red' | 'yellow' | undefined> = {
+export const stateColours: Record<string, 'green' | 'red' | 'yellow' | undefined> = {
   SUCCEEDED: 'green',
   READY: 'green',
   FAILED: 'red',
@@ -35,6 +35,11 @@ export function table<Row>(rows: Row[], columns: Columns<Row>): string {
 /** How long ago, in its largest unit: `42s`, `3h`, `12d`. */
 export function age(time: string): string {
   return /^\d+\w/.exec(formatSeconds(Math.max(0, Date.now() - Date.parse(time)) / 1000))?.[0] ?? '0s';
+}
+
+/** From a start to an end, or to now if there is none yet. */
+export function duration(start: string | null, end: string | null): string | null {
+  return start && formatSeconds(((end ? Date.parse(end) : Date.now()) - Date.parse(start)) / 1000);
 }
 
 export function shorten(text: string | null, most = 60): string | null {

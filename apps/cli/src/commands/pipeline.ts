@@ -1,0 +1,60 @@
+import { type Command, Option } from 'commander';
+import { action } from '../command.ts';
+import { repeated, wholeNumber } from '../flags.ts';
+import { cancelRun, findRun, getRun } from '../kinds/runs.ts';
+import { showProgress } from '../pipelines/progress.ts';
+import { awaitRun } from '../pipelines/waiting.ts';
+import type { Session } from '../session.ts';
+import { describeRun, resume, run } from './pipeline-start.ts';
+
+const RUN_ARGUMENT = "the run's id, or a pipeline's name for its newest run";
+const WAIT_HELP = 'show the steps until the run ends, and fail unless it succeeds';
+
+async function wait(session: Session, target: string): Promise<void> {
+  session.output.result(await awaitRun(session.client, (await findRun(session, target)).id), describeRun);
+}
+
+async function cancel(session: Session, target: string, flags: { wait?: boolean }): Promise<void> {
+  const { client, output } = session;
+  const cancelled = await cancelRun(client, (await findRun(session, target)).id);
+  if (flags.wait) await showProgress(client, cancelled.id);
+  output.result(flags.wait ? await getRun(client, cancelled.id) : cancelled, describeRun);
+}
+
+function withStartFlags(command: Command, pinnedByDefault: string): Command {
+  return command
+    .option('--param <name=value>', 'set a parameter; a list or an object is JSON (repeatable)', repeated)
+    .option('--revision <number>', 'of a registered pipeline (default: the newest)', wholeNumber)
+    .option('--pin <step[=run]>', `take its results from that run, or else ${pinnedByDefault} (repeatable)`, repeated)
+    .option('--force <step>', 'execute it, whatever could be reused (repeatable)', repeated)
+    .option('--skip <step>', 'leave it out, with the steps that take its outputs (repeatable)', repeated)
+    .option('--dry-run', 'show which steps would execute, and start nothing')
+    .addOption(new Option('--wait', WAIT_HELP).conflicts('dryRun'));
+}
+
+export function addPipeline(program: Command): void {
+  const pipeline = program.command('pipeline').description('run, resume and steer pipelines, and fetch their outputs');
+  const about = (name: string, description: string): Command =>
+    pipeline.command(name).description(description).argument('<run>', RUN_ARGUMENT);
+
+  withStartFlags(pipeline.command('run'), 'its last success')
+    .description('start a run of a pipeline')
+    .argument('<pipeline>', 'the name of a registered one, or a file: pipeline.yaml, flow.py or flow.py:<name>')
+    .option('--time <time>', 'run as of this date or moment, like 2026-01-31 (default: $STARLARK_TIME, then now)')
+    .option('--no-cache', 'execute cached steps too, and replace their results')
+    .action(action(run));
+  withStartFlags(about('resume', 'start a run that reuses what an ended one got done'), 'the resumed one')
+    .option(
+      '--from <step>',
+      'execute from here on, and keep the steps before it despite new code (repeatable)',
+      repeated,
+    )
+    .addOption(
+      new Option('-f, --filename <file>', 'take the pipeline and its code from this file').conflicts('revision'),
+    )
+    .action(action(resume));
+  about('wait', WAIT_HELP).action(action(wait));
+  about('cancel', "end a run's steps; its exit handlers still run, unless it is cancelled again")
+    .option('--wait', 'wait until it has ended')
+    .action(action(cancel));
+}
