@@ -16,6 +16,10 @@ export function decimalNumber(text: string): number {
   return Number(text);
 }
 
+export function itemOption(): Option {
+  return new Option('--item <index>', 'one item of a step with forEach, counted from 0').argParser(wholeNumber);
+}
+
 /** Splits each `name=value` at its first `=`. */
 export function pairs(flag: string, form: string, given: string[] = []): [string, string][] {
   const seen = new Set<string>();

@@ -1,14 +1,19 @@
 import { type Command, Option } from 'commander';
 import { action } from '../command.ts';
-import { repeated, wholeNumber } from '../flags.ts';
+import { itemOption, repeated, wholeNumber } from '../flags.ts';
 import { cancelRun, findRun, getRun } from '../kinds/runs.ts';
 import { showProgress } from '../pipelines/progress.ts';
 import { awaitRun } from '../pipelines/waiting.ts';
 import type { Session } from '../session.ts';
 import { describeRun, resume, run } from './pipeline-start.ts';
+import { decide, showItems, showStepOutputs } from './pipeline-steps.ts';
 
 const RUN_ARGUMENT = "the run's id, or a pipeline's name for its newest run";
 const WAIT_HELP = 'show the steps until the run ends, and fail unless it succeeds';
+const DECISIONS = {
+  approve: 'let a run go on past a step that waits for approval',
+  reject: 'fail a step that waits for approval',
+};
 
 async function wait(session: Session, target: string): Promise<void> {
   session.output.result(await awaitRun(session.client, (await findRun(session, target)).id), describeRun);
@@ -57,4 +62,21 @@ export function addPipeline(program: Command): void {
   about('cancel', "end a run's steps; its exit handlers still run, unless it is cancelled again")
     .option('--wait', 'wait until it has ended')
     .action(action(cancel));
+  for (const [name, description] of Object.entries(DECISIONS)) {
+    about(name, description)
+      .argument('[step]', 'which one (default: the only one that waits)')
+      .addOption(itemOption())
+      .option('-m, --comment <text>', 'say why')
+      .action(action(decide(name === 'approve')));
+  }
+  about('items', 'list the items of a step with forEach')
+    .argument('<step>')
+    .option('--failed', 'only those that failed')
+    .action(action(showItems));
+  about('outputs', "list a step's outputs, or download them")
+    .argument('<step>')
+    .argument('[output...]', 'which ones (default: all)')
+    .addOption(itemOption())
+    .option('-d, --download <folder>', 'save them in this folder')
+    .action(action(showStepOutputs));
 }

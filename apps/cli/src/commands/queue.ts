@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { findJob } from '../kinds/jobs.ts';
 import { PAGE_SIZE } from '../kinds/kind.ts';
+import { isIdOf } from '../pipelines/steps.ts';
 import type { Session } from '../session.ts';
 import { age, table } from '../terminal/table.ts';
 import { say } from '../terminal/text.ts';
@@ -14,7 +15,7 @@ const Queue = graphql(`
     queue(first: $first, after: $after, group: $group, admitted: $admitted) {
       nodes {
         id kind name state reason message priority queuePosition isBorrowing createdAt
-        totalResources { cpu memory gpu } createdBy { username } project { name group { name } }
+        totalResources { cpu memory gpu } run { id } createdBy { username } project { name group { name } }
       }
       pageInfo { hasNextPage endCursor }
     }
@@ -34,6 +35,12 @@ const Serving = graphql(`
   query Serving($project: String!, $name: String!) { project(name: $project) { deployment(name: $name) { revision { workload { id } } } } }
 `);
 
+function describeWork({ id, kind, name, run }: { id: string; kind: string; name: string; run: string | null }): string {
+  // A step's workload is called <pipeline>/<step>.
+  if (run) return `${run}/${name.split('/').at(-1)}`;
+  return kind === 'JOB' ? id : `deployment/${name}`;
+}
+
 async function queue(
   { client, project, output }: Session,
   flags: { group?: string; allGroups?: boolean },
@@ -43,16 +50,17 @@ async function queue(
     : (flags.group ?? (await client.request(GroupOf, { project })).project.group.name);
   const load = (admitted: boolean) =>
     allPages(async (after) => (await client.request(Queue, { first: PAGE_SIZE, after, group, admitted })).queue);
-  const rows = [...(await load(true)), ...(await load(false))].map(({ project: place, createdBy, ...row }) => ({
+  const rows = [...(await load(true)), ...(await load(false))].map(({ project: place, createdBy, run, ...row }) => ({
     ...row,
     group: place.group.name,
     project: place.name,
     createdBy: createdBy.username,
+    run: run?.id ?? null,
   }));
   const text = table(rows, {
     PLACE: (row) => row.queuePosition,
     GROUP: (row) => row.group,
-    WORK: (row) => (row.kind === 'JOB' ? row.id : `deployment/${row.name}`),
+    WORK: describeWork,
     USER: (row) => row.createdBy,
     STATE: (row) => row.state,
     REASON: (row) => row.reason ?? (row.isBorrowing ? 'BORROWING' : null),
@@ -86,7 +94,7 @@ async function top(session: Session, target: string): Promise<void> {
   const [, name] = /^deployment\/(.*)/.exec(target) ?? [];
   const id = name
     ? (await client.request(Serving, { project, name })).project.deployment.revision.workload.id
-    : (await findJob(session, target.replace(/^job\//, ''))).workload;
+    : isIdOf('step', target) ? target : (await findJob(session, target.replace(/^job\//, ''))).workload;
   const { resources: limits, samples } = (await client.request(Samples, { id })).workload;
   const text = table(samples.slice(-20), {
     TIME: ({ time }) => time,
@@ -110,7 +118,7 @@ export function addQueue(program: Command): void {
   program.command('capacity').description('show what the platform has, and what is reserved').action(action(capacity));
   program
     .command('top')
-    .description('show what a job or a deployment really uses, against its limits')
-    .argument('<target>', 'a job, or deployment/<name>')
+    .description('show what a job, a step or a deployment really uses, against its limits')
+    .argument('<target>', "a job, a step's id, or deployment/<name>")
     .action(action(top));
 }

@@ -1,12 +1,14 @@
 import { allPages, graphql, type ResultOf } from '@slipway/client';
 import { formatBytes } from '@slipway/specs';
+import { labelOf } from '../pipelines/steps.ts';
 import type { Session } from '../session.ts';
 import { age, table } from '../terminal/table.ts';
 import { defineKind, PAGE_SIZE } from './kind.ts';
 
 export const VersionFields = graphql(`
   fragment VersionFields on ModelVersion {
-    version uri sourceUri digest description aliases runtimes tree { size } job { id } createdBy { username } createdAt
+    version uri sourceUri digest description aliases runtimes tree { size }
+    job { id } step { id name index run { id } } createdBy { username } createdAt
   }
 `);
 const ModelFields = graphql(`
@@ -40,8 +42,13 @@ const ListVersions = graphql(
 );
 const Delete = graphql('mutation DeleteModel($input: DeleteModelInput!) { deleteModel(input: $input) { name } }');
 
-export function flattenVersion({ tree, job, createdBy, ...version }: ResultOf<typeof VersionFields>) {
-  return { ...version, size: tree.size, job: job?.id ?? null, createdBy: createdBy.username };
+export function flattenVersion({ tree, job, step, createdBy, ...version }: ResultOf<typeof VersionFields>) {
+  const madeBy = {
+    job: job?.id ?? null,
+    run: step?.run.id ?? null,
+    step: step && labelOf(step),
+  };
+  return { ...version, size: tree.size, ...madeBy, createdBy: createdBy.username };
 }
 
 function flatten({ project, aliases, latestVersion, ...model }: ResultOf<typeof ModelFields>) {
@@ -90,6 +97,7 @@ export const models = defineKind<Model>({
       SIZE: ({ size }) => formatBytes(size),
       SOURCE: ({ sourceUri }) => sourceUri,
       AGE: ({ createdAt }) => age(createdAt),
+      'MADE-BY': ({ job, run, step }) => (run ? `${run}/${step}` : job),
     }),
   ],
   remove: ({ client, project }, name) => client.request(Delete, { input: { project, name } }),

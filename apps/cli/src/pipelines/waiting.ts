@@ -5,7 +5,7 @@ import { logPages, logText } from '../logs.ts';
 import { paint, say, shellQuote } from '../terminal/text.ts';
 import { fail, hintOnInterrupt } from '../waiting.ts';
 import { showProgress } from './progress.ts';
-import { getStep, itemsOf, labelOf, type Step } from './steps.ts';
+import { itemsOf, labelOf, type Step } from './steps.ts';
 
 const LINES_SHOWN = 20;
 const FAILURES_SHOWN = 3;
@@ -13,11 +13,9 @@ const FAILURES_SHOWN = 3;
 /** The command behind a failure, which may be an item of the step or lie in the pipeline that it called. */
 async function failedCommandOf(client: SlipwayClient, step: Step): Promise<Step | undefined> {
   if (step.fansOut) {
-    for await (const item of itemsOf(client, step.id, true))
-      return failedCommandOf(client, await getStep(client, item.id));
-    return undefined;
+    for await (const item of itemsOf(client, step, true)) return failedCommandOf(client, item);
   }
-  if (!step.calledRun) return step.kind === 'COMMAND' && step.startedAt && step.reason !== 'INVALID' ? step : undefined;
+  if (!step.calledRun) return step.workload ? step : undefined;
   const inner = (await getRun(client, step.calledRun)).steps.find(({ state }) => state === 'FAILED');
   return inner && failedCommandOf(client, inner);
 }
