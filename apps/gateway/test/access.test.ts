@@ -68,7 +68,7 @@ const callers: Record<string, [make: (scene) => unknown, allowed: Rule[]]> = {
 const REFUSALS = ['UNAUTHENTICATED', 'FORBIDDEN', 'NOT_FOUND'];
 /** Allowed, and failing only because this gateway has neither a router nor a mail server. */
 const CANNOT_WORK_HERE = { predict: 'UNAVAILABLE', sendTestMail: 'CONFLICT', requestPasswordReset: 'CONFLICT' };
-const NOT_AUDITED = ['signIn', 'signOut', 'createTree', ...Object.keys(CANNOT_WORK_HERE)];
+const NOT_AUDITED = ['signIn', 'signOut', 'createTree', 'previewRun', ...Object.keys(CANNOT_WORK_HERE)];
 
 const fieldOf = (entry: string) => entry.split(' ')[0];
 const codeOf = (promise: Promise<unknown>) =>
@@ -85,46 +85,57 @@ const leavesOf = (type) =>
     .map((field) => (isObjectType(getNamedType(field.type)) ? `${field.name} { __typename }` : field.name))
     .join(' ');
 
+/** Paths that go in one request share the work for their common start. */
+const PATHS_PER_REQUEST = 12;
+const lookedUpNames = { deployment: '"d"', model: '"m"', pipeline: '"p"', step: '"ask"' };
+
+function callFor({ name, args }) {
+  const list = args
+    .filter(isRequiredArgument)
+    .map((arg) => `${arg.name}: ${nestedArguments[arg.name] ?? lookedUpNames[name]}`);
+  return list.length ? `${name}(${list})` : name;
+}
+
 /** Follows every field below an entry point that has something to show. Returns the fields that answered, and all that they said. */
 async function walk(caller, entry: string, args: object, seen: Set<string>) {
-  const names = { deployment: '"d"', model: '"m"' };
+  // Only who may upload may ask which bytes are missing, and only one project of a list has the names to look up.
+  const fieldsOf = (type) =>
+    Object.values(type.getFields()).filter(({ name, args: all }) =>
+      name === 'missingBlobs'
+        ? entry === 'project' && caller.mayWrite
+        : type.name !== 'Project' || entry === 'project' || !all.some(isRequiredArgument),
+    );
+  function selectionFor({ type, calls }) {
+    const fields = fieldsOf(type).map(
+      (field) => callFor(field) + (isObjectType(getNamedType(field.type)) ? ' { __typename }' : ''),
+    );
+    return calls.reduceRight((inner, call) => `${call} { ${inner} }`, fields.join(' '));
+  }
   const said = [];
   const followed = new Set();
   const pending = [
     { type: getNamedType(schema.getQueryType().getFields()[fieldOf(entry)].type), calls: [callOf(entry, args)] },
   ];
-  for (const { type, calls } of pending) {
-    // Only who may upload may ask which bytes are missing, and only one project of a list has the names to look up.
-    const fields = Object.values(type.getFields()).filter(({ name, args: all }) =>
-      name === 'missingBlobs'
-        ? entry === 'project' && caller.mayWrite
-        : type.name !== 'Project' || entry === 'project' || !all.some(isRequiredArgument),
-    );
-    const callFor = ({ name, args: all }) => {
-      const list = all
-        .filter(isRequiredArgument)
-        .map((arg) => `${arg.name}: ${nestedArguments[arg.name] ?? names[name]}`);
-      return list.length ? `${name}(${list})` : name;
-    };
-    const selection = fields.map(
-      (field) => callFor(field) + (isObjectType(getNamedType(field.type)) ? ' { __typename }' : ''),
-    );
-    const text = `{ ${calls.reduceRight((inner, call) => `${call} { ${inner} }`, selection.join(' '))} }`;
+  while (pending.length > 0) {
+    const paths = pending.splice(0, PATHS_PER_REQUEST);
+    const text = `{ ${paths.map(selectionFor).join(' ')} }`;
     const { data, errors = [] } = await caller.raw(text);
     expect(errors, text).toEqual([]);
     said.push(JSON.stringify(data));
-    const objects = calls.reduce(
-      (values, call) => values.flatMap((value) => value?.[call.split('(')[0]] ?? []),
-      [data],
-    );
-    for (const field of objects.length > 0 ? fields : []) {
-      const edge = `${type.name}.${field.name}`;
-      const inner = getNamedType(field.type);
-      seen.add(edge);
-      if (!isObjectType(inner) || followed.has(edge) || !objects.some((object) => [object[field.name]].flat()[0]))
-        continue;
-      followed.add(edge);
-      pending.push({ type: inner, calls: [...calls, callFor(field)] });
+    for (const { type, calls } of paths) {
+      const objects = calls.reduce(
+        (values, call) => values.flatMap((value) => value?.[call.split('(')[0]] ?? []),
+        [data],
+      );
+      for (const field of objects.length > 0 ? fieldsOf(type) : []) {
+        const edge = `${type.name}.${field.name}`;
+        const inner = getNamedType(field.type);
+        seen.add(edge);
+        if (!isObjectType(inner) || followed.has(edge) || !objects.some((object) => [object[field.name]].flat()[0]))
+          continue;
+        followed.add(edge);
+        pending.push({ type: inner, calls: [...calls, callFor(field)] });
+      }
     }
   }
   return said.join();
@@ -179,7 +190,7 @@ it.each(Object.keys(callers))('%s may do just what the rules say, and each chang
       expect((await caller.send(path, { method: 'HEAD' })).status, route).toBe(response.status);
   }
   for (const { method, url, access } of gateway.routes) {
-    const isForOthers = access === 'router' || (access === 'runner' && caller !== scene.runner);
+    const isForOthers = ['router', 'worker'].includes(access) || (access === 'runner' && caller !== scene.runner);
     if (isForOthers) expect((await caller.send(url, { method })).status, url).toBe(401);
   }
   for (const [entry, [rule, input]] of Object.entries(Mutation)) {

@@ -57,8 +57,10 @@ it('does not share results between steps or items that have the same code', asyn
   const team = await world.team();
   const step = { run: 'true', cache: true };
   await team.run({ spec: { steps: { a: step, each: { ...step, forEach: [1, 2] } } } });
-  const { executed } = await team.run({ spec: { steps: { a: step, b: step, each: { ...step, forEach: [2, 3, 1] } } } });
-  expect(executed).toEqual(['b', 'each[1]']);
+  const { executed, steps } = await team.run({
+    spec: { steps: { a: step, b: step, each: { ...step, forEach: [2, 3, 1] } } },
+  });
+  expect([executed, steps.each.cacheMiss]).toEqual([['b', 'each[1]'], ['no earlier result']]);
 });
 
 it('goes by the contents of inputs, what an alias points at, and the versions of secrets', async () => {

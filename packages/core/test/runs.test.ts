@@ -115,6 +115,20 @@ describe('a run', () => {
     expect(last.inputs.map(({ path }) => path).sort()).toEqual(sizes.map((_, index) => `all/${index}`).sort());
   });
 
+  it("gives each item just its own part of an earlier fan-out's output", async () => {
+    const forEach = Array.from({ length: 11 }, (_, index) => index);
+    const steps = {
+      fit: { run, forEach, outputs: ['model', 'score.json'] },
+      test: { run, forEach: [1], inputs: { model: `fit.model/${expr('item')}`, score: `fit.score/${expr('item')}` } },
+    };
+    let last: { inputs: object[] };
+    await (await world.team()).run({ spec: { steps } }, (step, plan) => {
+      last = plan;
+      return { 'model/weights': step, 'score.json': 1 };
+    });
+    expect(last.inputs.map(({ path }) => path).sort()).toEqual(['model/weights', 'score']);
+  });
+
   it('keeps a large fan-out and a definition of megabytes in rows, and queues only what may run', async () => {
     const team = await world.team();
     const forEach = Array.from({ length: 20_000 }, (_, index) => `item ${index}`.padEnd(100));

@@ -13,6 +13,8 @@ export interface LocatedManifest {
   manifest: Manifest;
   /** `file:line` of the document. */
   origin: string;
+  /** `file:line` of a field, like ['spec', 'steps', 'train', 'image'], where the manifest is from such a file. */
+  locate?(path: PropertyKey[]): string;
 }
 
 /** The offset of the deepest part of `path` that the document has. */
@@ -101,9 +103,10 @@ export function parseManifestFile(bytes: Uint8Array, file: string): LocatedManif
       const value: unknown = document.toJS({ maxAliasCount: 1000 });
       if (value === null) continue;
       const checked = checkManifest(value);
-      if (!checked.problems) manifests.push({ manifest: checked.value, origin });
+      const locate = (path: PropertyKey[]): string => at(offsetOf(document, path));
+      if (!checked.problems) manifests.push({ manifest: checked.value, origin, locate });
       for (const problem of checked.problems ?? []) {
-        problems.push(`${at(offsetOf(document, problem.path))}: ${describeProblem(problem)}`);
+        problems.push(`${locate(problem.path)}: ${describeProblem(problem)}`);
       }
     } catch (error) {
       problems.push(`${origin}: ${messageOf(error)}.`);

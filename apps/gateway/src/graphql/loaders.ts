@@ -95,15 +95,13 @@ export function createLoaders(db: Queries) {
     calledRun: by('callerId', (callerId) => db.run.findMany({ where: { callerId }, omit: WITHOUT_SPEC })),
     step: byId((id) => db.step.findMany({ where: { id } })),
     steps: by('runId', (runId) => db.step.findMany({ where: { runId, index: WHOLE }, orderBy: { position: 'asc' } })),
-    /** By `<run id> <name>`. */
-    wholeStep: only(
-      many(
-        (row: Step) => `${row.runId} ${row.name}`,
-        (keys) =>
-          db.step.findMany({
-            where: { index: WHOLE, OR: keys.in.map((key) => key.split(' ')).map(([runId, name]) => ({ runId, name })) },
-          }),
-      ),
+    /** By the JSON of [run id, name]. */
+    namedStep: many(
+      (row: Step) => JSON.stringify([row.runId, row.name]),
+      (keys) => {
+        const pairs = keys.in.map((key) => JSON.parse(key) as [string, string]);
+        return db.step.findMany({ where: { index: WHOLE, OR: pairs.map(([runId, name]) => ({ runId, name })) } });
+      },
     ),
     stepWorkload: by('id', (id) => db.workload.findMany({ where: { id } })),
     stepOutputs: by('stepId', (stepId) => db.stepOutput.findMany({ where: { stepId }, orderBy: byName })),

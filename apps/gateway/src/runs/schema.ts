@@ -9,7 +9,7 @@ import { connectionOf, listArgs } from '../graphql/connection.ts';
 import { implement } from '../graphql/define.ts';
 import { openTo, toProject } from '../graphql/guard.ts';
 import { live } from '../graphql/live.ts';
-import { PipelineType, ProjectType, RunType, StepType, UserRefType } from '../graphql/refs.ts';
+import { PipelineType, ProjectType, RunType, StepType, TreeType, UserRefType } from '../graphql/refs.ts';
 import { ParameterType, parametersOf } from '../pipelines/schema.ts';
 import { MESSAGE } from '../workloads/schema.ts';
 
@@ -55,6 +55,17 @@ implement(RunType, 'One execution of a pipeline.', toProject, (t) => ({
     type: [StepType],
     ...doc('Each after those that it needs, and the exit handlers last.'),
     resolve: ({ id }, _, { load }) => load.steps(id),
+  }),
+  step: t.field({
+    type: StepType,
+    ...nullable('One step, if the run has one of that name.'),
+    args: { name: t.arg.string(required('Its name.')) },
+    resolve: async ({ id }, { name }, { load }) => (await load.namedStep(JSON.stringify([id, name])))[0],
+  }),
+  source: t.field({
+    type: TreeType,
+    ...nullable('Its code.'),
+    resolve: ({ sourceTreeId }, _, { load }) => (sourceTreeId ? load.tree(sourceTreeId) : null),
   }),
   parent: t.field({
     type: RunType,
@@ -115,13 +126,17 @@ builder.subscriptionField('run', (t) =>
     args: { id: t.arg.id(required('Its id.')) },
     subscribe(_, { id }, context) {
       const open = (): Promise<RunHead> => openRun(context, id, 'read');
+      const ended = new AbortController();
       return live(context, {
         open,
-        wanted: (event) => event.kind === 'RUN' && event.id === id,
+        wanted(event) {
+          if (event.kind === 'RUN_ENDED' && event.id === id) ended.abort();
+          return event.kind === 'RUN' && event.id === id;
+        },
         async *send(): AsyncGenerator<RunHead, boolean> {
           const run = await open();
           yield run;
-          return run.finishedAt !== null || delay(REST_MS, false);
+          return run.finishedAt !== null || delay(REST_MS, false, ended).catch(() => false);
         },
       });
     },

@@ -1,5 +1,5 @@
 import { listItems, openStep, type Standing, standingOf } from '@slipway/core/runs/queries';
-import { planOf, type StepPlan, WHOLE } from '@slipway/core/runs/run';
+import { planOf, type StepPlan, stepKey, WHOLE } from '@slipway/core/runs/run';
 import type { Step, StepOrigin, StepOutput } from '@slipway/db';
 import { kindOf } from '@slipway/specs/pipelines';
 import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
@@ -55,7 +55,9 @@ const StepOutputType = valueType<StepOutput>('StepOutput', 'A file, a folder or 
 }));
 
 async function planFor(step: Step, load: Loaders): Promise<StepPlan> {
-  return planOf(step.index === WHOLE ? step : await load.wholeStep(`${step.runId} ${step.name}`));
+  return planOf(
+    step.index === WHOLE ? step : ((await load.namedStep(JSON.stringify([step.runId, step.name])))[0] ?? step),
+  );
 }
 
 async function standing(step: Step, load: Loaders): Promise<Standing> {
@@ -114,7 +116,7 @@ implement(
     }),
     cacheMiss: t.exposeStringList(
       'cacheMiss',
-      doc('Why the cache did not serve it, such as which parts of its key changed.'),
+      doc('Why the cache did not serve it, such as which parts of its key changed. For a fan-out, its items.'),
     ),
     outputs: t.field({
       type: [StepOutputType],
@@ -146,6 +148,13 @@ implement(
       description: "A fan-out's items, in order.",
       args: { ...pageArgs(t.arg), failed: t.arg.boolean(doc('Only those that failed.')) },
       resolve: (step, args, context) => listItems(context, step, args),
+    }),
+    itemAt: t.field({
+      type: StepType,
+      ...nullable("One of a fan-out's items."),
+      args: { index: t.arg.int(required('Its place, from 0.')) },
+      resolve: ({ runId, name }, { index }, { db }) =>
+        index < 0 ? null : db.step.findUnique({ where: stepKey(runId, name, index) }),
     }),
     startedAt: t.expose('startedAt', { type: 'DateTime', ...nullable('When its turn came, if it executed.') }),
     finishedAt: t.expose('finishedAt', { type: 'DateTime', ...nullable('When it ended.') }),

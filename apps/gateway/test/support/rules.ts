@@ -10,7 +10,8 @@ export type Rule =
   'anyone' | 'user' | 'self' | 'read' | 'write' | 'write in the group' | 'predict' | 'manage' | 'overview' | 'admin';
 
 /** For each, its rule and arguments that aim at the things of one group. Those that remove something come last. */
-export function entryPoints({ project, job, tree, workload, other, service, serviceToken, invitation, links, unused }) {
+export function entryPoints(scene) {
+  const { project, job, tree, workload, other, service, serviceToken, invitation, links, unused, runs } = scene;
   const group = project;
   const spec = { modelUri: 'models:/m@best' };
   const apply = (...args) => ({ project, manifests: [{ document: manifest(...args) }] });
@@ -29,6 +30,8 @@ export function entryPoints({ project, job, tree, workload, other, service, serv
     project: ['read', { name: project }],
     job: ['read', { id: job }],
     workload: ['read', { id: workload }],
+    run: ['read', { id: runs.resumed }],
+    step: ['read', { id: runs.approval }],
     queue: ['read', { group }],
     'queue of all': ['overview', {}],
     instanceTypes: ['read', { project }],
@@ -47,6 +50,7 @@ export function entryPoints({ project, job, tree, workload, other, service, serv
   const Subscription = {
     projectChanged: ['read', { project }],
     job: ['read', { id: job }],
+    run: ['read', { id: runs.resumed }],
     deployment: ['read', { project, name: 'd' }],
     log: ['read', { workload: job }],
     platformChanged: ['read', { group }],
@@ -64,6 +68,9 @@ export function entryPoints({ project, job, tree, workload, other, service, serv
     createTree: ['write', { project, files: [] }],
     submitJob: ['write', { project, run: 'true' }],
     rerunJob: ['write', { id: job }],
+    startRun: ['write', { project, pipeline: 'p' }],
+    previewRun: ['write', { project, resume: runs.ended }],
+    decideStep: ['write', { id: runs.approval, approve: true }],
     setSecret: ['write', { project, name: 's', data: [{ key: 'value', value: 'changed' }] }],
     registerModelVersion: ['write', { project, model: 'm', uri: 'files:///model.onnx' }],
     setModelAlias: ['write', { project, model: 'm', alias: 'other', version: 1 }],
@@ -103,6 +110,9 @@ export function entryPoints({ project, job, tree, workload, other, service, serv
 
     cancelJob: ['write', { id: job }],
     deleteJob: ['write', { id: job }],
+    cancelRun: ['write', { id: runs.resumed }],
+    deleteRun: ['write', { id: runs.ended }],
+    deletePipeline: ['write', { project, name: 'p' }],
     deleteDeployment: ['write', { project, name: 'd' }],
     deleteModelAlias: ['write', { project, model: 'm', alias: 'best' }],
     deleteModel: ['write', { project, name: 'spare' }],
@@ -139,10 +149,17 @@ export const otherRoutes = {
   anyone: ['/healthz', '/readyz', '/graphql', '/api/sso/start', '/api/sso/callback'],
   operator: ['/metrics'],
   router: ['/api/routing/table'],
+  worker: ['/api/worker/lost-blobs'],
   runner: ['plan', 'blobs/:digest', 'logs', 'samples', 'outputs', 'blobs', 'started'].map(
     (call) => `/api/runner/${call}`,
   ),
 };
 
 /** What a field below an entry point needs, by the name of the argument. */
-export const nestedArguments = { path: '"model.onnx"', by: '[GROUP, USER, PROJECT]', number: '1', digests: '[]' };
+export const nestedArguments = {
+  path: '"model.onnx"',
+  by: '[GROUP, USER, PROJECT]',
+  number: '1',
+  index: '0',
+  digests: '[]',
+};

@@ -1,8 +1,27 @@
 import { admitWaiting } from '@slipway/core/admission/admit';
+import { transact } from '@slipway/core/change';
+import { advanceRun } from '@slipway/core/runs/advance';
 import { attemptToken } from '@slipway/core/workloads/attempt-token';
 import { manifest } from '../../../../packages/core/test/support/world.ts';
 
 const secretOf = ({ link }) => link.url.split('#')[1];
+
+/** A run that has ended, and its resume, which waits for an approval. */
+async function addRuns(gateway, project: string, treeId: string) {
+  const { admin, core, db } = gateway;
+  const steps = { ask: { approval: {} }, each: { approval: {}, forEach: [1] } };
+  await gateway.apply(project, manifest('Pipeline', 'p', { params: { x: { type: 'integer', default: 1 } }, steps }));
+  async function start(request: object) {
+    const { run } = await admin.mutate('startRun', { project, ...request }, 'run { id }');
+    await transact(core, (change) => advanceRun(change, run.id, { keys: core.keys, findLost: async () => [] }));
+    return run.id;
+  }
+  const ended = await start({ pipeline: 'p', skip: Object.keys(steps) });
+  const resumed = await start({ resume: ended });
+  const { id: approval } = await db.step.findFirst({ where: { runId: resumed, name: 'ask' } });
+  await db.stepOutput.create({ data: { stepId: approval, name: 'out', treeId, isFolder: true } });
+  return { ended, resumed, approval };
+}
 
 /** A group that has one of everything, so that every type of the schema can be reached from it. */
 export async function fillGroup(gateway) {
@@ -53,6 +72,7 @@ export async function fillGroup(gateway) {
   return {
     ...{ project, other, digest, runner, workload, job: job.id, tree: tree.id, unused: `${project}-unused` },
     ...{ service: user.username, serviceToken: token.id, invitation: (await invite()).id },
+    runs: await addRuns(gateway, project, tree.id),
     links: { invitation: secretOf(await invite()), reset: secretOf(reset) },
   };
 }

@@ -103,11 +103,11 @@ async function fromStep(lookup: Lookup, uri: UriOf<'steps'>): Promise<Artifact> 
   if (!step) throw notFound('step in this project with the id', uri.step, { field });
   if (!step.finishedAt)
     throw badInput(field, `the step ${quote(uri.step)} has not ended. Wait for it, then try again.`);
-  const artifact = await fromOutputs(
-    lookup,
-    step.outputs.flatMap(({ tree, ...output }) => (tree ? { ...output, tree } : [])),
-    uri.path,
-  );
+  const outputs = step.outputs.flatMap(({ tree, ...output }) => (tree ? { ...output, tree } : []));
+  // As in expressions, the ending of a JSON output may be left out.
+  const [name = '', ...rest] = uri.path.split('/');
+  const meant = [name, `${name}.json`].find((candidate) => namesOf(outputs).includes(candidate)) ?? name;
+  const artifact = await fromOutputs(lookup, outputs, [meant, ...rest].join('/'));
   // Results that were reused outlive the run that made them.
   const isMakerThere =
     artifact.madeById === uri.step ||
@@ -131,14 +131,13 @@ async function fromOutputs(
     });
   const origin = { madeById: output.madeById, modelVersionId: null };
   if (rest.length === 0) return { tree: output.tree, isFolder: output.isFolder, ...origin };
-  const files = output.isFolder ? await filesOfTree(db, output.tree.id) : [];
-  const part = await select(lookup, files, rest.join('/'));
-  if (!part)
-    throw notFound(`file in the output "${name}" called`, rest.join('/'), {
-      field,
-      options: files.map((file) => file.path),
-    });
-  return { ...part, ...origin };
+  const within = rest.join('/');
+  const filesAt = async (start?: string): Promise<StagedFile[]> =>
+    output.isFolder ? filesOfTree(db, output.tree.id, start) : [];
+  const part = await select(lookup, await filesAt(within), within);
+  if (part) return { ...part, ...origin };
+  const options = (await filesAt()).map((file) => file.path);
+  throw notFound(`file in the output "${name}" called`, within, { field, options });
 }
 
 async function fromFiles(lookup: Lookup, { path }: UriOf<'files'>): Promise<Artifact> {

@@ -18,7 +18,7 @@ import { authorize, placeOfProject } from '../access/policy.ts';
 import type { UserChange } from '../change.ts';
 import { notFound } from '../errors.ts';
 import { newId } from '../ids.ts';
-import { type ListRequest, matching, type Page, paginateTable } from '../paging.ts';
+import { escapeLike, type ListRequest, matching, type Page, paginateTable } from '../paging.ts';
 import { blobSizes, holdFromNow, releaseHolds } from './blobs.ts';
 
 /** Checks files that a client names: clean paths that can coexist, and bytes that the project holds. */
@@ -77,8 +77,10 @@ export async function createTree(change: UserChange, projectName: string, files:
   return change.db.tree.update({ where: { id }, data: { heldUntil: holdFromNow() } });
 }
 
-export async function filesOfTree(db: Queries, treeId: string): Promise<StagedFile[]> {
-  const rows = await db.treeFile.findMany({ where: { treeId }, orderBy: { path: 'asc' } });
+/** All of them, or the file or the folder at `path`. */
+export async function filesOfTree(db: Queries, treeId: string, path?: string): Promise<StagedFile[]> {
+  const OR = path ? [{ path }, { path: { startsWith: `${escapeLike(path)}/` } }] : undefined;
+  const rows = await db.treeFile.findMany({ where: { treeId, OR }, orderBy: { path: 'asc' } });
   return rows.map(({ path, digest, size, executable }) => ({ path, digest, size: Number(size), executable }));
 }
 

@@ -11,6 +11,8 @@ export type PlatformEvent =
   | ProjectEvent
   /** A workload's log grew or ended. */
   | { kind: 'LOG'; id: string }
+  /** Comes with the last RUN event of a run. */
+  | { kind: 'RUN_ENDED'; id: string }
   /** What a group runs or waits for. */
   | { kind: 'QUEUE'; groupId: string }
   /** Anything else that the console shows. */

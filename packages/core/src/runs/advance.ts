@@ -74,6 +74,7 @@ async function conclude(pass: RunPass): Promise<boolean> {
     return true;
   }
   await pass.updateRun({ state: pass.run.verdict ?? 'SUCCEEDED', deadline: null, finishedAt: new Date() });
+  pass.change.announce({ kind: 'RUN_ENDED', id: runId });
   if (callerId) await wakeSteps(pass.change, { id: callerId });
   return false;
 }

@@ -19,6 +19,7 @@ import type { RunPass, Turn } from './pass.ts';
 import { AT_ONCE, OPEN_STATES, WHOLE } from './run.ts';
 
 const ITEMS_PER_INSERT = 2000;
+const MAX_MISSES_TOLD = 8;
 
 /** Only the first few items are due. Each that ends makes the next one so. */
 export async function expand(pass: RunPass, { step, plan }: Turn, scope: Scope, isFresh: boolean): Promise<void> {
@@ -87,6 +88,10 @@ export async function gather(pass: RunPass, turn: Turn, stop: Ending | null): Pr
   const origins = new Set(kinds.map(({ origin }) => origin));
   const origin = (origins.size === 1 && kinds[0]?.origin) || 'EXECUTED';
   const isFresh = step.isFresh || origins.has('EXECUTED');
+  const misses = await pass.db.$queryRaw<{ why: string }[]>`
+    SELECT why FROM "Step", unnest("cacheMiss") AS why WHERE "runId" = ${step.runId} AND name = ${step.name}
+    GROUP BY why ORDER BY count(*) DESC, why LIMIT ${MAX_MISSES_TOLD}`;
+  const summary = { origin, isFresh, cacheMiss: misses.map(({ why }) => why) };
   const failures = kinds.filter(({ state }) => state === 'FAILED').reduce((sum, { _count }) => sum + _count, 0);
   if (failures > 0) {
     const first = await pass.db.step.findFirstOrThrow({
@@ -94,9 +99,9 @@ export async function gather(pass: RunPass, turn: Turn, stop: Ending | null): Pr
       orderBy: { index: 'asc' },
     });
     const message = `${failures} of ${step.itemCount} items failed. Item ${first.index}: ${first.message}`;
-    return { state: 'FAILED', origin, isFresh, reason: 'ITEMS_FAILED', message };
+    return { state: 'FAILED', ...summary, reason: 'ITEMS_FAILED', message };
   }
   if (stop && kinds.some(({ state }) => state === 'CANCELLED')) return stop;
   await gatherOutputs(pass, turn);
-  return { state: 'SUCCEEDED', origin, isFresh };
+  return { state: 'SUCCEEDED', ...summary };
 }

@@ -5,7 +5,8 @@ import { storable } from '../workloads/lifecycle.ts';
 import type { RunPass, Turn } from './pass.ts';
 import { AT_ONCE, stepKey, WHOLE } from './run.ts';
 
-export interface Ending extends Pick<Prisma.StepUncheckedUpdateManyInput, 'isFresh' | 'fingerprint' | 'reusedFromId'> {
+export interface Ending
+  extends Pick<Prisma.StepUncheckedUpdateManyInput, 'isFresh' | 'cacheMiss' | 'fingerprint' | 'reusedFromId'> {
   state: Exclude<StepState, 'PENDING' | 'RUNNING'>;
   origin?: StepOrigin;
   reason?: string | null;

@@ -71,7 +71,7 @@ export async function resolveSource(
     });
     if (!supplier) throw badInput(field, `there is no step ${quote(ref.step)}.`);
     if (supplier.state !== 'SUCCEEDED' || supplier.itemCount === 0) return null;
-    uri = `steps:/${supplier.id}/${ref.output}`;
+    uri = `steps:/${supplier.id}/${fillText(ref.output, scope, field)}`;
   }
   return { ...(await resolveUri(db, run.projectId, uri, field)), uri };
 }

@@ -70,9 +70,11 @@ function whyNoSource(around: Surroundings, asker: Asker, text: string): string |
   if (!ref) return undefined;
   if (!ref.output) return 'must name a step and its output, like "prepare.data", or be a URI, like "files:///data".';
   const declared = declaredOutputs(around, ref.step);
+  const output = ref.output.split('/', 1).join();
+  const isKnown = !declared || declared.includes(`${output}.json`);
   return (
     whyNoStep(around, asker, ref.step) ??
-    (declared && unknown(`output of "${ref.step}" called`, ref.output.split('/', 1).join(), declared))
+    (isKnown ? undefined : unknown(`output of "${ref.step}" called`, output, declared))
   );
 }
 
@@ -180,7 +182,10 @@ function problemsOf(spec: PipelineSpec): Problem[] {
   if (twice) return [{ path: ['onExit', twice], message: 'is the name of a step too. Rename one.' }];
   const around = { spec, nodes: new Map(nodes.map((node) => [node.name, node])), typeOf: typeCheckFor(spec.params) };
   const exported = Object.entries(spec.outputs).flatMap(([name, text]) => {
-    const message = outputRefOf(text) ? whyNoSource(around, { isHandler: false }, text) : 'must be <step>.<output>.';
+    const message =
+      outputRefOf(text) && !text.includes('/')
+        ? whyNoSource(around, { isHandler: false }, text)
+        : 'must be <step>.<output>.';
     return message ? { path: ['outputs', name], message } : [];
   });
   const problems = [...nodes.flatMap((node) => stepProblems(around, node)), ...exported];

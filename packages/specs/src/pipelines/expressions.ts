@@ -5,8 +5,7 @@ import type { ParamSpec, ParamType } from './params.ts';
 import { parseValue, toJson, toText } from './values.ts';
 
 const OPEN = '${{';
-/** It ends at the last two of a run of braces, outside of any string, so that it may hold a map. */
-const EXPRESSION = /\$\{\{((?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^"'])*?)\}\}(?!\})/s;
+const STRING_OR_BRACE = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|["'{}]/gs;
 
 const celTypes: Record<ParamType, string> = {
   string: 'string',
@@ -48,8 +47,30 @@ const untyped = base.clone().registerVariable('params', 'map');
 
 export const hasExpression = (text: string): boolean => text.includes(OPEN);
 
+/** Where the closing braces are. Those of a string or a map within the expression do not count. */
+function endOf(text: string, start: number): number | undefined {
+  let depth = 0;
+  STRING_OR_BRACE.lastIndex = start;
+  for (let found = STRING_OR_BRACE.exec(text); found; found = STRING_OR_BRACE.exec(text)) {
+    if (found[0] === '"' || found[0] === "'") return undefined;
+    if (depth === 0 && text.startsWith('}}', found.index)) return found.index;
+    if (found[0] === '{') depth++;
+    if (found[0] === '}' && depth > 0) depth--;
+  }
+  return undefined;
+}
+
 /** Plain text at the even places, and expressions at the odd ones. */
-const piecesOf = (text: string): string[] => text.split(EXPRESSION);
+function piecesOf(text: string): string[] {
+  const pieces: string[] = [];
+  for (let from = 0; ; ) {
+    const open = text.indexOf(OPEN, from);
+    const end = open < 0 ? undefined : endOf(text, open + OPEN.length);
+    if (end === undefined) return [...pieces, text.slice(from)];
+    pieces.push(text.slice(from, open), text.slice(open + OPEN.length, end));
+    from = end + 2;
+  }
+}
 
 /** Where nothing but an expression can stand, its braces may be left out. */
 export const inBraces = (text: string): string => (hasExpression(text) ? text.trim() : `${OPEN} ${text} }}`);

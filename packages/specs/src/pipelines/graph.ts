@@ -39,9 +39,9 @@ export interface OutputRef {
   output: string;
 }
 
-/** Null for a URI, and for what will be one once its expressions are filled. */
+/** Null for a URI, and for what will be one once its expressions are filled. A path within an output may hold some. */
 export function outputRefOf(source: string): OutputRef | null {
-  if (isUri(source) || hasExpression(source)) return null;
+  if (isUri(source) || (hasExpression(source) && !/^[\w-]+\.[^/$]+\//.test(source))) return null;
   const [step = '', ...rest] = source.trim().split('.');
   return { step, output: rest.join('.') };
 }

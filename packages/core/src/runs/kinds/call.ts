@@ -17,7 +17,11 @@ async function exportOutputs({ db }: RunPass, child: RunHead, stepId: string): P
   for (const [name, source] of Object.entries(termsOf(child).outputs)) {
     const ref = outputRefOf(source);
     const output = await db.stepOutput.findFirst({
-      where: { name: ref?.output, step: { runId: child.id, name: ref?.step, index: WHOLE } },
+      where: {
+        name: { in: [`${ref?.output}`, `${ref?.output}.json`] },
+        step: { runId: child.id, name: ref?.step, index: WHOLE },
+      },
+      orderBy: { name: 'asc' },
     });
     if (output) await db.stepOutput.create({ data: { ...output, stepId, name } });
   }
