@@ -26,7 +26,7 @@ test('files are uploaded by folder and by drop, previewed and deleted', async ({
   await confirm(page, 'Upload');
   await link(page, 'data').click();
   await link(page, 'größe #1 100%.csv').click();
-  await expect(code(page, 'text')).toHaveText('a,ü');
+  await expect(page.getByRole('columnheader')).toHaveText(['a', 'ü']);
   await page.goBack();
   await link(page, 'plots').click();
   await link(page, 'dot.gif').click();
@@ -99,6 +99,7 @@ test("users' text stays text", async ({ page, team }) => {
   await signIn(page, team, `${team.home}/files`);
   await link(page, `${markup}.svg`).click();
   await expect(title(page)).toHaveText(`${markup}.svg`);
+  await page.getByText('Text', { exact: true }).click();
   await expect(code(page, 'text')).toContainText('<script>alert(3)</script>');
   const encoded = encodeURIComponent(markup);
   for (const path of ['models/odd', `jobs/${job}`, `new/deployment?name=${encoded}`, `models/${encoded}`]) {

@@ -27,7 +27,7 @@ test("a project's pages are accessible in light and dark", async ({ page, busy }
     ['job-failed', `/jobs/${busy.failedJob}`, 'Complete'],
     ['new-job', '/new/job', 'Choose a folder'],
     ['files', '/files', 'notes.txt'],
-    ['file', '/files/view?path=data/labels.csv', 'id,label'],
+    ['file', '/files/view?path=data/labels.csv', '2 rows'],
     ['models', '/models', '@champion'],
     ['model', '/models/digits', 'model.onnx'],
     ['new-model', '/new/model', 'New version'],

@@ -18,6 +18,8 @@ export const Paging = graphql(`
 interface ApiOptions<Result> {
   /** The changes in the project that make the answer stale. */
   on?: ChangeKind[];
+  /** An answer that no change can make stale, such as a run that has ended. */
+  isFinal?: (answer: Result) => boolean;
   /** Go on showing the last answer while the next one loads, as a list does while one types. */
   smooth?: boolean;
   enabled?: boolean;
@@ -28,14 +30,14 @@ interface ApiOptions<Result> {
 export function useApi<Result, Variables>(
   document: TadaDocumentNode<Result, Variables>,
   variables: NoInfer<Variables>,
-  { on = [], smooth, enabled, every }: ApiOptions<NoInfer<Result>> = {},
+  { on = [], isFinal, smooth, enabled, every }: ApiOptions<NoInfer<Result>> = {},
 ): UseQueryResult<Result> {
   const [operation] = document.definitions;
   return useQuery({
     queryKey: [operation && 'name' in operation ? operation.name?.value : undefined, variables],
     queryFn: ({ signal }) => api.request(document as TadaDocumentNode<Result, unknown>, variables, { signal }),
     placeholderData: smooth ? keepPreviousData : undefined,
-    meta: { on },
+    meta: { on, isFinal },
     enabled,
     refetchInterval: ({ state: { data } }) => (typeof every === 'function' ? data !== undefined && every(data) : every),
   });

@@ -3,6 +3,11 @@ export function withQuery(path: string, query: Record<string, string | undefined
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
+/** What to run (a pipeline, or a run to resume or to run again), and an option for one of its steps. */
+export type NewRunQuery = Partial<
+  Record<'pipeline' | 'revision' | 'resume' | 'again' | 'from' | 'force' | 'skip' | 'pin', string>
+>;
+
 /** Forms live under `/new/`, so that a model or deployment may itself be called "new". */
 export function projectRoutes(project: string) {
   const home = `/p/${encodeURIComponent(project)}`;
@@ -11,6 +16,13 @@ export function projectRoutes(project: string) {
     jobs: `${home}/jobs`,
     job: (id: string): string => `${home}/jobs/${encodeURIComponent(id)}`,
     newJob: (query: { from?: string; sourceUri?: string } = {}): string => withQuery(`${home}/new/job`, query),
+    pipelines: `${home}/pipelines`,
+    pipeline: (name: string, revision?: number | null): string =>
+      withQuery(`${home}/pipelines/${encodeURIComponent(name)}`, { revision: revision?.toString() }),
+    runs: `${home}/runs`,
+    /** `step` is the name of a step, or the id of a step or an item. */
+    run: (id: string, step?: string): string => withQuery(`${home}/runs/${encodeURIComponent(id)}`, { step }),
+    newRun: (query: NewRunQuery): string => withQuery(`${home}/new/run`, query),
     files: (folder?: string): string => withQuery(`${home}/files`, { folder }),
     file: (path: string): string => withQuery(`${home}/files/view`, { path }),
     models: `${home}/models`,
@@ -36,6 +48,6 @@ export function groupRoute(name: string): string {
 
 /** Switching projects keeps the section, but not the job or model, which the other project does not have. */
 export function sameSectionIn(project: string, pathname: string): string {
-  const section = /^\/p\/[^/]+(\/(?:jobs|files|models|deployments|secrets))(?:\/|$)/.exec(pathname)?.[1];
+  const section = /^\/p\/[^/]+(\/(?:jobs|pipelines|runs|files|models|deployments|secrets))(?:\/|$)/.exec(pathname)?.[1];
   return projectRoutes(project).home + (section ?? '');
 }

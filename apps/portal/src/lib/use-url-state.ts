@@ -17,6 +17,11 @@ export function useUrlState(): [URLSearchParams, Update] {
   return [useSearchParams(), update];
 }
 
+/** A revision's or a version's number in the query string. Anything else counts as none. */
+export function numberIn(params: URLSearchParams, key: string): number | undefined {
+  return Number(/^\d{1,9}$/.exec(params.get(key) ?? '')?.[0]) || undefined;
+}
+
 /** A `[name]` segment of the page's path. */
 export function useParam(name: string): string {
   return decodeURIComponent(String(useParams()[name]));

@@ -2,10 +2,12 @@ import { Burger } from '@mantine/core';
 import {
   IconBox,
   IconFolder,
+  IconHistory,
   IconKey,
   IconLayoutDashboard,
   IconPlayerPlay,
   IconRocket,
+  IconSchema,
   IconShieldCog,
   IconUserCircle,
   IconUsersGroup,
@@ -78,6 +80,12 @@ function Sidebar(): ReactElement {
             </NavLink>
             <NavLink href={routes.jobs} icon={IconPlayerPlay}>
               Jobs
+            </NavLink>
+            <NavLink href={routes.pipelines} icon={IconSchema}>
+              Pipelines
+            </NavLink>
+            <NavLink href={routes.runs} icon={IconHistory}>
+              Runs
             </NavLink>
             <NavLink href={routes.models} icon={IconBox}>
               Models

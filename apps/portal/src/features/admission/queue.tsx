@@ -16,21 +16,28 @@ const Queue = graphql(
       totalCount pageInfo { ...Paging }
       nodes {
         id kind name state reason message priority queuePosition isBorrowing createdAt admittedAt
-        totalResources { cpu memory gpu } createdBy { username } project { name group { name } }
+        totalResources { cpu memory gpu } createdBy { username } run { id } project { name group { name } }
       }
     }
   }`,
   [Paging],
 );
 
+const subjects = { JOB: 'job', STEP: 'step', DEPLOYMENT: 'deployment' } as const;
+
 const columns: Column<ResultOf<typeof Queue>['queue']['nodes'][number], CommonField>[] = [
   {
     header: 'Work',
-    cell: ({ id, kind, name, project, createdBy }) => {
+    cell: ({ id, kind, name, run, project, createdBy }) => {
       const routes = projectRoutes(project.name);
       const detail = `${humanize(kind)} by ${createdBy.username} in ${project.name}`;
+      const hrefs = {
+        JOB: routes.job(id),
+        STEP: run ? routes.run(run.id, id) : undefined,
+        DEPLOYMENT: routes.deployment(name),
+      };
       return (
-        <RowName href={kind === 'JOB' ? routes.job(id) : routes.deployment(name)} detail={detail}>
+        <RowName href={hrefs[kind]} detail={detail}>
           {name}
         </RowName>
       );
@@ -40,7 +47,7 @@ const columns: Column<ResultOf<typeof Queue>['queue']['nodes'][number], CommonFi
   {
     header: 'State',
     width: 200,
-    cell: (row) => <StatusCell subject={row.kind === 'JOB' ? 'job' : 'deployment'} of={row} />,
+    cell: (row) => <StatusCell subject={subjects[row.kind]} of={row} />,
   },
   {
     header: 'Reserves',

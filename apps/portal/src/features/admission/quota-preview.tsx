@@ -34,7 +34,7 @@ export function QuotaPreview({
   instanceType: string;
   replicas?: number;
 }): ReactElement | null {
-  const { data } = useApi(Room, { project: useProject().project }, { on: ['JOB', 'DEPLOYMENT'], every: 10_000 });
+  const { data } = useApi(Room, { project: useProject().project }, { on: ['JOB', 'RUN', 'DEPLOYMENT'], every: 10_000 });
   const size = data?.instanceTypes.find(({ name }) => name === instanceType)?.resources;
   if (!data || !size) return null;
   const { group } = data.project;

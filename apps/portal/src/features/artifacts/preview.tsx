@@ -1,21 +1,26 @@
-import { Image } from '@mantine/core';
-import { SlipwayClient } from '@slipway/client/client';
+import { Image, SegmentedControl } from '@mantine/core';
 import { IconDownload } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
-import type { ReactElement } from 'react';
+import dynamic from 'next/dynamic';
+import { Component, memo, type ReactElement, type ReactNode, useState } from 'react';
 import { formatSize } from '@/lib/format.ts';
 import { Action } from '@/ui/action.tsx';
 import { CodeBlock } from '@/ui/code.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { Failure, Loading } from '@/ui/loaded.tsx';
-import { previewText } from './preview-text.ts';
+import table from '@/ui/table/table.module.css';
+import { prettyJson } from '../deployments/json.ts';
+import { Drawing } from './drawing.tsx';
+import { PREVIEW_BYTES, readStart } from './read.ts';
 
-const PREVIEW_BYTES = 128 * 1024;
+const SheetView = dynamic(async () => (await import('./sheet-view.tsx')).SheetView, { loading: Loading });
+const MarkdownView = dynamic(async () => (await import('./markdown.tsx')).MarkdownView, { loading: Loading });
+
 const MAX_IMAGE_BYTES = 20 * 1024 * 1024;
-/** SVG is left out on purpose: it is shown as the text it is. */
+const MAX_DRAWING_BYTES = 2 * 1024 * 1024;
 const IMAGE = /\.(png|jpe?g|gif|webp)$/i;
 
-const firstBytes = new SlipwayClient({ headers: { range: `bytes=0-${PREVIEW_BYTES - 1}` } });
+type Format = 'Table' | 'Markdown' | 'Picture' | 'JSON';
 
 export interface PreviewedFile {
   path: string;
@@ -24,15 +29,61 @@ export interface PreviewedFile {
   digest: string;
 }
 
-function TextPreview({ file: { url, size, digest } }: { file: PreviewedFile }): ReactElement {
-  const isCut = size > PREVIEW_BYTES;
+function formatOf(name: string, size: number): Format | undefined {
+  if (/\.(csv|tsv)$/i.test(name)) return 'Table';
+  if (/\.(md|markdown)$/i.test(name)) return 'Markdown';
+  if (/\.svg$/i.test(name) && size <= MAX_DRAWING_BYTES) return 'Picture';
+  return /\.json$/i.test(name) && size <= PREVIEW_BYTES ? 'JSON' : undefined;
+}
+
+/** A file that is nested thousands deep exhausts the stack, which must not take the page with it. */
+class Guarded extends Component<{ children: ReactNode }, { hasFailed: boolean }> {
+  override state = { hasFailed: false };
+
+  static getDerivedStateFromError(): { hasFailed: boolean } {
+    return { hasFailed: true };
+  }
+
+  override render(): ReactNode {
+    return this.state.hasFailed ? (
+      <Empty>This could not be drawn. Look at its text instead.</Empty>
+    ) : (
+      this.props.children
+    );
+  }
+}
+
+/** Remembered, since a live page is drawn again several times a second. */
+const Formatted = memo(function Formatted({
+  format,
+  text,
+  name,
+  isCut,
+}: {
+  format: Format;
+  text: string;
+  name: string;
+  isCut: boolean;
+}): ReactElement {
+  if (format === 'Table') return <SheetView text={text} isCut={isCut} />;
+  if (format === 'Markdown') return <MarkdownView text={text} />;
+  if (format === 'Picture') return <Drawing text={text} name={name} />;
+  return (
+    <CodeBlock label="JSON" bare wrap={false}>
+      {prettyJson(text)}
+    </CodeBlock>
+  );
+});
+
+function TextPreview({ file, name }: { file: PreviewedFile; name: string }): ReactElement {
+  const { url, size, digest } = file;
+  const format = formatOf(name, size);
+  const [view, setView] = useState<string>(format ?? 'Text');
+  const most = format === 'Picture' ? MAX_DRAWING_BYTES : PREVIEW_BYTES;
   const { data, error, refetch } = useQuery({
-    queryKey: ['preview', url, digest],
+    queryKey: ['preview', url, digest, most],
     staleTime: 'static',
-    async queryFn({ signal }) {
-      const response = await firstBytes.download(url, { signal });
-      return previewText(new Uint8Array(await response.arrayBuffer()), isCut) ?? null;
-    },
+    queryFn: ({ signal }) => readStart(file, signal, most),
   });
   if (data === undefined) return error ? <Failure error={error} retry={refetch} /> : <Loading />;
   if (data === null)
@@ -44,25 +95,38 @@ function TextPreview({ file: { url, size, digest } }: { file: PreviewedFile }): 
           </Action>
         }
       >
-        This is not a text file or a picture, so it has no preview.
+        This is not a text file or a small picture, so it has no preview.
       </Empty>
     );
   return (
     <>
-      <CodeBlock label="text" bare wrap={false}>
-        {data}
-      </CodeBlock>
-      {isCut && (
+      {format && (
+        <div className={table.toolbar}>
+          <SegmentedControl size="xs" aria-label="Show as" data={[format, 'Text']} value={view} onChange={setView} />
+        </div>
+      )}
+      {format === view ? (
+        <Guarded>
+          <Formatted format={format} text={data} name={name} isCut={size > most} />
+        </Guarded>
+      ) : (
+        <CodeBlock label="text" bare wrap={false}>
+          {data}
+        </CodeBlock>
+      )}
+      {size > most && view !== 'Table' && (
         <Empty>
-          These are the first {formatSize(PREVIEW_BYTES)} of {formatSize(size)}. Download the file for the rest.
+          These are the first {formatSize(most)} of {formatSize(size)}. Download the file for the rest.
         </Empty>
       )}
     </>
   );
 }
 
-export function Preview({ file }: { file: PreviewedFile }): ReactElement {
+/** `name` tells the file's format by its ending. */
+export function Preview({ file, name = file.path }: { file: PreviewedFile; name?: string }): ReactElement {
   if (file.size === 0) return <Empty>This file is empty.</Empty>;
-  if (!IMAGE.test(file.path) || file.size > MAX_IMAGE_BYTES) return <TextPreview file={file} />;
-  return <Image key={file.digest} src={file.url} alt={file.path} w="auto" maw="100%" mx="auto" p={16} />;
+  if (!IMAGE.test(name) || file.size > MAX_IMAGE_BYTES)
+    return <TextPreview key={name + file.digest} file={file} name={name} />;
+  return <Image key={file.digest} src={file.url} alt={name} w="auto" maw="100%" mx="auto" p={16} />;
 }

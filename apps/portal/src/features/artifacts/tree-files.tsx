@@ -27,10 +27,12 @@ interface TreeFilesProps<Data> {
   select: (data: Data) => FragmentOf<typeof TreeFilePage> | undefined;
   title?: string;
   filters?: ReactNode;
+  /** The name that tells a file's format, where its path does not. */
+  nameOf?: (path: string) => string;
 }
 
-/** The files of a job's source, an output or a model version. */
-export function TreeFiles<Data>(props: TreeFilesProps<Data>): ReactElement {
+/** The files of a source, an output or a model version. */
+export function TreeFiles<Data>({ nameOf, ...props }: TreeFilesProps<Data>): ReactElement {
   const [open, setOpen] = useState<PreviewedFile>();
   useFocusReturn({ opened: open !== undefined });
   const columns: Column<PreviewedFile, CommonField>[] = [
@@ -54,7 +56,7 @@ export function TreeFiles<Data>(props: TreeFilesProps<Data>): ReactElement {
       {open && (
         <Modal opened onClose={() => setOpen(undefined)} title={open.path} size={880}>
           <Panel>
-            <Preview file={open} />
+            <Preview file={open} name={nameOf?.(open.path)} />
           </Panel>
         </Modal>
       )}

@@ -3,7 +3,7 @@ import { IconPlus, IconRocket, IconTag } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { api, Paging, useApi } from '@/api/api.ts';
 import { toName } from '@/lib/format.ts';
-import { useParam, useUrlState } from '@/lib/use-url-state.ts';
+import { numberIn, useParam, useUrlState } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Action, DeleteAction, DialogAction } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
@@ -12,8 +12,9 @@ import { Page, Split } from '@/ui/page.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
-import { Nothing, Tags, TextLink, Time } from '@/ui/text.tsx';
+import { Tags, Time } from '@/ui/text.tsx';
 import { AliasDialog, AliasesPanel } from './aliases.tsx';
+import { Maker, MakerLink } from './maker.tsx';
 import { VersionFilesPanel, VersionPanel } from './version.tsx';
 
 const ModelQuery = graphql(`
@@ -28,13 +29,13 @@ const Versions = graphql(
     project(name: $project) {
       model(name: $name) {
         versions(first: $first, after: $after, last: $last, before: $before) {
-          totalCount pageInfo { ...Paging } nodes { version description aliases createdAt job { id name } }
+          totalCount pageInfo { ...Paging } nodes { version description aliases createdAt ...Maker }
         }
       }
     }
   }
 `,
-  [Paging],
+  [Paging, Maker],
 );
 
 const DeleteModel = graphql('mutation DeleteModel($input: DeleteModelInput!) { deleteModel(input: $input) { name } }');
@@ -46,7 +47,7 @@ function ModelView({ model }: { model: Model }): ReactElement {
   const { name } = model;
   const { project, routes, readOnly } = useProject();
   const [params, update] = useUrlState();
-  const current = Number(/^\d{1,9}$/.exec(params.get('version') ?? '')?.[0]) || model.latestVersion?.version;
+  const current = numberIn(params, 'version') ?? model.latestVersion?.version;
   const list = useList(newestFirst);
   const query = useApi(Versions, { project, name, ...list.page }, { on: ['MODEL'], smooth: true });
   const show = (version: number): void =>
@@ -63,9 +64,9 @@ function ModelView({ model }: { model: Model }): ReactElement {
     },
     { header: 'Aliases', cell: ({ aliases }) => <Tags tone="accent" of={aliases.map((alias) => `@${alias}`)} /> },
     {
-      header: 'Job',
+      header: 'Made by',
       secondary: true,
-      cell: ({ job }) => (job ? <TextLink href={routes.job(job.id)}>{job.name}</TextLink> : <Nothing />),
+      cell: (version) => <MakerLink of={version} />,
     },
     { header: 'Registered', width: 120, secondary: true, cell: ({ createdAt }) => <Time at={createdAt} /> },
     {

@@ -11,19 +11,23 @@ import { Status } from '@/ui/status/status.tsx';
 import { byName, useList } from '@/ui/table/use-list.ts';
 import { TextLink, Time } from '@/ui/text.tsx';
 import { TreeFilePage, TreeFiles } from '../artifacts/tree-files.tsx';
+import { Maker, MakerLink } from './maker.tsx';
 
-const Version = graphql(`
+const Version = graphql(
+  `
   query ModelVersion($project: String!, $model: String!, $version: Int!) {
     project(name: $project) {
       model(name: $model) {
         version(number: $version) {
           uri sourceUri digest description runtimes createdAt createdBy { username }
-          job { id name } deployments { name state } tree { fileCount size }
+          ...Maker deployments { name state } tree { fileCount size }
         }
       }
     }
   }
-`);
+`,
+  [Maker],
+);
 
 const VersionFiles = graphql(
   `
@@ -54,7 +58,7 @@ export function VersionPanel({ model, version }: VersionProps): ReactElement {
   );
   function body(): ReactNode {
     if (!data) return error ? <Failure error={error} retry={refetch} /> : <Loading />;
-    const { uri, sourceUri, digest, description, runtimes, createdAt, createdBy, job, deployments, tree } =
+    const { uri, sourceUri, digest, description, runtimes, createdAt, createdBy, deployments, tree, ...maker } =
       data.project.model.version;
     const served = deployments.map(({ name, state }) => (
       <Group key={name} gap={10}>
@@ -72,7 +76,7 @@ export function VersionPanel({ model, version }: VersionProps): ReactElement {
               <Time at={createdAt} /> by {createdBy.username}
             </>
           ),
-          'Made by': job && <TextLink href={routes.job(job.id)}>{job.name}</TextLink>,
+          'Made by': (maker.job || maker.step) && <MakerLink of={maker} />,
           From: <code>{sourceUri}</code>,
           Size: `${count(tree.fileCount, 'file')}, ${formatSize(tree.size)}`,
           Digest: <Digest>{digest}</Digest>,

@@ -12,6 +12,7 @@ import { Table } from '@/ui/table/table.tsx';
 import { TextLink } from '@/ui/text.tsx';
 import { DeploymentRow, deploymentColumns } from '../deployments/columns.tsx';
 import { JobRow, jobColumns } from '../jobs/columns.tsx';
+import { RunRow, runColumns } from '../runs/columns.tsx';
 import { FirstSteps } from './first-steps.tsx';
 import { QuotaPanel, QuotaUse } from './quota.tsx';
 
@@ -22,21 +23,23 @@ const Overview = graphql(
       group { ...QuotaUse }
       jobs(first: 6) { nodes { ...JobRow } }
       succeeded: jobs(first: 1, states: [SUCCEEDED]) { nodes { id } }
+      runs(first: 6) { nodes { ...RunRow } }
+      succeededRuns: runs(first: 1, states: [SUCCEEDED]) { nodes { id } }
       models(first: 1) { nodes { id } }
       deployments(first: 6) { nodes { ...DeploymentRow } }
     }
   }
 `,
-  [QuotaUse, JobRow, DeploymentRow],
+  [QuotaUse, JobRow, RunRow, DeploymentRow],
 );
 
 export function OverviewPage(): ReactElement {
   const { project, description, routes, readOnly } = useProject();
-  const query = useApi(Overview, { project }, { on: ['JOB', 'MODEL', 'DEPLOYMENT'] });
-  const [job, deployment] = [jobColumns(routes), deploymentColumns(routes)];
+  const query = useApi(Overview, { project }, { on: ['JOB', 'RUN', 'MODEL', 'DEPLOYMENT'] });
+  const [job, run, deployment] = [jobColumns(routes), runColumns(routes), deploymentColumns(routes)];
   return (
     <Loaded query={query}>
-      {({ project: { group, jobs, succeeded, models, deployments } }) => (
+      {({ project: { group, jobs, succeeded, runs, succeededRuns, models, deployments } }) => (
         <Page
           title={project}
           lead={description}
@@ -47,12 +50,25 @@ export function OverviewPage(): ReactElement {
           }
         >
           {deployments.nodes.length === 0 && (
-            <FirstSteps trained={succeeded.nodes.length > 0} registered={models.nodes.length > 0} />
+            <FirstSteps
+              trained={succeeded.nodes.length + succeededRuns.nodes.length > 0}
+              registered={models.nodes.length > 0}
+            />
           )}
           <QuotaPanel
             group={group}
             actions={<TextLink href={`${groupRoute(group.name)}?tab=queue`}>Its queue</TextLink>}
           />
+          {runs.nodes.length > 0 && (
+            <Panel title="Recent runs" actions={<TextLink href={routes.runs}>All runs</TextLink>}>
+              <Table
+                label="Recent runs"
+                columns={[run.name, run.state, run.by, run.duration, run.started]}
+                rows={runs.nodes}
+                rowKey={({ id }) => id}
+              />
+            </Panel>
+          )}
           <Panel title="Recent jobs" actions={<TextLink href={routes.jobs}>All jobs</TextLink>}>
             {jobs.nodes.length > 0 ? (
               <Table

@@ -1,6 +1,6 @@
 import { humanize } from '../../lib/format.ts';
 
-export type Subject = 'job' | 'deployment';
+export type Subject = 'job' | 'deployment' | 'run' | 'step';
 
 interface Advice {
   title: string;
@@ -14,7 +14,7 @@ const entries: Record<string, Entry> = {
   QUEUED: { title: 'In line', any: 'It starts by itself when its turn comes.' },
   QUOTA: {
     title: 'Waiting for quota',
-    any: 'It starts by itself when there is room. To make room now, cancel a job or stop a deployment, or ask an administrator for more quota.',
+    any: 'It starts by itself when there is room. To make room now, cancel a job or a run, stop a deployment, or ask an administrator for more quota.',
   },
   CAPACITY: { title: 'Waiting for capacity', any: 'The platform is full, and groups take turns. It starts by itself.' },
   RECLAIMING: { title: 'Taking back lent quota', any: 'It starts by itself in a moment.' },
@@ -38,12 +38,18 @@ const entries: Record<string, Entry> = {
   EXIT_CODE: {
     title: 'The command failed',
     any: 'The end of the log usually shows the error. Fix it, then run it again.',
+    step: 'The end of the log usually shows the error. Fix it and apply the pipeline, then resume the run.',
   },
   COMMAND_NOT_FOUND: {
     title: 'Command not found',
     any: 'Check its spelling, and that the image or the source provides the program.',
   },
-  TIMEOUT: { title: 'Timed out', any: 'Run it again with a longer timeout, or with 0 for no limit.' },
+  TIMEOUT: {
+    title: 'Timed out',
+    any: 'Run it again with a longer timeout, or with 0 for no limit.',
+    run: "Resume it to go on from where it was. If it needs longer, raise the pipeline's timeout.",
+    step: "Raise the step's timeout and apply the pipeline, then resume the run.",
+  },
   OUT_OF_MEMORY: {
     title: 'Out of memory',
     any: 'Choose an instance type with more memory, or load less data at once.',
@@ -51,7 +57,7 @@ const entries: Record<string, Entry> = {
   OUT_OF_DISK: { title: 'Out of disk', any: 'Choose an instance type with more disk, or write less.' },
   ENVIRONMENT_BUILD: {
     title: 'The environment could not be built',
-    job: "The log shows which package failed. Choose another image, or ask an administrator to fix this one's requirements.",
+    any: "The log shows which package failed. Choose another image, or ask an administrator to fix this one's requirements.",
     deployment:
       "The log shows which of the runtime's packages failed. Once the package index is reachable, start it again.",
   },
@@ -79,7 +85,39 @@ const entries: Record<string, Entry> = {
     title: 'A replica is restarting',
     any: 'It comes back by itself. If this keeps happening, the log shows why it ended.',
   },
-  CANCELLED: { title: 'Cancelled', job: 'Its log and any outputs it had written are kept.' },
+  CANCELLED: {
+    title: 'Cancelled',
+    job: 'Its log and any outputs it had written are kept.',
+    run: 'Resume it to go on from where it was.',
+  },
+  STEP_FAILED: {
+    title: 'A step failed',
+    any: 'Fix the cause, then resume the run. What succeeded and has not changed is reused.',
+  },
+  APPROVAL: { title: 'Waiting for approval', any: 'It uses no quota meanwhile.' },
+  REJECTED: { title: 'Rejected', any: 'Resume the run to ask again.' },
+  RETRY: { title: 'Waiting to retry', any: 'It starts again by itself. The log shows why it failed.' },
+  CONDITION: { title: 'Branch not taken' },
+  REQUESTED: { title: 'Skipped on request', any: 'A resume executes it, unless it is skipped again.' },
+  UPSTREAM_FAILED: { title: 'An earlier step failed', any: 'Fix that step, then resume the run.' },
+  UPSTREAM_SKIPPED: {
+    title: 'An earlier step was skipped',
+    any: 'To run after whichever branch was taken, a step needs "join: any".',
+  },
+  INVALID: { title: 'It could not start', any: 'Correct that in the pipeline or its parameters, then resume the run.' },
+  MISSING_OUTPUT: {
+    title: 'An output is missing',
+    any: 'Make the command write it, or take it out of the step\'s "outputs". Then resume the run.',
+  },
+  ITEMS_FAILED: {
+    title: 'Items failed',
+    any: 'Each has its own log. A resume executes only the items that did not succeed.',
+  },
+  RUN_FAILED: { title: 'The run that it called failed', any: 'Open that run to see why, then resume this one.' },
+  DEPLOYMENT_FAILED: {
+    title: 'The deployment failed',
+    any: "The deployment's page has its log. Fix the cause, then resume the run.",
+  },
 };
 
 /** A headline and a remedy for a reason code. A code from a newer gateway still gets a headline. */

@@ -1,10 +1,12 @@
 import {
+  IconCircle,
   IconCircleCheckFilled,
   IconCircleDashed,
   IconCircleMinus,
   IconCircleXFilled,
   IconClock,
   IconLoader2,
+  IconPlayerSkipForward,
   IconPlayerStop,
   type TablerIcon,
 } from '@tabler/icons-react';
@@ -23,12 +25,13 @@ interface Look {
 
 /** The one place where a state gets its word, colour, icon and explanation. */
 const looks = {
+  PENDING: { label: 'Pending', tone: 'neutral', icon: IconCircle, glyph: '○', meaning: 'Its turn has not come.' },
   WAITING: {
     label: 'Waiting',
     tone: 'warning',
     icon: IconClock,
     glyph: '◷',
-    meaning: 'Queued until there is room for it.',
+    meaning: 'It waits for room, for a retry or for a decision.',
   },
   STARTING: {
     label: 'Starting',
@@ -43,7 +46,7 @@ const looks = {
     tone: 'info',
     icon: IconLoader2,
     glyph: '▶',
-    meaning: 'Its command is running.',
+    meaning: 'It has started, and not ended yet.',
     spins: true,
   },
   UPDATING: {
@@ -74,9 +77,16 @@ const looks = {
     tone: 'success',
     icon: IconCircleCheckFilled,
     glyph: '✓',
-    meaning: 'Its command exited with code 0.',
+    meaning: 'It ended without an error.',
   },
   FAILED: { label: 'Failed', tone: 'danger', icon: IconCircleXFilled, glyph: '✕', meaning: 'It ended with an error.' },
+  SKIPPED: {
+    label: 'Skipped',
+    tone: 'neutral',
+    icon: IconPlayerSkipForward,
+    glyph: '»',
+    meaning: 'It did not execute, and has no results.',
+  },
   CANCELLED: {
     label: 'Cancelled',
     tone: 'neutral',

@@ -42,6 +42,23 @@ export function pageArguments(after: string | null, before: string | null): Page
   return before ? { last: PAGE_SIZE, before } : { first: PAGE_SIZE, after: after ?? undefined };
 }
 
+/** Pages a whole list in the order that it has. A row's name is its cursor. */
+export function pageInOrder<Row extends { name: string }>(
+  rows: Row[],
+  { after, before }: PageArguments,
+): Connection<Row> {
+  const place = rows.findIndex(({ name }) => name === (before ?? after));
+  const start = before ? Math.max(place - PAGE_SIZE, 0) : place + 1;
+  const nodes = rows.slice(start, start + PAGE_SIZE);
+  const pageInfo = {
+    hasPreviousPage: start > 0,
+    hasNextPage: start + PAGE_SIZE < rows.length,
+    startCursor: nodes[0]?.name ?? null,
+    endCursor: nodes.at(-1)?.name ?? null,
+  };
+  return { nodes, totalCount: rows.length, pageInfo };
+}
+
 /** Searches, sorts and pages what the API gives as a whole list. A row's name is its cursor. */
 export function localPage<Row extends { name: string; description: string | null }>(
   rows: Row[],

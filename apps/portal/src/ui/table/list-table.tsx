@@ -18,7 +18,7 @@ interface ListTableProps<Data, Row, Field extends string> extends Omit<TableProp
   /** What one row is: "job". */
   noun: string;
   list: List<Field>;
-  query: UseQueryResult<Data>;
+  query: Pick<UseQueryResult<Data>, 'data' | 'error'> & { isPlaceholderData: boolean; refetch: () => void };
   select: (data: Data) => Connection<Row> | undefined;
   title?: string;
   actions?: ReactNode;

@@ -1,0 +1,3 @@
+'use client';
+
+export { NewRunPage as default } from '@/features/runs/launch/page.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { PipelinePage as default } from '@/features/pipelines/detail.tsx';

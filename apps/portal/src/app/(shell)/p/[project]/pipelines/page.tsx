@@ -1,0 +1,3 @@
+'use client';
+
+export { PipelinesPage as default } from '@/features/pipelines/list.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { RunsPage as default } from '@/features/runs/list.tsx';

@@ -1,0 +1,17 @@
+import { graphql, type ResultOf } from '@slipway/client/graphql';
+
+/** Asked again at each change, so it holds no more of a step than the graph shows. */
+export const RunQuery = graphql(`
+  query Run($id: ID!) {
+    run(id: $id) {
+      id name state reason message revision params logicalTime createdAt finishedAt
+      project { name } pipeline { name } createdBy { username } parent { id } caller { id name index run { id name } }
+      steps { id name kind needs isExitHandler fansOut state reason origin itemCount itemsDone }
+    }
+  }
+`);
+
+export const RunManifest = graphql('query RunManifest($id: ID!) { run(id: $id) { manifest } }');
+
+export type Run = ResultOf<typeof RunQuery>['run'];
+export type RunStep = Run['steps'][number];

@@ -1,0 +1,113 @@
+import { Group, Stack } from '@mantine/core';
+import type { StepSpec } from '@slipway/specs/pipelines';
+import type { ReactElement } from 'react';
+import { formatResources } from '@/lib/format.ts';
+import { useProject } from '@/shell/project.tsx';
+import { Action } from '@/ui/action.tsx';
+import { Notice } from '@/ui/notice.tsx';
+import { Facts, Panel } from '@/ui/page.tsx';
+import { Status } from '@/ui/status/status.tsx';
+import { Why } from '@/ui/status/why.tsx';
+import { Elapsed, TextLink } from '@/ui/text.tsx';
+import { stepKinds } from '../../pipelines/kinds.ts';
+import { OriginTag, reuseOf } from '../origin.tsx';
+import type { Run } from '../query.ts';
+import { PhaseTime } from '../timeline/times.tsx';
+import { labelOf } from '../words.ts';
+import { Decision } from './decision.tsx';
+import { StepMenu } from './menu.tsx';
+import { type Step, useChooseStep } from './query.ts';
+
+interface SummaryProps {
+  run: Run;
+  step: Step;
+  /** Comes a moment after the rest. */
+  spec: StepSpec | undefined;
+}
+
+function StepFacts({ run, step, spec }: SummaryProps): ReactElement {
+  const { routes } = useProject();
+  const { workload, calledRun, itemCount, itemsDone, cacheMiss, startedAt, finishedAt } = step;
+  const needs = run.steps.find(({ name }) => name === step.name)?.needs ?? [];
+  const deployment = spec?.deploy?.name.includes('${{') ? undefined : spec?.deploy?.name;
+  return (
+    <Facts
+      of={{
+        About: spec?.description ?? (step.kind !== 'COMMAND' && stepKinds[step.kind].label),
+        Item: step.item && <code className="truncate">{step.item.slice(0, 500)}</code>,
+        Command: spec?.run && <code className="truncate">{[spec.run].flat().join(' ')}</code>,
+        Result: step.state === 'SUCCEEDED' && step.message,
+        Needs: step.state === 'PENDING' && needs.join(', '),
+        Items: itemCount !== null && `${itemsDone.toLocaleString('en')} of ${itemCount.toLocaleString('en')} ended`,
+        'Its run': calledRun && (
+          <Group gap={10}>
+            <TextLink href={routes.run(calledRun.id)}>{calledRun.name}</TextLink>
+            <Status state={calledRun.state} />
+          </Group>
+        ),
+        Deployment: startedAt && deployment && <TextLink href={routes.deployment(deployment)}>{deployment}</TextLink>,
+        'Not from the cache': cacheMiss.join(', '),
+        Time: workload ? (
+          <>
+            <span className="muted">Waiting</span> <PhaseTime of={step} phase="Waiting" />{' '}
+            <span className="muted">· Starting</span> <PhaseTime of={step} phase="Starting" />{' '}
+            <span className="muted">· Running</span> <PhaseTime of={step} phase="Running" />
+          </>
+        ) : (
+          startedAt && <Elapsed from={startedAt} to={finishedAt} />
+        ),
+        Instance: workload && (
+          <>
+            {workload.instanceType} <span className="muted">{formatResources(workload.resources)}</span>
+          </>
+        ),
+      }}
+    />
+  );
+}
+
+export function StepSummary(props: SummaryProps): ReactElement {
+  const { run, step, spec } = props;
+  const { routes } = useProject();
+  const choose = useChooseStep();
+  const { reusedFrom } = step;
+  const reuse = reuseOf(step);
+  const actions = (
+    <>
+      <OriginTag of={step} />
+      <Status state={step.state} />
+      {step.index === null ? (
+        <StepMenu
+          step={step.name}
+          base={{ resume: run.id }}
+          blocked={!run.finishedAt && 'A run can be resumed once it has ended'}
+        />
+      ) : (
+        <Action look="small" onClick={() => choose(step.name, 'push')}>
+          All items
+        </Action>
+      )}
+    </>
+  );
+  return (
+    <Panel title={labelOf(step)} actions={actions} padded>
+      <Stack gap={14}>
+        <Why subject="step" of={{ ...step, queuePosition: step.workload?.queuePosition }} />
+        {step.reason === 'APPROVAL' && run.state === 'RUNNING' && spec && (
+          <Decision id={step.id} by={spec.approval?.by} />
+        )}
+        {reuse && (
+          <Notice tone="accent" title="It did not execute in this run">
+            <p style={{ margin: 0 }}>
+              {reuse.source} Its side effects did not happen again.{' '}
+              {reusedFrom && (
+                <TextLink href={routes.run(reusedFrom.run.id, reusedFrom.id)}>See where it executed</TextLink>
+              )}
+            </p>
+          </Notice>
+        )}
+        <StepFacts {...props} />
+      </Stack>
+    </Panel>
+  );
+}
