@@ -97,7 +97,7 @@ test('a run is started from its form, fails, is looked into, fixed, resumed and 
   const first = page.url().split('/').at(-1);
   await expect(panel(page, 'Run')).toContainText('2026-01-31T00:00:00Z');
   await expect(node(page, 'review')).toContainText('Skipped');
-  await page.getByText('Failed only').click();
+  await page.getByRole('switch', { name: 'Failed only' }).click();
   await expect(page.getByText('1 item', { exact: true })).toBeVisible();
   await button(page, 'fit[1]').click();
   await page.reload();

@@ -25,7 +25,6 @@ const components: Components = {
       children
     ),
   img: ({ src, alt }) =>
-    // biome-ignore lint/performance/noImgElement: its bytes are in its address
     src ? <img src={src} alt={alt ?? ''} /> : <span className="muted">[Picture{alt && `: ${alt}`}]</span>,
   input: ({ checked }) => <input type="checkbox" checked={checked} disabled aria-label="Done" />,
 };

@@ -1,5 +1,5 @@
 import { graphql } from '@slipway/client/graphql';
-import type { ReactElement } from 'react';
+import type { ReactNode } from 'react';
 import { formatDuration } from '@/lib/format.ts';
 import { useNow } from '@/lib/use-now.ts';
 import { Nothing } from '@/ui/text.tsx';
@@ -12,7 +12,7 @@ export const StepTimes = graphql(`
 `);
 
 /** How long a step spent in a phase. It ticks until the step ends. */
-export function PhaseTime({ of: step, phase }: { of: Timed; phase: Phase }): ReactElement {
+export function PhaseTime({ of: step, phase }: { of: Timed; phase: Phase }): ReactNode {
   const ms = timeIn(spansOf(step, useNow(step.startedAt && !step.finishedAt ? 250 : null)), phase);
-  return ms === undefined ? <Nothing /> : <>{formatDuration(ms)}</>;
+  return ms === undefined ? <Nothing /> : formatDuration(ms);
 }
