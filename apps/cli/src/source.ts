@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { SlipwayClient } from '@slipway/client';
-import { uploadSource } from '@slipway/client/node';
+import { type SourceFile, sourceFilesIn, uploadSourceFiles } from '@slipway/client/node';
 import { formatBytes, isUri, SlipwayError } from '@slipway/specs';
 import type { LocatedManifest } from '@slipway/specs/manifest-file';
 import { count, printable, say } from './terminal/text.ts';
@@ -8,12 +8,22 @@ import { count, printable, say } from './terminal/text.ts';
 export interface LocalManifest extends LocatedManifest {
   /** What its `source` is relative to. */
   folder: string;
+  /** Its source, if the manifest was made from just these files. */
+  files?: SourceFile[];
+}
+
+export function readSource(folder: string): Promise<SourceFile[]> {
+  return sourceFilesIn(folder, { onSkip: (path, why) => say(`Left out ${printable(path)}: ${why}.`) });
 }
 
 /** Uploads a folder of code, and says what that took. Returns the id of its tree. */
-export async function sendSource(client: SlipwayClient, project: string, folder: string): Promise<string> {
-  const onSkip = (path: string, why: string): void => say(`Left out ${printable(path)}: ${why}.`);
-  const { id, fileCount, size, sentFiles } = await uploadSource(client, project, folder, { onSkip });
+export async function sendSource(
+  client: SlipwayClient,
+  project: string,
+  source: string | SourceFile[],
+): Promise<string> {
+  const files = typeof source === 'string' ? await readSource(source) : source;
+  const { id, fileCount, size, sentFiles } = await uploadSourceFiles(client, project, files);
   say(`Source: ${count(fileCount, 'file')}, ${formatBytes(size)}B; ${sentFiles} had to be sent.`);
   return id;
 }
@@ -22,12 +32,13 @@ export async function sendSource(client: SlipwayClient, project: string, folder:
 export async function sendSourceOf(
   client: SlipwayClient,
   project: string,
-  { manifest, origin, folder }: LocalManifest,
+  { manifest, origin, folder, files }: LocalManifest,
 ): Promise<string | undefined> {
   if (manifest.kind !== 'Job' && manifest.kind !== 'Pipeline') return undefined;
   const { source } = manifest.spec;
   if (source === undefined || isUri(source)) return undefined;
-  return sendSource(client, manifest.metadata.project ?? project, resolve(folder, source)).catch((error: unknown) => {
+  const content = files ?? resolve(folder, source);
+  return sendSource(client, manifest.metadata.project ?? project, content).catch((error: unknown) => {
     throw error instanceof SlipwayError ? new SlipwayError(error.code, `${origin}: ${error.message}`) : error;
   });
 }

@@ -59,6 +59,12 @@ async function inheritedRules(root: string): Promise<Rules[]> {
   return rules.filter((rule) => !isIgnored([rule], root, true));
 }
 
+/** Those that a step with these `source` patterns gets. */
+export function filesMatching<File extends { path: string }>(files: File[], patterns: string[]): File[] {
+  const chosen = ignore({ ignorecase: false }).add(patterns.map((pattern) => pattern.replace(/^\.\//, '/')));
+  return files.filter(({ path }) => chosen.ignores(path));
+}
+
 const isWithin = (folder: string, location: string): boolean => `${location}${sep}`.startsWith(join(folder, sep));
 
 /**

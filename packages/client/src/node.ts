@@ -10,7 +10,7 @@ import pMap from 'p-map';
 import type { SlipwayClient } from './client.ts';
 import { unreachable } from './errors.ts';
 import { graphql } from './graphql.ts';
-import { type ListOptions, listLocalFiles } from './local-files.ts';
+import { type ListOptions, type LocalFile, listLocalFiles } from './local-files.ts';
 
 export * from './local-files.ts';
 
@@ -52,18 +52,37 @@ async function digestOf(location: string): Promise<string> {
   return `sha256:${hash.digest('hex')}`;
 }
 
-/** Uploads a folder as a job's source: what Git would see of it, and of that only what the project lacks. */
+export interface SourceFile extends LocalFile {
+  digest: string;
+  /** Of a file that is not on the disk. */
+  bytes?: Uint8Array<ArrayBuffer>;
+}
+
+/** What Git would see of a folder. */
+export async function sourceFilesIn(folder: string, options: Pick<ListOptions, 'onSkip'> = {}): Promise<SourceFile[]> {
+  return pMap(
+    await listLocalFiles(folder, { ...options, gitignore: true }),
+    async (file) => ({ ...file, digest: await digestOf(file.location) }),
+    { concurrency: PARALLEL_TRANSFERS },
+  );
+}
+
+/** Uploads a folder as a job's source. */
 export async function uploadSource(
   client: SlipwayClient,
   project: string,
   folder: string,
   options: Pick<ListOptions, 'onSkip'> = {},
 ): Promise<UploadedSource> {
-  const files = await pMap(
-    await listLocalFiles(folder, { ...options, gitignore: true }),
-    async (file) => ({ ...file, digest: await digestOf(file.location) }),
-    { concurrency: PARALLEL_TRANSFERS },
-  );
+  return uploadSourceFiles(client, project, await sourceFilesIn(folder, options));
+}
+
+/** Sends only what the project lacks. */
+export async function uploadSourceFiles(
+  client: SlipwayClient,
+  project: string,
+  files: SourceFile[],
+): Promise<UploadedSource> {
   const byDigest = Map.groupBy(files, (file) => file.digest);
   const digests = [...byDigest.keys()];
   const missing: string[] = [];
@@ -73,8 +92,8 @@ export async function uploadSource(
   }
   await pMap(
     missing.flatMap((digest) => byDigest.get(digest)?.slice(0, 1) ?? []),
-    async ({ location, digest }) => {
-      const stored = await client.uploadBlob(project, await streamOf(location));
+    async ({ location, digest, bytes }) => {
+      const stored = await client.uploadBlob(project, bytes ?? (await streamOf(location)));
       if (stored.digest !== digest)
         throw badInput('source', `${quote(location)} changed during the upload. Try again.`);
     },

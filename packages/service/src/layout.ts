@@ -12,6 +12,7 @@ export const installRoot = findRoot(import.meta.dirname);
 
 export const migrationsFolder = join(installRoot, 'prisma', 'migrations');
 export const infraFolder = join(installRoot, 'infra');
+export const pythonSdkFolder = join(installRoot, 'packages', 'python');
 export const examplesFolder = join(installRoot, 'examples');
 
 /** The bundle of one of Slipway's own programs. */

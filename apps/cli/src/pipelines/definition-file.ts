@@ -17,6 +17,7 @@ export interface Definition {
   sourceTreeId: string | undefined;
   /** `file:line`, for messages. */
   origin: string;
+  locate?: LocalManifest['locate'];
 }
 
 export const isPipeline = (local: LocalManifest): local is LocalPipeline => local.manifest.kind === 'Pipeline';
@@ -49,9 +50,10 @@ export async function readDefinitionFile(target: string): Promise<LocalManifest[
 
 /** Uploads a pipeline's source. Whatever runs or applies a pipeline from a file comes through here. */
 export async function definitionOf(client: SlipwayClient, project: string, local: LocalPipeline): Promise<Definition> {
-  const { metadata, spec } = local.manifest;
+  const { manifest, origin, locate } = local;
+  const { metadata, spec } = manifest;
   const sourceTreeId = await sendSourceOf(client, project, local);
-  return { name: metadata.name, project: metadata.project ?? project, spec, sourceTreeId, origin: local.origin };
+  return { name: metadata.name, project: metadata.project ?? project, spec, sourceTreeId, origin, locate };
 }
 
 /** The one pipeline that `file[:name]` means. Of several, a resume takes that of its run, which is `preferred`. */

@@ -1,0 +1,2 @@
+def emphasised(word):
+    return word.upper() + "!"

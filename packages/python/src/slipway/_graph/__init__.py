@@ -1,0 +1,1 @@
+"""What a pipeline's function uses while it is traced."""

@@ -1,0 +1,95 @@
+"""The options of tasks, pipelines and deployments, and how a spec spells them."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
+from typing import Any, Literal, TypedDict
+
+from ._errors import PipelineError, suggest
+
+DURATIONS = ("timeout", "retry_delay", "cache_ttl", "exit_timeout", "ready_timeout")
+
+Duration = str | int | timedelta
+"""Like "90s", "10m" or "2h", or in seconds."""
+
+
+class TaskOptions(TypedDict, total=False):
+    name: str
+    description: str
+    image: str
+    instance_type: str
+    env: Mapping[str, object]
+    secrets: Mapping[str, str]
+    """By variable: "<secret>" or "<secret>/<key>"."""
+    volumes: Sequence[str]
+    files: Sequence[str]
+    """Patterns, as in .gitignore, for the data files that the task gets. All of them when left out."""
+    priority: Literal["low", "normal", "high"]
+    timeout: Duration
+    retries: int
+    retry_delay: Duration
+    parallelism: int
+    cache: bool | Literal["never"]
+    cache_version: str | int
+    cache_ttl: Duration
+    uses_time: bool
+
+
+class PipelineOptions(TypedDict, total=False):
+    name: str
+    description: str
+    timeout: Duration
+    exit_timeout: Duration
+
+
+class DeployOptions(TypedDict, total=False):
+    runtime: str
+    instance_type: str
+    min_replicas: int
+    max_replicas: int
+    max_batch_size: int
+    max_batch_wait_ms: float
+    allow_cpu_fallback: bool
+    env: Mapping[str, object]
+    secrets: Mapping[str, str]
+    volumes: Sequence[str]
+    priority: Literal["low", "normal", "high"]
+    ready_timeout: Duration
+
+
+def duration_of(duration: Duration) -> str:
+    seconds = duration.total_seconds() if isinstance(duration, timedelta) else duration
+    return f"{math.ceil(seconds)}s" if isinstance(seconds, int | float) else seconds
+
+
+def without_none(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def spec_fields(options: Mapping[str, Any], known: list[str], text_of: Callable[[Any], str] = str) -> dict[str, Any]:
+    """`text_of` spells the value of a variable."""
+    fields = {}
+    for name, value in without_none(options).items():
+        if name not in known:
+            raise PipelineError(f'There is no option "{name}". {suggest(name, known)}')
+        field = re.sub(r"_(.)", lambda match: match[1].upper(), name)
+        fields[field] = duration_of(value) if name in DURATIONS else value
+    env, secrets = fields.pop("env", {}), fields.pop("secrets", {})
+    if not isinstance(env, Mapping) or not isinstance(secrets, Mapping):
+        raise PipelineError('env and secrets must be dicts by variable, like secrets={"TOKEN": "my-secret"}.')
+    variables: dict[str, object] = {name: text_of(value) for name, value in env.items()}
+    for name, reference in secrets.items():
+        secret, _, key = str(reference).partition("/")
+        variables[name] = without_none({"secret": secret, "key": key or None})
+    return {**fields, "env": variables} if variables else fields
+
+
+def deployment_fields(options: Mapping[str, Any], text_of: Callable[[Any], str]) -> dict[str, Any]:
+    fields = spec_fields(options, list(DeployOptions.__annotations__), text_of)
+    for group, members in (
+        ("replicas", {"min": "minReplicas", "max": "maxReplicas"}),
+        ("batching", {"maxSize": "maxBatchSize", "maxWaitMs": "maxBatchWaitMs"}),
+    ):
+        fields[group] = {key: fields.pop(option) for key, option in members.items() if option in fields}
+    return fields

@@ -1,0 +1,72 @@
+"""Slipway's API: jobs, runs, files, models, deployments and predictions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._errors import SlipwayError
+from .connection import Connection
+from .deployments import Deployment, Deployments
+from .files import File, Files
+from .jobs import Job, Jobs
+from .login import find_login
+from .models import Model, Models, ModelVersion
+from .results import Output, WaitError
+from .runs import Run, Runs, Step
+from .tensors import Prediction, Tensor, prediction_of, request_for
+
+__all__ = [
+    "Client",
+    "Deployment",
+    "File",
+    "Job",
+    "Model",
+    "ModelVersion",
+    "Output",
+    "Prediction",
+    "Run",
+    "Step",
+    "Tensor",
+    "WaitError",
+]
+
+
+class Client:
+    """What is left out comes from SLIPWAY_URL, SLIPWAY_TOKEN and SLIPWAY_PROJECT, or else from what the CLI saved.
+
+    Every failure is a `SlipwayError`. `timeout` is how many seconds the server may stay silent.
+    """
+
+    def __init__(
+        self, url: str | None = None, *, token: str | None = None, project: str | None = None, timeout: float = 60
+    ) -> None:
+        login = find_login(url, token, project)
+        self.url, self.project = login.url, login.project
+        self._connection = Connection(login, timeout)
+        self.jobs = Jobs(self._connection)
+        self.runs = Runs(self._connection)
+        self.files = Files(self._connection)
+        self.models = Models(self._connection)
+        self.deployments = Deployments(self._connection)
+        self._endpoints: dict[str, Deployment] = {}
+
+    def __repr__(self) -> str:
+        return f"Client({self.url!r}, project={self.project!r})"
+
+    def graphql(self, query: str, /, **variables: object) -> Any:
+        """Any query or mutation. Gives its `data`."""
+        return self._connection.request(query, **variables)
+
+    def predict(self, deployment: str, inputs: object) -> Prediction:
+        """`inputs` is rows, an array, a dict of those by input name, or a whole Open Inference Protocol request."""
+        known = self._endpoints.get(deployment)
+        endpoint = known or self.deployments.get(deployment)
+        try:
+            reply = self._connection.exchange("POST", f"{endpoint.url}/infer", request_for(inputs, endpoint.metadata))
+        except SlipwayError as error:
+            # Since it was looked up, the deployment may have got a model with other inputs.
+            if known and error.code == "BAD_USER_INPUT" and self._endpoints.pop(deployment, None):
+                return self.predict(deployment, inputs)
+            raise
+        self._endpoints[deployment] = endpoint
+        return prediction_of(reply)
