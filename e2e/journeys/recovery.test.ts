@@ -1,9 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type LocalPlatform, startPlatform } from '../support/platform.ts';
 import { descendantsOf, survivors } from '../support/processes.ts';
-import { digitsExample, folderWith } from '../support/projects.ts';
+import { digitsExample, folderWith, manifest } from '../support/projects.ts';
 
 let platform: LocalPlatform;
 
@@ -88,6 +90,52 @@ test.each(['worker', 'gateway', 'database'])(
     expect(readFileSync(join(folder, 'runs'), 'utf8')).toBe('run\n');
   },
 );
+
+test('each step of a run executes once, though the worker is killed at random moments and the gateway too', async () => {
+  const folder = folderWith({ ledger: '' });
+  const ledger = () => readFileSync(join(folder, 'ledger'), 'utf8').split('\n').slice(0, -1);
+  const noting = (more: object, before = '') => ({
+    run: `${before}echo "$SLIPWAY_STEP$ITEM" | tee -a "$AT/ledger" > "$SLIPWAY_OUTPUTS/note"`,
+    env: { AT: folder },
+    ...more,
+  });
+  const chain = ['a', 'b', 'c', 'd', 'e', 'f'];
+  const items = [...Array(12).keys()];
+  const steps = {
+    ...Object.fromEntries(chain.map((name, at) => [name, noting({ needs: chain.slice(0, at).slice(-1) })])),
+    fan: noting({ needs: ['f'], forEach: items, parallelism: 3, env: { AT: folder, ITEM: `\${{ item }}` } }),
+    // It holds the run open, so that every kill falls within it.
+    last: noting(
+      { inputs: { notes: 'fan.note' } },
+      'until [ -e "$AT/gate" ]; do sleep 0.05; done; cat "$SLIPWAY_INPUTS"/notes/* > "$AT/gathered"; ',
+    ),
+  };
+  const input = manifest('Pipeline', 'ledger', { steps });
+  const waiting = platform.start(['-o', 'json', 'pipeline', 'run', '-', '--wait'], { input });
+
+  // Two in the chain and two in the fan-out, each some milliseconds after the ledger has so many lines.
+  const within = (min: number, max: number) => fc.tuple(fc.integer({ min, max }), fc.integer({ min: 0, max: 200 }));
+  const [moments] = fc.sample(fc.noBias(fc.tuple(within(1, 2), within(3, 5), within(6, 10), within(11, 17))), {
+    seed: Number(process.env.E2E_SEED ?? 1),
+    numRuns: 1,
+  });
+  for (const [lines, milliseconds] of moments) {
+    await expect.poll(() => ledger().length, { interval: 5 }).toBeGreaterThanOrEqual(lines);
+    await setTimeout(milliseconds);
+    await crash('worker');
+  }
+  await crash('gateway');
+  writeFileSync(join(folder, 'gate'), '');
+
+  const { code, stdout, stderr } = await waiting.ended;
+  expect(code, stderr).toBe(0);
+  const fanned = items.map((item) => `fan${item}`).sort();
+  expect(ledger().slice(0, chain.length)).toEqual(chain);
+  expect(ledger().slice(chain.length).sort()).toEqual([...fanned, 'last']);
+  expect(readFileSync(join(folder, 'gathered'), 'utf8').trim().split('\n').sort()).toEqual(fanned);
+  expect(JSON.parse(stdout).steps).toMatchObject(Object.keys(steps).map((name) => ({ name, state: 'SUCCEEDED' })));
+  expect(stderr.match(/^\w+(?= +SUCCEEDED)/gm)).toEqual(Object.keys(steps));
+});
 
 test.each(['gateway', 'worker', 'router'])('the %s serves metrics and logs in JSON', async (name) => {
   expect(await (await fetch(platform.part(name).metricsUrl)).text()).toMatch(/^slipway_\w+\{.*service="/m);

@@ -6,6 +6,7 @@ import { cliWith, repository } from './cli.ts';
 import type { Platform } from './platform.ts';
 
 export const digitsExample = join(repository, 'examples', 'digits');
+export const retrainExample = join(repository, 'examples', 'retrain');
 
 const scratch = mkdtempSync(join(tmpdir(), 'slipway-journey-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));

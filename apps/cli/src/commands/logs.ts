@@ -6,8 +6,8 @@ import { action } from '../command.ts';
 import { itemOption, wholeNumber } from '../flags.ts';
 import { getDeployment } from '../kinds/deployments.ts';
 import { findJob } from '../kinds/jobs.ts';
-import { type LogWindow, logPages, logText } from '../logs.ts';
 import { findRun } from '../kinds/runs.ts';
+import { type LogWindow, logPages, logText } from '../logs.ts';
 import { workloadInRun, workloadOfStep } from '../pipelines/step-log.ts';
 import { getStep, isIdOf, itemOf } from '../pipelines/steps.ts';
 import type { Session } from '../session.ts';
@@ -24,7 +24,11 @@ async function workloadOf(session: Session, target: string, label: string | unde
   const [, kind, name = ''] = /^(?:(run|pipeline)s?\/)?(.*)$/s.exec(target) ?? [];
   if (label === undefined && isIdOf('step', target)) {
     const step = await getStep(client, target);
-    return workloadOfStep(client, flags.item === undefined ? step : await itemOf(client, step, flags.item), flags.follow);
+    return workloadOfStep(
+      client,
+      flags.item === undefined ? step : await itemOf(client, step, flags.item),
+      flags.follow,
+    );
   }
   // As the queue spells a step.
   const [run = '', step] = name.split('/');
@@ -50,7 +54,10 @@ async function workloadOfJobOrDeployment(session: Session, target: string): Prom
       if (!hasCode(error, 'NOT_FOUND') && !(hasCode(error, 'FORBIDDEN') && lookup === lookups.deploy)) throw error;
     }
   }
-  throw new SlipwayError('NOT_FOUND', `There is no job or deployment ${quote(target)} in project ${session.project}. For a pipeline, add a step's name.`);
+  throw new SlipwayError(
+    'NOT_FOUND',
+    `There is no job or deployment ${quote(target)} in project ${session.project}. For a pipeline, add a step's name.`,
+  );
 }
 
 function format(line: LogLine, { timestamps, prefix }: LogFlags): string {

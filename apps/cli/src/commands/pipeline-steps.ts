@@ -110,7 +110,11 @@ export async function showStepOutputs(
     return output.result([], '');
   }
   const outputs = (names.length > 0 ? names.map((name) => findNamed(all, 'output', name)) : all).map(
-    ({ tree, json, ...rest }) => ({ ...rest, ...tree, value: json === null ? undefined : (JSON.parse(json) as unknown) }),
+    ({ tree, json, ...rest }) => ({
+      ...rest,
+      ...tree,
+      value: json === null ? undefined : (JSON.parse(json) as unknown),
+    }),
   );
   if (download === undefined) {
     const text = table(outputs, {

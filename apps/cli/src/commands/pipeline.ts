@@ -5,6 +5,7 @@ import { cancelRun, findRun, getRun } from '../kinds/runs.ts';
 import { showProgress } from '../pipelines/progress.ts';
 import { awaitRun } from '../pipelines/waiting.ts';
 import type { Session } from '../session.ts';
+import { say } from '../terminal/text.ts';
 import { describeRun, resume, run } from './pipeline-start.ts';
 import { decide, showItems, showStepOutputs } from './pipeline-steps.ts';
 
@@ -21,9 +22,11 @@ async function wait(session: Session, target: string): Promise<void> {
 
 async function cancel(session: Session, target: string, flags: { wait?: boolean }): Promise<void> {
   const { client, output } = session;
-  const cancelled = await cancelRun(client, (await findRun(session, target)).id);
-  if (flags.wait) await showProgress(client, cancelled.id);
-  output.result(flags.wait ? await getRun(client, cancelled.id) : cancelled, describeRun);
+  const { id, finishedAt } = await findRun(session, target);
+  if (finishedAt) say(`${id} had already ended.`);
+  const cancelled = await cancelRun(client, id);
+  if (flags.wait) await showProgress(client, id);
+  output.result(flags.wait ? await getRun(client, id) : cancelled, describeRun);
 }
 
 function withStartFlags(command: Command, pinnedByDefault: string): Command {

@@ -94,7 +94,9 @@ async function top(session: Session, target: string): Promise<void> {
   const [, name] = /^deployment\/(.*)/.exec(target) ?? [];
   const id = name
     ? (await client.request(Serving, { project, name })).project.deployment.revision.workload.id
-    : isIdOf('step', target) ? target : (await findJob(session, target.replace(/^job\//, ''))).workload;
+    : isIdOf('step', target)
+      ? target
+      : (await findJob(session, target.replace(/^job\//, ''))).workload;
   const { resources: limits, samples } = (await client.request(Samples, { id })).workload;
   const text = table(samples.slice(-20), {
     TIME: ({ time }) => time,

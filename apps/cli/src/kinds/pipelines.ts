@@ -69,6 +69,7 @@ async function get({ client, project }: Session, name: string): Promise<Pipeline
 }
 
 function details({ parameters, steps, revisions = [] }: Pipeline): string[] {
+  const exitHandlersLast = steps.toSorted((a, b) => Number(a.isExitHandler) - Number(b.isExitHandler));
   const parameterTable = table(parameters, {
     PARAMETER: ({ name }) => name,
     TYPE: ({ type }) => type,
@@ -77,7 +78,7 @@ function details({ parameters, steps, revisions = [] }: Pipeline): string[] {
   });
   return [
     ...(parameters.length > 0 ? [parameterTable] : []),
-    table(steps, {
+    table(exitHandlersLast, {
       STEP: ({ name }) => name,
       KIND: ({ kind, fansOut, isExitHandler }) =>
         [kind.toLowerCase(), fansOut && 'forEach', isExitHandler && 'onExit'].filter(Boolean).join(','),

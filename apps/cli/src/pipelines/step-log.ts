@@ -22,7 +22,7 @@ function whyNoLog(step: Step): string {
   if (step.fansOut && step.itemCount) return `Each item has its own: add --item, from 0 to ${step.itemCount - 1}.`;
   if (step.calledRun) return `It is a run of another pipeline: slipway logs ${step.calledRun} <step>`;
   if (step.state === 'PENDING') return 'Its turn has not come. With --follow, this waits for it.';
-  if (step.reused) return 'It has the results of a run that was deleted, or of a step that is built in.';
+  if (step.reused) return `It is ${describeOrigin(step.origin, step.reusedFrom?.run ?? 'a run that was deleted')}.`;
   return `It is ${step.state}${step.kind === 'COMMAND' ? '' : ', and runs no command'}. ${step.message ?? ''}`.trim();
 }
 

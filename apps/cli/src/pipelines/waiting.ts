@@ -37,7 +37,17 @@ async function showFailures(client: SlipwayClient, { steps }: Run): Promise<void
   }
 }
 
-/** `file` is where the pipeline came from, if it was not registered: only from there can a resume get a fix. */
+function howToResume({ id, revision, steps }: Run, file: string | undefined): string {
+  // Only its file can bring a fix to a pipeline that is not registered.
+  const source = file ? ` -f ${shellQuote(file)}` : revision === null ? ' -f <file>' : '';
+  const resume = `Resume it with "slipway pipeline resume ${id}${source}".`;
+  const failed = steps.find(({ state, kind, isExitHandler }) => state === 'FAILED' && kind === 'COMMAND' && !isExitHandler);
+  if (!failed) return resume;
+  const from = `add "--from ${failed.name}" to keep the steps before it.`;
+  return `${resume} If you change the code, ${revision === null ? '' : 'apply it first, and '}${from}`;
+}
+
+/** `file` is where the pipeline came from, if it was not registered. */
 export async function awaitRun(client: SlipwayClient, id: string, file?: string): Promise<Run> {
   await hintOnInterrupt(
     `The run goes on. Follow it with "slipway pipeline wait ${id}", or end it with "slipway pipeline cancel ${id}".`,
@@ -46,8 +56,6 @@ export async function awaitRun(client: SlipwayClient, id: string, file?: string)
   const run = await getRun(client, id);
   if (run.state === 'SUCCEEDED') return run;
   await showFailures(client, run);
-  const source = file ? ` -f ${shellQuote(file)}` : run.revision === null ? ' -f <file>' : '';
-  const fix = run.revision === null ? '' : ' It takes the newest revision, so apply any fix first.';
-  fail(id, run, `Resume it with "slipway pipeline resume ${id}${source}".${run.state === 'FAILED' ? fix : ''}`);
+  fail(id, run, howToResume(run, file));
   return run;
 }
