@@ -33,7 +33,9 @@ async function printedBy(...target: string[]): Promise<string[]> {
   return (await team.json(['logs', ...target])).filter(({ stream }) => stream !== 'SYSTEM').map(({ text }) => text);
 }
 
-test.concurrent('the example leads to a prediction, and its second run is served from the cache', async ({ expect }) => {
+test.concurrent('the example leads to a prediction, and its second run is served from the cache', async ({
+  expect,
+}) => {
   await team.json(['apply', '-f', retrainExample]);
   const first = await follow(['run', 'retrain', '--param', 'penalties=[0.1, 10]']);
   expect(first, first.stderr).toMatchObject({ state: 'SUCCEEDED', revision: 1, params: { penalties: [0.1, 10] } });
@@ -125,7 +127,9 @@ test.concurrent('a failing item is retried after ever longer waits, and a slow s
     { name: 'slow', state: 'FAILED', reason: 'TIMEOUT' },
   ]);
   expect(run.stderr).toMatch(/The log of flaky\[1\] ends with/);
-  expect(await team.json(['pipeline', 'items', run.id, 'flaky', '--failed'])).toMatchObject([{ index: 1, item: 'bad' }]);
+  expect(await team.json(['pipeline', 'items', run.id, 'flaky', '--failed'])).toMatchObject([
+    { index: 1, item: 'bad' },
+  ]);
   const times = (await printedBy(run.id, 'flaky', '--item', '1')).map(Number);
   expect(times).toHaveLength(3);
   expect(times[1] - times[0]).toBeGreaterThanOrEqual(1);

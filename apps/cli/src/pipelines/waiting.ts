@@ -41,7 +41,9 @@ function howToResume({ id, revision, steps }: Run, file: string | undefined): st
   // Only its file can bring a fix to a pipeline that is not registered.
   const source = file ? ` -f ${shellQuote(file)}` : revision === null ? ' -f <file>' : '';
   const resume = `Resume it with "slipway pipeline resume ${id}${source}".`;
-  const failed = steps.find(({ state, kind, isExitHandler }) => state === 'FAILED' && kind === 'COMMAND' && !isExitHandler);
+  const failed = steps.find(
+    ({ state, kind, isExitHandler }) => state === 'FAILED' && kind === 'COMMAND' && !isExitHandler,
+  );
   if (!failed) return resume;
   const from = `add "--from ${failed.name}" to keep the steps before it.`;
   return `${resume} If you change the code, ${revision === null ? '' : 'apply it first, and '}${from}`;
