@@ -192,11 +192,14 @@ test.concurrent('a sub-pipeline waits for approval, reads a secret and hands bac
   await team.json(['pipeline', 'outputs', approved.id, 'call', '--download', folder]);
   expect(readFileSync(join(folder, 'signed'), 'utf8')).toBe('$(id)|pa$$ word');
   expect(await printedBy(approved.steps[0].calledRun, 'sign')).toEqual(['***']);
+  expect(await team.json(['delete', '-f', '-'], { input })).toMatchObject([{ name: 'release' }, { name: 'signer' }]);
 });
 
-test.concurrent('an invalid pipeline is refused with its file, line, step and fix', async ({ expect }) => {
-  const cwd = folderWith({
-    'flow.yaml': `apiVersion: slipway/v1
+test.concurrent.for([
+  ['inputs: { data: prepair.data }', /^error: standard input:9: .*steps.train.inputs.data: .*Did you mean "prepare"/],
+  ['image: pyton', /^error: standard input:9: steps.train.image: .*Did you mean "python"/],
+])('a step with "%s" is refused with its line and fix', async ([line, error], { expect }) => {
+  const input = `apiVersion: slipway/v1
 kind: Pipeline
 metadata: { name: broken }
 spec:
@@ -204,12 +207,11 @@ spec:
     prepare: { run: "true" }
     train:
       run: "true"
-      inputs: { data: prepair.data }
-`,
-  });
-  expect(await team.cli(['pipeline', 'run', 'flow.yaml'], { cwd })).toEqual({
+      ${line}
+`;
+  expect(await team.cli(['apply', '-f', '-'], { input })).toEqual({
     code: 1,
     stdout: '',
-    stderr: 'error: flow.yaml:9: spec.steps.train.inputs.data: there is no step "prepair". Did you mean "prepare"?\n',
+    stderr: expect.stringMatching(error),
   });
 });

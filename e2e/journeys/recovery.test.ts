@@ -115,7 +115,7 @@ test('each step of a run executes once, though the worker is killed at random mo
 
   // Two in the chain and two in the fan-out, each some milliseconds after the ledger has so many lines.
   const within = (min: number, max: number) => fc.tuple(fc.integer({ min, max }), fc.integer({ min: 0, max: 200 }));
-  const [moments] = fc.sample(fc.noBias(fc.tuple(within(1, 2), within(3, 5), within(6, 10), within(11, 17))), {
+  const [moments] = await fc.sample(fc.noBias(fc.tuple(within(1, 2), within(3, 5), within(6, 10), within(11, 17))), {
     seed: Number(process.env.E2E_SEED ?? 1),
     numRuns: 1,
   });

@@ -1,8 +1,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { graphql, type ResultOf, type SlipwayClient } from '@slipway/client';
-import { badInput, SlipwayError } from '@slipway/specs';
+import { badInput, messageOf, SlipwayError } from '@slipway/specs';
 import { MAX_MANIFEST_BYTES } from '@slipway/specs/manifest-file';
+import { atItsLine } from './locate.ts';
 import { definitionOf, isPipeline, readDefinitionFile, splitTarget } from './pipelines/definition-file.ts';
 import { type LocalManifest, sendSourceOf } from './source.ts';
 import { nameOf, readInput, STDIN } from './terminal/input.ts';
@@ -67,7 +68,12 @@ export async function applyManifests(
       manifests.push({ document: { ...manifest, spec }, origin, sourceTreeId });
     } else manifests.push({ document: manifest, origin, sourceTreeId: await sendSourceOf(client, project, one) });
   }
-  return (await client.request(Apply, { input: { manifests, project, dryRun } })).applyManifests.results;
+  try {
+    return (await client.request(Apply, { input: { manifests, project, dryRun } })).applyManifests.results;
+  } catch (error) {
+    const refused = local.filter(isPipeline).find(({ origin }) => messageOf(error).startsWith(`${origin}: `));
+    throw refused ? atItsLine(error, refused) : error;
+  }
 }
 
 /** Applies one manifest that was put together here, not read from a file. */

@@ -1,5 +1,6 @@
 import { hasCode } from '@slipway/client';
-import { badInput, kinds as manifestKinds } from '@slipway/specs';
+import { badInput, type Manifest, kinds as manifestKinds } from '@slipway/specs';
+import { nodesOf } from '@slipway/specs/pipelines';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { repeated } from '../flags.ts';
@@ -28,9 +29,24 @@ function doom(session: Session, kind: Kind, name: string): Doomed {
   return { kind, name, remove: () => remove(session, name) };
 }
 
+/** A pipeline stays as long as another calls it. */
+function callersFirst(manifests: Manifest[]): Manifest[] {
+  const calls = (caller: Manifest, { kind, metadata }: Manifest): boolean =>
+    caller.kind === 'Pipeline' &&
+    kind === 'Pipeline' &&
+    nodesOf(caller.spec).some(({ spec }) => spec.pipeline === metadata.name);
+  const seen = new Set<Manifest>();
+  function withCallers(manifest: Manifest): Manifest[] {
+    if (seen.has(manifest)) return [];
+    seen.add(manifest);
+    return [...manifests.filter((other) => calls(other, manifest)).flatMap(withCallers), manifest];
+  }
+  return manifests.flatMap(withCallers);
+}
+
 /** In the reverse of the order of applying, so that nothing is deleted while another still refers to it. */
 async function namedInFiles(session: Session, paths: string[], recursive?: boolean): Promise<Doomed[]> {
-  const manifests = (await readManifests(paths, recursive)).map(({ manifest }) => manifest);
+  const manifests = callersFirst((await readManifests(paths, recursive)).map(({ manifest }) => manifest));
   // A job stays as long as a model version comes from it.
   const rank = (kind: (typeof manifestKinds)[number]): number =>
     kind === 'Job' ? manifestKinds.indexOf('Model') - 0.5 : manifestKinds.indexOf(kind);

@@ -1,8 +1,9 @@
 /** `pipeline run` and `pipeline resume`. */
 import { graphql } from '@slipway/client';
-import { badInput, quote, SlipwayError } from '@slipway/specs';
+import { badInput, quote } from '@slipway/specs';
 import { pairs } from '../flags.ts';
 import { findRun, type Run, type RunRequest, startRun } from '../kinds/runs.ts';
+import { atItsLine } from '../locate.ts';
 import { type Definition, loadDefinition, namesFile } from '../pipelines/definition-file.ts';
 import { awaitRun } from '../pipelines/waiting.ts';
 import type { Session } from '../session.ts';
@@ -77,15 +78,15 @@ async function start(session: Session, request: RunRequest, flags: StartFlags, f
 async function startFile(
   session: Session,
   file: string,
-  { name, project, spec, sourceTreeId, origin }: Definition,
+  definition: Definition,
   request: Omit<RunRequest, 'project'>,
   flags: StartFlags,
 ): Promise<void> {
+  const { name, project, spec, sourceTreeId } = definition;
   try {
     await start(session, { ...request, project, pipeline: name, spec, sourceTreeId }, flags, file);
   } catch (error) {
-    const isInFile = error instanceof SlipwayError && /^(spec|steps|onExit|source)\b/.test(error.field ?? '');
-    throw isInFile ? new SlipwayError(error.code, `${origin}: ${error.message}`) : error;
+    throw atItsLine(error, definition);
   }
 }
 

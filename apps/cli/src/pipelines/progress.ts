@@ -38,7 +38,7 @@ function lineOf(label: string, step: StepStatus, isFirst: boolean): string {
     itemCount !== null && `${itemsDone}/${itemCount} items`,
     finishedAt && origin === 'EXECUTED' && duration(startedAt, finishedAt),
     isFirst && calledRun?.id,
-    isFirst && describeMiss(step),
+    (step.fansOut ? finishedAt : isFirst) && describeMiss(step),
   ].filter(Boolean);
   const rest = `${notes.length > 0 ? ` (${notes.join('; ')})` : ''}${message ? `: ${message}` : ''}`;
   return `${label}  ${paint(stateColours[state] ?? 'dim', state, process.stderr)}${printable(rest)}`;

@@ -20,6 +20,7 @@ export const StepFields = graphql(
   [StepStatus],
 );
 const GetStep = graphql('query GetStep($id: ID!) { step(id: $id) { ...StepFields } }', [StepFields]);
+const GetItem = graphql('query GetItem($id: ID!, $index: Int!) { step(id: $id) { itemAt(index: $index) { ...StepFields } } }', [StepFields]);
 const ListItems = graphql(
   `query ListItems($id: ID!, $first: Int!, $after: String, $failed: Boolean) {
     step(id: $id) {
@@ -67,7 +68,8 @@ function ownerOfItems(step: Step): string {
 }
 
 export async function itemOf(client: SlipwayClient, step: Step, index: number): Promise<Step> {
-  for await (const item of itemsOf(client, step)) if (item.index === index) return item;
+  const { itemAt } = (await client.request(GetItem, { id: ownerOfItems(step), index })).step;
+  if (itemAt) return flattenStep(itemAt);
   const items = step.itemCount ? `has ${count(step.itemCount, 'item')}, counted from 0` : `is ${step.state}`;
   throw new SlipwayError('NOT_FOUND', `There is no item ${index}: the step "${step.name}" ${items}.`);
 }
