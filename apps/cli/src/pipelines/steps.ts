@@ -20,7 +20,10 @@ export const StepFields = graphql(
   [StepStatus],
 );
 const GetStep = graphql('query GetStep($id: ID!) { step(id: $id) { ...StepFields } }', [StepFields]);
-const GetItem = graphql('query GetItem($id: ID!, $index: Int!) { step(id: $id) { itemAt(index: $index) { ...StepFields } } }', [StepFields]);
+const GetItem = graphql(
+  'query GetItem($id: ID!, $index: Int!) { step(id: $id) { itemAt(index: $index) { ...StepFields } } }',
+  [StepFields],
+);
 const ListItems = graphql(
   `query ListItems($id: ID!, $first: Int!, $after: String, $failed: Boolean) {
     step(id: $id) {
