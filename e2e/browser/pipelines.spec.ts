@@ -56,9 +56,10 @@ const retrain = (retries: number) => ({
 const data = {
   'data/table.csv': Buffer.from('\ufeffScores;\r\ncity;score\r\nKöln;0,5\r\n<b>Bonn</b>;0,7\r\n', 'utf16le'),
   'data/report.md':
-    '# Findings\n<img src=x onerror=alert(1)> ![plot](http://127.0.0.1:9/a.png) [go](javascript:alert(2))\n\n- [x] done',
+    '# Findings\n<img src=x onerror=alert(1)> ![plot](/icon.svg) [go](javascript:alert(2))\n\n- [x] done',
   'data/plot.svg':
-    '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20" onload="alert(3)"><rect width="40" height="20"/></svg>',
+    '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20" onload="alert(3)">' +
+    '<rect width="40" height="20"/></svg>',
 };
 
 async function applyRetrain(team: Team, revision: number, check: string) {
@@ -152,7 +153,8 @@ test('a run is started from its form, fails, is looked into, fixed, resumed and 
   await expect(field(page, 'Logical time')).toHaveValue('2026-01-31T00:00:00Z');
   await expect(node(page, 'prepare')).toContainText('Cached');
   await page.getByLabel('Use the cache').uncheck();
-  await expect(node(page, 'prepare')).toContainText('Executes');
+  await choose(page, 'Option for review', 'Skip');
+  await expect(preview(page)).toHaveText('3 of 4 will execute · 1 skipped');
 
   await page.goto(`${team.home}/models/scorer`);
   await link(page, 'retrain/prepare').first().click();

@@ -49,8 +49,8 @@ export function SheetView({ text, isCut }: { text: string; isCut: boolean }): Re
         </table>
       </section>
       <div className={table.footer}>
-        Showing {part(shown.length, rows.length, 'row', isCut || Boolean(problem))} and{' '}
-        {part(columns.length, width, 'column')}. {problem}
+        Showing {part(columns.length, width, 'column')} and{' '}
+        {part(shown.length, rows.length, 'row', isCut || Boolean(problem))}. {problem}
       </div>
     </>
   );

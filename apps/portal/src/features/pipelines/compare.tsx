@@ -37,7 +37,11 @@ const SourcePage = graphql(`
     project(name: $project) {
       pipeline(name: $name) {
         revision(number: $number) {
-          source { files(first: 200, after: $after) { pageInfo { hasNextPage endCursor } nodes { path digest size executable url } } }
+          source {
+            files(first: 200, after: $after) {
+              pageInfo { hasNextPage endCursor } nodes { path digest size executable url }
+            }
+          }
         }
       }
     }

@@ -39,11 +39,16 @@ const PipelineQuery = graphql(`
 
 const SourceFiles = graphql(
   `
-  query RevisionFiles($project: String!, $name: String!, $number: Int!, $search: String, $first: Int, $after: String, $last: Int, $before: String) {
+  query RevisionFiles(
+    $project: String!, $name: String!, $number: Int!, $search: String
+    $first: Int, $after: String, $last: Int, $before: String
+  ) {
     project(name: $project) {
       pipeline(name: $name) {
         revision(number: $number) {
-          source { files(search: $search, first: $first, after: $after, last: $last, before: $before) { ...TreeFilePage } }
+          source {
+            files(search: $search, first: $first, after: $after, last: $last, before: $before) { ...TreeFilePage }
+          }
         }
       }
     }

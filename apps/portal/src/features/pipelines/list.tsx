@@ -16,7 +16,9 @@ import { Nothing, TextLink, Time } from '@/ui/text.tsx';
 
 const Pipelines = graphql(
   `
-  query Pipelines($project: String!, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String) {
+  query Pipelines(
+    $project: String!, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String
+  ) {
     project(name: $project) {
       pipelines(search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
         totalCount pageInfo { ...Paging }

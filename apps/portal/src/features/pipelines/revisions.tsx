@@ -2,7 +2,7 @@ import { Group, Select } from '@mantine/core';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
 import type { ReactElement } from 'react';
 import { Paging, useApi } from '@/api/api.ts';
-import { count, formatSize } from '@/lib/format.ts';
+import { count } from '@/lib/format.ts';
 import { numberIn, useUrlState } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Action } from '@/ui/action.tsx';
@@ -20,7 +20,7 @@ const Revisions = graphql(
     project(name: $project) {
       pipeline(name: $name) {
         revisions(first: $first, after: $after, last: $last, before: $before) {
-          totalCount pageInfo { ...Paging } nodes { number createdAt createdBy { username } source { fileCount size } }
+          totalCount pageInfo { ...Paging } nodes { number createdAt createdBy { username } source { fileCount } }
         }
       }
     }
@@ -51,7 +51,7 @@ export function RevisionsTab({ name, shown, newest }: { name: string; shown: num
       cell: ({ number, createdBy, source }) => (
         <RowName
           onClick={() => update({ revision: String(number), base: null })}
-          detail={`By ${createdBy.username}${source ? ` · ${count(source.fileCount, 'file')}, ${formatSize(source.size)}` : ''}`}
+          detail={`By ${createdBy.username}${source ? ` · ${count(source.fileCount, 'file')}` : ''}`}
         >
           Revision {number}
         </RowName>

@@ -25,7 +25,7 @@ export function RunActions({ run }: { run: Run }): ReactElement {
         <DeleteAction
           name={id}
           after={routes.runs}
-          consequence="Its logs, its outputs and the runs that it called are gone for good. Runs that reused its results keep them."
+          consequence="Its logs, outputs and called runs are gone for good. Runs that reused its results keep them."
           run={() => api.request(DeleteRun, { id })}
           blocked={caller !== null && 'It is a step of another run. Delete that one.'}
         />

@@ -6,10 +6,11 @@ import { useParam, useUrlState } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Copyable } from '@/ui/code.tsx';
 import { Loaded } from '@/ui/loaded.tsx';
-import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
+import { Facts, Page, Panel } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { Elapsed, TextLink, Time } from '@/ui/text.tsx';
 import { RunActions } from './actions.tsx';
+import classes from './detail.module.css';
 import { type Run, RunQuery, type RunStep } from './query.ts';
 import { StepDetail } from './step/detail.tsx';
 import { hasEnded, StepQuery, useChooseStep } from './step/query.ts';
@@ -44,7 +45,7 @@ function RunFacts({ run }: { run: Run }): ReactElement {
   });
   const unlinked = revision ? `Revision ${revision}, since deleted` : 'Run from a file, not registered';
   return (
-    <>
+    <div className={classes.facts}>
       <Panel title="Run" padded>
         <Facts
           of={{
@@ -67,7 +68,7 @@ function RunFacts({ run }: { run: Run }): ReactElement {
           <Facts of={Object.fromEntries(params)} />
         </Panel>
       )}
-    </>
+    </div>
   );
 }
 
@@ -110,11 +111,12 @@ function RunView({ run }: { run: Run }): ReactElement {
     >
       <Why subject="run" of={run} />
       <StepsPanel run={run} selected={selected} onSelect={choose} />
-      <Split aside={<RunFacts run={run} />} width="310px">
-        <div style={{ display: 'contents' }} onPointerDownCapture={stay} onFocusCapture={stay}>
+      <div className={classes.below}>
+        <div className={classes.step} onPointerDownCapture={stay} onFocusCapture={stay}>
           <StepDetail run={run} query={query} />
         </div>
-      </Split>
+        <RunFacts run={run} />
+      </div>
     </Page>
   );
 }

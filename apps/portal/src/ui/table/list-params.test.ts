@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formatSort, localPage, nextSort, PAGE_SIZE, pageArguments, parseSort } from './list-params.ts';
+import { formatSort, localPage, nextSort, PAGE_SIZE, pageArguments, pageInOrder, parseSort } from './list-params.ts';
 
 const fields = ['NAME', 'CREATED_AT'];
 const byName = { field: 'NAME', direction: 'ASC' };
@@ -30,4 +30,13 @@ test.each(['ASC', 'DESC'])('a whole list is paged forwards and back, %s', (direc
   expect(first).toMatchObject({ totalCount: rows.length, pageInfo: { hasPreviousPage: false, hasNextPage: true } });
   expect(second.pageInfo).toMatchObject({ hasPreviousPage: true, hasNextPage: false });
   expect(localPage(all, { ...request, before: second.pageInfo.startCursor })).toEqual(first);
+});
+
+test('a list in an order of its own is paged both ways, and a cursor that is gone gives the first page', () => {
+  const rows = Array.from({ length: 60 }, (_, index) => ({ name: `n${60 - index}` }));
+  const second = pageInOrder(rows, { after: pageInOrder(rows, {}).pageInfo.endCursor });
+  const third = pageInOrder(rows, { after: second.pageInfo.endCursor });
+  expect(third).toMatchObject({ nodes: rows.slice(50), pageInfo: { hasNextPage: false, hasPreviousPage: true } });
+  expect(pageInOrder(rows, { before: third.pageInfo.startCursor })).toEqual(second);
+  expect(pageInOrder(rows, { after: 'gone' }).nodes).toEqual(rows.slice(0, 25));
 });

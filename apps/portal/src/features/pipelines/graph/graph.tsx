@@ -141,7 +141,7 @@ export function StepGraph<Step extends Linked>({
           <Switch
             size="xs"
             mr={8}
-            label="Only its lineage"
+            label="Lineage only"
             withThumbIndicator={false}
             disabled={!selected && kept === steps}
             checked={kept !== steps}

@@ -35,6 +35,7 @@ test('the command says all that the form does', () => {
   ] as const;
   const draft = { params: { note: "it's $5" }, time: '2026-01-31', readCache: false, choices: [...choices] };
   expect(commandOf(inputOf({ ...target, revision: 2 }, draft))).toBe(
-    "slipway -p churn pipeline run retrain --revision 2 --param 'note=it'\\''s $5' --time 2026-01-31 --no-cache --force b --pin a=run_2 --wait",
+    "slipway -p churn pipeline run retrain --revision 2 --param 'note=it'\\''s $5' " +
+      '--time 2026-01-31 --no-cache --force b --pin a=run_2 --wait',
   );
 });

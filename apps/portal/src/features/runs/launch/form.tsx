@@ -39,16 +39,17 @@ export function RunForm({ target, steps, newest, initial, cancel }: RunFormProps
   // Another revision may lack a step that was given an option.
   const choices = form.values.choices.filter(({ step }) => steps.some(({ name }) => name === step));
   const input = inputOf(target, { ...form.values, choices });
-  const outlook = useOutlook(input);
   const submission = useSubmit(
     form,
     async () => router.push(routes.run((await api.request(StartRun, { input })).startRun.run.id)),
     locate,
   );
+  const outlook = useOutlook(input, !submission.pending);
   const foreseen =
     outlook.error && !outlook.isStale ? placeErrors(outlook.error.message, fieldOf(outlook.error), locate) : undefined;
   const errorAt = (path: string, text: string) => form.errors[path] ?? (text ? foreseen?.fields[path] : undefined);
-  const plan = { steps, outlook, choices };
+  // Their filters and the revision are in the address, a change of which would cancel the way to the new run.
+  const plan = { steps, outlook, choices, inert: submission.pending };
   const hasRevisions = newest !== undefined && newest > 1;
   return (
     <>
@@ -81,6 +82,7 @@ export function RunForm({ target, steps, newest, initial, cancel }: RunFormProps
             {hasRevisions && (
               <Select
                 label="Revision"
+                disabled={submission.pending}
                 searchable
                 limit={100}
                 data={revisionOptions(newest)}

@@ -34,13 +34,13 @@ export interface Outlook {
 }
 
 /** What the engine would do with each step. It follows the form once typing pauses. */
-export function useOutlook(input: RunInput): Outlook {
+export function useOutlook(input: RunInput, enabled: boolean): Outlook {
   const current = JSON.stringify(input);
   const [settled] = useDebouncedValue(current, 250);
   const { data, error, isPending, isPlaceholderData } = useApi(
     PreviewRun,
     { input: JSON.parse(settled) as RunInput },
-    { smooth: true },
+    { smooth: true, enabled },
   );
   const steps = useMemo(
     () => new Map(error ? [] : data?.previewRun.steps.map((step) => [step.name, step])),

@@ -29,7 +29,9 @@ const Runnable = graphql(`
     project(name: $project) {
       pipeline(name: $name) {
         newest: revision { number }
-        revision(number: $number) { number parameters { name type description default choices } steps { name needs isExitHandler } }
+        revision(number: $number) {
+          number parameters { name type description default choices } steps { name needs isExitHandler }
+        }
       }
     }
   }
@@ -84,8 +86,7 @@ function Launch({ name, earlier, parameters, steps, revision, newest }: LaunchPr
     <Page
       title={`${resumed ? 'Resume' : 'Run'} ${name}`}
       lead={
-        resumed &&
-        'A new run with the same logical time, which executes only what failed, changed or is forced, and all that follows it.'
+        resumed && 'A new run as of the same time. It executes what failed, changed or is forced, and all that follows.'
       }
       crumbs={[{ label: 'Runs', href: routes.runs }, back]}
     >

@@ -37,7 +37,7 @@ export function PinField({ target: { project, pipeline, resume }, choice, onChan
       aria-label={`Run that ${choice.step} is pinned to`}
       placeholder="A run's id"
       {...codeField}
-      comboboxProps={{ width: 340, position: 'bottom-end' }}
+      comboboxProps={{ width: 340, position: 'bottom-end', shadow: 'md' }}
       data={offered.map(({ id }) => id)}
       filter={({ options }) => options}
       renderOption={({ option }) => {

@@ -4,7 +4,7 @@ import { type ReactElement, useState } from 'react';
 import { Panel } from '@/ui/page.tsx';
 import status from '@/ui/status/status.module.css';
 import { ChoiceFilter } from '@/ui/table/filters.tsx';
-import { pageInOrder } from '@/ui/table/list-params.ts';
+import { PAGE_SIZE, pageInOrder } from '@/ui/table/list-params.ts';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import table from '@/ui/table/table.module.css';
 import { type Column, RowName } from '@/ui/table/table.tsx';
@@ -23,6 +23,7 @@ interface PlanProps {
   steps: Linked[];
   outlook: Outlook;
   choices: StepChoice[];
+  inert: boolean;
 }
 
 function faceIn({ steps }: Outlook, name: string): Face {
@@ -30,18 +31,20 @@ function faceIn({ steps }: Outlook, name: string): Face {
   return foreseen ? outlooks[foreseen.outlook] : UNKNOWN;
 }
 
-function summaryOf({ steps }: Outlook): string {
+function summaryOf({ steps, error }: Outlook): string {
+  if (error) return 'The preview follows once the run can start';
+  if (steps.size === 0) return 'Finding out what would execute…';
   const groups = Map.groupBy(steps.values(), ({ outlook }) => outlook);
   const parts = Object.entries(outlooks).flatMap(([outlook, { caption }]) => {
     const amount = groups.get(outlook as keyof typeof outlooks)?.length;
     if (outlook === 'EXECUTE') return `${amount ?? 0} of ${steps.size} will execute`;
     return amount ? `${amount} ${caption.toLowerCase()}` : [];
   });
-  return steps.size > 0 ? parts.join(' · ') : '';
+  return parts.join(' · ');
 }
 
 /** Choosing a step narrows the table of options to it. */
-export function PlanGraph({ steps, outlook, choices }: PlanProps): ReactElement {
+export function PlanGraph({ steps, outlook, choices, inert }: PlanProps): ReactElement {
   const list = useList({ ...byName, prefix: 'steps.' });
   const [first] = useState(choices[0]?.step);
   function faceOf({ name }: Linked): Face {
@@ -49,7 +52,7 @@ export function PlanGraph({ steps, outlook, choices }: PlanProps): ReactElement 
     return { ...faceIn(outlook, name), tag: (option === 'force' || option === 'from') && <Tag>Forced</Tag> };
   }
   return (
-    <div aria-busy={outlook.isStale}>
+    <div inert={inert} aria-busy={outlook.isStale}>
       <Panel>
         <StepGraph
           steps={steps}
@@ -58,7 +61,7 @@ export function PlanGraph({ steps, outlook, choices }: PlanProps): ReactElement 
           onSelect={(name) => list.set('q', name === list.get('q') ? null : name)}
           tools={
             <output aria-label="Preview" className={outlook.isStale ? 'muted' : undefined} style={{ fontWeight: 500 }}>
-              {outlook.error ? 'The preview follows once the run can start' : summaryOf(outlook)}
+              {summaryOf(outlook)}
             </output>
           }
         />
@@ -72,6 +75,7 @@ export function PlanTable({
   steps,
   outlook,
   choices,
+  inert,
   onChange,
 }: PlanProps & { target: Target; onChange: (choices: StepChoice[]) => void }): ReactElement {
   const list = useList({ ...byName, prefix: 'steps.', filters: ['outlook'] });
@@ -133,18 +137,23 @@ export function PlanTable({
     },
   ];
   const [search, wanted] = [list.get('q')?.toLowerCase() ?? '', list.get('outlook')?.toUpperCase()];
-  const found = steps.filter(
-    ({ name }) => name.includes(search) && (!wanted || outlook.steps.get(name)?.outlook === wanted),
-  );
+  // The step whose menu led here must be on the first page.
+  const [first] = useState(steps.length > PAGE_SIZE ? choices[0]?.step : undefined);
+  const rank = ({ name, isExitHandler }: Linked): number => (name === first ? -1 : Number(isExitHandler));
+  const found = steps
+    .toSorted((left, right) => rank(left) - rank(right))
+    .filter(({ name }) => name.includes(search) && (!wanted || outlook.steps.get(name)?.outlook === wanted));
   return (
     // Enter in the search box must not start the run.
     <div
+      inert={inert}
       onKeyDownCapture={(event) =>
         event.key === 'Enter' && event.target instanceof HTMLInputElement && event.preventDefault()
       }
     >
       <ListTable
         title="Steps"
+        actions={<span className="muted">{summaryOf(outlook)}</span>}
         noun="step"
         list={list}
         query={{ data: found, error: null, isPlaceholderData: false, refetch: () => undefined }}

@@ -22,9 +22,9 @@ export function Decision({ id, by = 'member' }: { id: string; by?: 'member' | 'a
     );
   const decide = (approve: boolean): Promise<unknown> => api.request(DecideStep, { input: { id, approve, comment } });
   return (
-    <Group gap={8}>
+    <Group gap={8} justify="flex-end">
       <TextInput
-        flex="1 1 200px"
+        w="100%"
         aria-label="Comment"
         placeholder="Comment (optional)"
         autoComplete="off"

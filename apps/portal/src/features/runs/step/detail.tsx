@@ -19,18 +19,7 @@ import type { Step } from './query.ts';
 import { StepSummary } from './summary.tsx';
 
 /** Remembered, since writing out a long manifest at each change of the run would stall the page. */
-const SpecTab = memo(function SpecTab({ spec, manifest }: { spec: object; manifest: unknown }): ReactElement {
-  return (
-    <>
-      <Panel title="This step">
-        <CodeBlock label="step" bare>
-          {toYaml(spec)}
-        </CodeBlock>
-      </Panel>
-      <ManifestPanel manifest={manifest} />
-    </>
-  );
-});
+const Manifest = memo(ManifestPanel);
 
 export function StepDetail({ run, query }: { run: Run; query: UseQueryResult<{ step: Step }> }): ReactElement {
   const manifest = useApi(RunManifest, { id: run.id }).data?.run.manifest;
@@ -67,7 +56,8 @@ export function StepDetail({ run, query }: { run: Run; query: UseQueryResult<{ s
       content: <AttemptsTab attempts={attempts} />,
     },
     workload && { id: 'resources', label: 'Resources', content: <SamplesTab workload={workload} /> },
-    { id: 'spec', label: 'Spec', content: spec && <SpecTab spec={spec} manifest={manifest} /> },
+    { id: 'spec', label: 'Spec', content: spec && <CodeBlock label="step">{toYaml(spec)}</CodeBlock> },
+    { id: 'manifest', label: 'Manifest', content: spec && <Manifest manifest={manifest} /> },
   ];
   return (
     <Fragment key={step.id}>

@@ -46,7 +46,7 @@ export function StepMenu({
     prefetch: false,
   });
   return (
-    <Menu position="bottom-end" width={350}>
+    <Menu position="bottom-end" width={380}>
       <Menu.Target>
         <Button variant="default" h={28} px={9} fz={12.5} rightSection={<IconChevronDown size={14} aria-hidden />}>
           Step options

@@ -23,7 +23,8 @@ const OutputFiles = graphql(
   query StepOutputFiles($id: ID!, $search: String, $first: Int, $after: String, $last: Int, $before: String) {
     step(id: $id) {
       outputs {
-        name tree { files(search: $search, first: $first, after: $after, last: $last, before: $before) { ...TreeFilePage } }
+        name
+        tree { files(search: $search, first: $first, after: $after, last: $last, before: $before) { ...TreeFilePage } }
       }
     }
   }

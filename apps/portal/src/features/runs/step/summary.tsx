@@ -12,6 +12,7 @@ import { Elapsed, TextLink } from '@/ui/text.tsx';
 import { stepKinds } from '../../pipelines/kinds.ts';
 import { OriginTag, reuseOf } from '../origin.tsx';
 import type { Run } from '../query.ts';
+import { PHASES } from '../timeline/spans.ts';
 import { PhaseTime } from '../timeline/times.tsx';
 import { labelOf } from '../words.ts';
 import { Decision } from './decision.tsx';
@@ -46,16 +47,10 @@ function StepFacts({ run, step, spec }: SummaryProps): ReactElement {
           </Group>
         ),
         Deployment: startedAt && deployment && <TextLink href={routes.deployment(deployment)}>{deployment}</TextLink>,
-        'Not from the cache': cacheMiss.join(', '),
-        Time: workload ? (
-          <>
-            <span className="muted">Waiting</span> <PhaseTime of={step} phase="Waiting" />{' '}
-            <span className="muted">· Starting</span> <PhaseTime of={step} phase="Starting" />{' '}
-            <span className="muted">· Running</span> <PhaseTime of={step} phase="Running" />
-          </>
-        ) : (
-          startedAt && <Elapsed from={startedAt} to={finishedAt} />
-        ),
+        'Cache miss': cacheMiss.join(', '),
+        ...(workload &&
+          Object.fromEntries(PHASES.map((phase) => [phase, <PhaseTime key={phase} of={step} phase={phase} />]))),
+        Time: !workload && startedAt && <Elapsed from={startedAt} to={finishedAt} />,
         Instance: workload && (
           <>
             {workload.instanceType} <span className="muted">{formatResources(workload.resources)}</span>
@@ -72,26 +67,25 @@ export function StepSummary(props: SummaryProps): ReactElement {
   const choose = useChooseStep();
   const { reusedFrom } = step;
   const reuse = reuseOf(step);
-  const actions = (
-    <>
-      <OriginTag of={step} />
-      <Status state={step.state} />
-      {step.index === null ? (
-        <StepMenu
-          step={step.name}
-          base={{ resume: run.id }}
-          blocked={!run.finishedAt && 'A run can be resumed once it has ended'}
-        />
-      ) : (
-        <Action look="small" onClick={() => choose(step.name, 'push')}>
-          All items
-        </Action>
-      )}
-    </>
-  );
+  const actions =
+    step.index === null ? (
+      <StepMenu
+        step={step.name}
+        base={{ resume: run.id }}
+        blocked={!run.finishedAt && 'A run can be resumed once it has ended'}
+      />
+    ) : (
+      <Action look="small" onClick={() => choose(step.name, 'push')}>
+        All items
+      </Action>
+    );
   return (
     <Panel title={labelOf(step)} actions={actions} padded>
       <Stack gap={14}>
+        <Group gap={8}>
+          <Status state={step.state} />
+          <OriginTag of={step} />
+        </Group>
         <Why subject="step" of={{ ...step, queuePosition: step.workload?.queuePosition }} />
         {step.reason === 'APPROVAL' && run.state === 'RUNNING' && spec && (
           <Decision id={step.id} by={spec.approval?.by} />
