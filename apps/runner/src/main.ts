@@ -1,7 +1,9 @@
-import { HURRY_SIGNAL, readRunnerSettings } from '@slipway/compute/runner-settings';
+import { randomUUID } from 'node:crypto';
+import { HURRY_SIGNAL, readRunnerSettings, STANDBY } from '@slipway/compute/runner-settings';
 import { messageOf } from '@slipway/specs/errors';
 import { install } from './install.ts';
 import { HURRIED, ORDERLY, Runner } from './runner.ts';
+import { standBy } from './standby.ts';
 
 async function main(): Promise<number> {
   const [, , verb, target] = process.argv;
@@ -9,9 +11,16 @@ async function main(): Promise<number> {
     install(target);
     return 0;
   }
-  const runner = new Runner(readRunnerSettings(process.env));
-  process.on('SIGTERM', () => runner.stop(ORDERLY));
-  process.on(HURRY_SIGNAL, () => runner.stop(HURRIED));
+  let runner: Runner | null = null;
+  process.on('SIGTERM', () => (runner ? runner.stop(ORDERLY) : process.exit()));
+  process.on(HURRY_SIGNAL, () => (runner ? runner.stop(HURRIED) : process.exit()));
+  if (verb === STANDBY) {
+    await standBy((next) => {
+      runner = next;
+    });
+    return 0;
+  }
+  runner = new Runner(readRunnerSettings(process.env), randomUUID());
   const { reason } = await runner.run();
   return reason === 'COMPLETED' ? 0 : 1;
 }

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { utimes } from 'node:fs';
-import { createServer, type Server } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
 import { HEARTBEAT_MS, type RunnerStatus } from '@slipway/compute/runner-settings';
 import { hasCode, writeState } from '@slipway/compute/state-files';
 
@@ -20,13 +20,13 @@ function listen(port: number): Promise<Server | null> {
 }
 
 /** Ports go in pairs. Holding the odd one, the lifeline, keeps every other runner off the even one while a server loads. */
-async function reservePorts(): Promise<{ lifeline: number; port: number }> {
+async function reservePorts(): Promise<{ held: Server; port: number }> {
   for (let tries = 0; tries < TRIES; tries++) {
     const port = FIRST_PORT + 2 * randomInt(PAIRS);
     const held = await listen(port + 1);
     const free = held && (await listen(port));
     await new Promise((closed) => (free ? free.close(closed) : closed(null)));
-    if (free) return { lifeline: port + 1, port };
+    if (free) return { held, port };
     held?.close();
   }
   throw new Error(`no loopback port from ${FIRST_PORT} to ${FIRST_PORT + 2 * PAIRS - 1} is free.`);
@@ -39,15 +39,23 @@ export interface Presence {
   update(change: Partial<RunnerStatus>): void;
   /** Keeps showing signs of life from now on, so that a long upload is not taken for a hang. */
   beat(): void;
+  leave(): void;
 }
 
 export async function announcePresence(statusFile: string): Promise<Presence> {
-  const { lifeline, port } = await reservePorts();
-  const status: RunnerStatus = { lifeline, command: null, origin: null };
+  const { held, port } = await reservePorts();
+  const watchers: Socket[] = [];
+  held.on('connection', (socket) => watchers.push(socket));
+  const status: RunnerStatus = { lifeline: port + 1, command: null, origin: null };
   writeState(statusFile, status);
   return {
     port,
     update: (change) => writeState(statusFile, Object.assign(status, change)),
     beat: () => void setInterval(() => utimes(statusFile, new Date(), new Date(), () => {}), HEARTBEAT_MS),
+    leave() {
+      writeState(statusFile, { ...status, isDone: true });
+      held.close();
+      for (const socket of watchers) socket.destroy();
+    },
   };
 }

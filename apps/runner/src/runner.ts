@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { MARK_VARIABLE, ProcessTree, processTable } from '@slipway/compute/processes/tree';
 import { ensureEnvironment, type ReadyEnvironment } from '@slipway/compute/python';
@@ -39,9 +38,10 @@ export class Runner {
   #graceMs = ORDERLY.graceMs;
   #presence: Presence | null = null;
   #wasReady = false;
+  #isTreeGone = false;
   #sampling: Promise<void> | undefined;
 
-  constructor(settings: RunnerSettings) {
+  constructor(settings: RunnerSettings, mark: string) {
     this.#settings = settings;
     this.#folders = foldersOf(settings);
     this.#gateway = new Gateway(
@@ -50,8 +50,9 @@ export class Runner {
       (cause) => this.#log.note(`A file is held up, and is tried again for an hour. ${cause}`),
     );
     this.#log = new Log(this.#gateway, this.#folders.spool, settings.replica ?? null);
-    process.env[MARK_VARIABLE] ||= randomUUID();
-    this.#tree = new ProcessTree(process.env[MARK_VARIABLE]);
+    process.env[MARK_VARIABLE] = mark;
+    this.#tree = new ProcessTree(mark);
+    this.#tree.noteElders();
   }
 
   stop({ graceMs, patienceMs }: typeof ORDERLY): void {
@@ -72,6 +73,13 @@ export class Runner {
     if (outcome.reason !== 'COMPLETED') this.#log.note(outcome.message.split('\n', 1).join());
     await Promise.all([this.#log.close(), this.#sampling]);
     return outcome;
+  }
+
+  /** After `run`: shows that it is done, if nothing is left of it, so that this process is fit for another. */
+  retire(): boolean {
+    if (!this.#presence || !this.#isTreeGone || this.#ending.signal.aborted || this.#settings.replica) return false;
+    this.#presence.leave();
+    return true;
   }
 
   #report(outcome: Outcome): void {
@@ -158,7 +166,7 @@ export class Runner {
     if (this.#wasReady) this.#presence?.update({ origin: null });
 
     const askedAt = performance.now();
-    await this.#tree.end(() => performance.now() - askedAt < this.#graceMs);
+    this.#isTreeGone = await this.#tree.end(() => performance.now() - askedAt < this.#graceMs);
     const last = await command.drain();
     const exit = await command.exited;
     // A machine that shuts down signals the command and the runner together, in any order.

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { chmod, mkdir, writeFile } from 'node:fs/promises';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { chmod, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { hasCode } from '@slipway/compute/state-files';
 import type { RunnerPlan, StagedFile } from '@slipway/specs';
@@ -13,16 +14,23 @@ import type { VolumeFolders } from './volumes.ts';
 
 export const PARALLEL_TRANSFERS = 8;
 
-async function stageFile(file: StagedFile, folder: string, gateway: Gateway, signal: AbortSignal): Promise<void> {
+type Download = (digest: string, save: (bytes: AsyncIterable<Buffer>) => Promise<string>) => Promise<string>;
+
+async function stageFile(
+  file: StagedFile,
+  folder: string,
+  content: Buffer | undefined,
+  download: Download,
+): Promise<void> {
   const target = join(folder, normalizeFilePath(file.path));
   try {
-    await mkdir(dirname(target), { recursive: true });
-    await writeFile(target, '', { flag: 'wx', mode: file.executable ? 0o755 : 0o644 });
+    mkdirSync(dirname(target), { recursive: true });
+    writeFileSync(target, content ?? '', { flag: 'wx', mode: file.executable ? 0o755 : 0o644 });
   } catch (error) {
     if (!hasCode(error, 'EEXIST', 'ENOTDIR')) throw error;
     throw new Error('another file has the same name, or one that this disk does not tell apart from it.');
   }
-  const digest = await gateway.download(file.digest, signal, async (bytes) => {
+  async function save(bytes: AsyncIterable<Buffer>): Promise<string> {
     const hash = createHash('sha256');
     async function* hashed(): AsyncIterable<Buffer> {
       for await (const chunk of bytes) {
@@ -31,9 +39,11 @@ async function stageFile(file: StagedFile, folder: string, gateway: Gateway, sig
       }
     }
     await writeFile(target, hashed());
-    return `sha256:${hash.digest('hex')}`;
-  });
-  if (digest !== file.digest) throw new Error('its bytes do not match its digest, so the stored copy is damaged.');
+    return hash.digest('hex');
+  }
+  const digest = content ? createHash('sha256').update(content).digest('hex') : await download(file.digest, save);
+  if (`sha256:${digest}` !== file.digest)
+    throw new Error('its bytes do not match its digest, so the stored copy is damaged.');
 }
 
 /** Puts the source, the inputs, the model and the git volumes in their folders. */
@@ -53,11 +63,13 @@ export async function stage(
         : [],
     ),
   ];
+  const download: Download = (digest, save) => gateway.download(digest, signal, save);
   await pMap(
     files,
     ({ file, folder, role }) =>
       failingAs('STAGING_FAILED', `The ${role} file ${quote(file.path)} could not be fetched: `, async () => {
-        await stageFile(file, folder, gateway, signal);
+        const content = plan.contents?.[file.digest];
+        await stageFile(file, folder, content === undefined ? content : Buffer.from(content, 'base64'), download);
         if (role === 'volume') await chmod(join(folder, normalizeFilePath(file.path)), file.executable ? 0o555 : 0o444);
       }),
     { concurrency: PARALLEL_TRANSFERS, signal },

@@ -38,11 +38,26 @@ export interface RunnerSettings {
 }
 
 export interface RunnerStatus {
-  /** A loopback port that the runner holds for as long as it lives, so any process can wait for its end. */
+  /** A loopback port that the runner holds for as long as the run lasts, so any process can wait for its end. */
   lifeline: number;
   command: ProcessId | null;
   /** The server's address, while it is ready. */
   origin: string | null;
+  /** All of the run has ended, and its runner may since have gone on to another. */
+  isDone?: boolean;
+}
+
+/** The argument for a runner that reads assignments, one to a line, and answers each with a line when it can take more. */
+export const STANDBY = 'standby';
+
+export interface Assignment {
+  variables: Variables;
+  /** See ProcessTree. */
+  mark: string;
+  /** Appears before the run is signalled. */
+  stopFile: string;
+  /** For why the runner itself failed. */
+  errorFile: string;
 }
 
 /** SIGTERM lets a runner save everything first. This one is for a platform that is shutting down. */

@@ -1,5 +1,5 @@
 /** Small JSON files that several processes share. A reader sees a whole file or none. */
-import { linkSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 
 export const DRAFT_SUFFIX = '.draft';
 
@@ -9,6 +9,8 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 
 /** Null for a file that is missing, or that a power cut left empty. */
 export function readState<T>(path: string): T | null {
+  // Most that are looked for are missing, and an error costs far more than asking.
+  if (!existsSync(path)) return null;
   try {
     return JSON.parse(readFileSync(path, 'utf8')) as T;
   } catch (error) {

@@ -152,6 +152,37 @@ test('a replica that keeps crashing waits longer each time, and old runs are cle
   expect(new Set(attempt.lines.map(({ replica }) => replica))).toEqual(new Set([`${launch.name}-0`]));
 });
 
+test('a runner goes on to another task, which sees and suffers nothing of the one before', async () => {
+  const driver = await worker();
+  const first = launchOf(gateway, { ...shell('echo "$SLIPWAY_TREE"; sleep 600 & echo $!'), env: { LEFT: 'over' } });
+  await driver.run(first.launch);
+  const [mark, daemon] = first.attempt.log();
+  expect(stillRunning([daemon])).toEqual([]);
+
+  const gate = join(home, 'gate');
+  const script = `echo "$SLIPWAY_TREE$LEFT" >/dev/stdout; until [ -e ${gate} ]; do sleep 0.02; done`;
+  const earlier = [first];
+  let next: typeof first;
+  // A runner offers itself a moment after its task has ended, so the first to follow may get a new one.
+  for (;;) {
+    rmSync(gate, { force: true });
+    next = launchOf(gateway, shell(script));
+    await driver.compute.startTask(next.launch);
+    if (earlier.some(({ launch }) => runnerOf(launch) === runnerOf(next.launch))) break;
+    expect(earlier.push(next)).toBeLessThan(10);
+    writeFileSync(gate, '');
+    await driver.exit(next.launch);
+  }
+  await expect.poll(() => next.attempt.log()).toEqual([expect.stringMatching(/^[\da-f-]{36}$/)]);
+  for (const { launch } of earlier) await driver.compute.stop(launch).then(() => driver.compute.remove(launch));
+  writeFileSync(gate, '');
+  expect((await driver.exit(next.launch)).reason).toBe('COMPLETED');
+  expect([next.attempt.log(), first.attempt.log()]).toEqual([[expect.not.stringContaining(mark)], [mark, daemon]]);
+
+  await driver.compute.close();
+  await expect.poll(() => stillRunning([runnerOf(next.launch)])).toEqual([]);
+});
+
 test('a runner that cannot start at all says why', async () => {
   const driver = await worker({ runnerPath: join(home, 'missing.js') });
   const message = expect.stringMatching(/^Its runner failed: .*missing\.js/);

@@ -55,7 +55,10 @@ export async function deleteRun(run: Run): Promise<void> {
 }
 
 async function killRuns(folder: string): Promise<void> {
-  await Promise.all(currentRuns(folder).map((run) => run.kill()));
+  const runs = currentRuns(folder);
+  // The runner first, and in the way that keeps it from going on to another run.
+  for (const run of runs) run.askToStop('SIGKILL');
+  await Promise.all(runs.map((run) => run.kill()));
 }
 
 async function destroy(discarded: string): Promise<void> {

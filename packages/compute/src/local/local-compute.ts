@@ -25,6 +25,7 @@ import {
 import { GpuPool } from './gpu-pool.ts';
 import { nextRun } from './restarts.ts';
 import { type History, Run } from './run.ts';
+import { Runners } from './runners.ts';
 import { NO_HISTORY, replicaName, startRun } from './start.ts';
 import { watchAttempts } from './watch.ts';
 
@@ -57,6 +58,7 @@ export class LocalCompute implements Compute {
   readonly #root: string;
   readonly #graceMs: number;
   readonly #gpus: GpuPool;
+  readonly #runners: Runners;
   readonly #unwatch: (() => Promise<void>)[] = [];
 
   constructor(options: LocalComputeOptions) {
@@ -64,6 +66,7 @@ export class LocalCompute implements Compute {
     this.#root = resolve(options.folder);
     this.#graceMs = options.graceMs ?? DEFAULT_GRACE_MS;
     this.#gpus = new GpuPool(this.#root);
+    this.#runners = new Runners(resolve(options.runnerPath));
   }
 
   /** Groups share the one machine, so there is nothing to prepare. */
@@ -126,6 +129,7 @@ export class LocalCompute implements Compute {
   }
 
   async close(): Promise<void> {
+    this.#runners.close();
     await Promise.all(this.#unwatch.splice(0).map((unwatch) => unwatch()));
   }
 
@@ -146,13 +150,13 @@ export class LocalCompute implements Compute {
   }
 
   #start(run: Run, launch: Launch, history: History): Promise<Obstacle | null> {
-    const { gatewayUrl, cacheFolder, volumeStore, runnerPath } = this.#options;
+    const { gatewayUrl, cacheFolder, volumeStore } = this.#options;
     const host = {
       gatewayUrl,
       gatewayFile: this.#publishGateway(),
       cacheFolder: resolve(cacheFolder),
       volumeStore: resolve(volumeStore),
-      runnerPath: resolve(runnerPath),
+      runners: this.#runners,
     };
     return this.#gpus.lend(launch, (gpus) => startRun(run, launch, history, host, gpus));
   }

@@ -27,7 +27,7 @@ export interface RunRecord extends History {
 export const RUN_PARTS = ['record', 'status', 'exit', 'stop', 'ended', 'stderr', 'files'] as const;
 type Part = (typeof RUN_PARTS)[number];
 
-/** One runner process: of a task, or of a replica between two restarts. All that it knows is on disk. */
+/** A runner's work on a task, or on a replica between two restarts. All that it knows is on disk. */
 export class Run {
   readonly folder: string;
   /** `task`, or a replica's number. */
@@ -57,9 +57,10 @@ export class Run {
   }
 
   askToStop(signal: NodeJS.Signals): void {
-    if (existsSync(this.path('ended'))) return;
+    if (this.#isOver()) return;
     if (!this.wasAskedToStop()) claimState(this.path('stop'), signal);
-    const runner = this.record()?.runner;
+    // Again, now that the file is there: a runner that has not seen it may be at another run.
+    const runner = this.#isOver() ? undefined : this.record()?.runner;
     if (runner && isAlive(runner)) sendSignal(runner.pid, signal);
   }
 
@@ -72,8 +73,8 @@ export class Run {
 
   /** Kills the runner and its tree. False if something survives. */
   async kill(): Promise<boolean> {
-    const record = this.record();
-    if (!record || existsSync(this.path('ended'))) return true;
+    const record = this.#isOver() ? null : this.record();
+    if (!record) return true;
     const command = this.status()?.command;
     return new ProcessTree(record.mark, [record.runner, ...(command ? [command] : [])]).kill();
   }
@@ -84,9 +85,13 @@ export class Run {
     if (ended) return ended;
     const runner = this.record()?.runner;
     const overdue = Date.now() >= (this.forceAt(graceMs) ?? Number.POSITIVE_INFINITY);
-    if ((runner && isAlive(runner) && !overdue) || !(await this.kill())) return null;
+    if ((runner && isAlive(runner) && !overdue && !this.#isOver()) || !(await this.kill())) return null;
     const exit = exitReportSchema.safeParse(readState(this.path('exit'))).data ?? this.#vanished();
     return claimState(this.path('ended'), exit) ? exit : (readState(this.path('ended')) ?? exit);
+  }
+
+  #isOver(): boolean {
+    return this.status()?.isDone === true || existsSync(this.path('ended'));
   }
 
   #vanished(): ExitReport {

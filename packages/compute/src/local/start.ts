@@ -1,23 +1,17 @@
-import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
-import { closeSync, mkdirSync, openSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import type { Launch } from '../compute.ts';
-import { MARK_VARIABLE, processTable } from '../processes/tree.ts';
 import { NO_GPUS, type RunnerSettings, toRunnerVariables } from '../runner-settings.ts';
 import { claimState } from '../state-files.ts';
-import { buildVariables } from '../variables.ts';
 import { currentRuns, TASK_SLOT } from './attempts.ts';
 import type { History, Run, RunRecord } from './run.ts';
+import type { Runners } from './runners.ts';
 
 export type Host = Pick<RunnerSettings, 'gatewayUrl' | 'gatewayFile' | 'cacheFolder' | 'volumeStore'> & {
-  runnerPath: string;
+  runners: Runners;
 };
 
 export const NO_HISTORY: History = { restarts: 0, streak: 0, lastExit: null };
-
-/** Becomes the runner, under the same pid, when it is told to. Ends if its parent hangs up or dies first. */
-const GATE = 'read -r go && exec "$@" </dev/null';
 
 export function replicaName(attempt: string, slot: string): string {
   return `${attempt}-${slot}`;
@@ -38,9 +32,9 @@ function claim(run: Run, record: RunRecord): boolean {
  * a caller dies, there is neither a runner without a record nor a record whose runner is still to come.
  */
 export async function startRun(run: Run, launch: Launch, history: History, host: Host, gpus: string[]): Promise<void> {
-  const { runnerPath, ...shared } = host;
+  const { runners, ...shared } = host;
   const mark = randomUUID();
-  const settings = toRunnerVariables({
+  const variables = toRunnerVariables({
     ...shared,
     token: launch.token,
     folder: run.path('files'),
@@ -52,23 +46,13 @@ export async function startRun(run: Run, launch: Launch, history: History, host:
     replica: run.slot === TASK_SLOT ? undefined : replicaName(launch.name, run.slot),
   });
   mkdirSync(run.folder, { recursive: true, mode: 0o700 });
-  const stderr = openSync(run.path('stderr'), 'a');
-  const gate = spawn('/bin/sh', ['-c', GATE, 'slipway-runner', process.execPath, runnerPath], {
-    cwd: '/',
-    env: { ...buildVariables(), ...settings, [MARK_VARIABLE]: mark },
-    detached: true,
-    stdio: ['pipe', 'ignore', stderr],
-  });
-  closeSync(stderr);
-  gate.unref();
-  if (gate.pid === undefined) throw (await once(gate, 'error'))[0];
-  // A gate that was killed meanwhile is found out like any other dead runner.
-  gate.stdin?.on('error', () => {});
+  const [stopFile, errorFile] = [run.path('stop'), run.path('stderr')];
+  const runner = runners.takeIdle() ?? (await runners.start(errorFile));
+  let isClaimed = false;
   try {
-    const runner = { pid: gate.pid, started: processTable.find(gate.pid)?.started ?? '' };
-    if (claim(run, { ...history, group: launch.group, runner, mark, gpus, startedAt: Date.now() }))
-      gate.stdin?.write('go\n');
+    isClaimed = claim(run, { ...history, group: launch.group, runner: runner.id, mark, gpus, startedAt: Date.now() });
   } finally {
-    gate.stdin?.end();
+    if (isClaimed) runner.assign({ variables, mark, stopFile, errorFile });
+    else runner.dismiss();
   }
 }

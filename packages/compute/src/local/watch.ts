@@ -3,7 +3,6 @@ import { connect, type Socket } from 'node:net';
 import { DRAFT_SUFFIX } from '../state-files.ts';
 import { attemptFolder, attemptNames, currentRuns, TASK_SLOT } from './attempts.ts';
 import { nextRun } from './restarts.ts';
-import type { Run } from './run.ts';
 
 /** For the moments when a runner has no lifeline: just after its start and just before its end. */
 const RECHECK_MS = 25;
@@ -25,6 +24,12 @@ function watchFolder(folder: string, onChange: () => void): () => void {
     watcher?.close();
     clearInterval(timer);
   };
+}
+
+interface Look {
+  phase: string;
+  due: number | null;
+  isTask?: boolean;
 }
 
 /** Follows one attempt: its files, the lifelines of its runners, and the times at which a restart or a kill is due. */
@@ -73,7 +78,7 @@ class AttemptWatch {
     this.#queued = false;
     this.#filesChanged = false;
     // The caller's own look at the attempt meets the same error, and can report it.
-    const looks = await this.#lookAtAll().catch(() => [{ phase: 'unreadable', due: Date.now() + FALLBACK_MS }]);
+    const looks = await this.#lookAtAll().catch((): Look[] => [{ phase: 'unreadable', due: Date.now() + FALLBACK_MS }]);
     if (this.#closed) return;
 
     clearTimeout(this.#timer);
@@ -81,24 +86,30 @@ class AttemptWatch {
     if (Number.isFinite(due)) this.#timer = setTimeout(() => this.#queueReview(), Math.max(due - Date.now(), 1));
     const before = this.#seen;
     this.#seen = looks.map(({ phase }) => phase).join();
-    if (filesChanged || this.#seen !== before) this.#announce();
+    // All that a task's files tell is in its phase, and whoever starts it knows that it is pending.
+    const isService = looks.some((look) => !look.isTask);
+    const hasMoved = this.#seen !== before && (isService || this.#seen !== 'pending');
+    if ((filesChanged && isService) || hasMoved) this.#announce();
   }
 
-  async #lookAtAll(): Promise<{ phase: string; due: number | null }[]> {
+  async #lookAtAll(): Promise<Look[]> {
     return Promise.all(
       currentRuns(this.#folder).map(async (run) => {
         const exit = await run.settle(this.#graceMs);
-        if (!exit)
-          return { phase: 'running', due: this.#hold(run) ? run.forceAt(this.#graceMs) : Date.now() + RECHECK_MS };
-        const restartAt = run.slot === TASK_SLOT ? 0 : nextRun(run, exit).at;
-        return restartAt > Date.now() ? { phase: 'waiting', due: restartAt } : { phase: 'ended', due: null };
+        const isTask = run.slot === TASK_SLOT;
+        if (!exit) {
+          const status = run.status();
+          const due = this.#hold(status?.lifeline) ? run.forceAt(this.#graceMs) : Date.now() + RECHECK_MS;
+          return { phase: status?.command ? 'running' : 'pending', due, isTask };
+        }
+        const restartAt = isTask ? 0 : nextRun(run, exit).at;
+        return restartAt > Date.now() ? { phase: 'waiting', due: restartAt } : { phase: 'ended', due: null, isTask };
       }),
     );
   }
 
   /** The kernel closes the connection when the runner ends, however it ends and whoever started it. */
-  #hold(run: Run): boolean {
-    const port = run.status()?.lifeline;
+  #hold(port: number | undefined): boolean {
     if (!port || this.#closed) return false;
     if (this.#lifelines.has(port)) return true;
     let connected = false;
@@ -144,6 +155,7 @@ export function watchAttempts(root: string, graceMs: number, onChange: (attempt:
   };
   const unwatch = watchFolder(root, scan);
   scan();
+  for (const name of watches.keys()) onChange(name);
   return async () => {
     unwatch();
     await Promise.all([...watches.values()].map((attempt) => attempt.close()));

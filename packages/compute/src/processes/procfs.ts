@@ -38,10 +38,13 @@ function bytesIn(path: string, lines: RegExp): number | null {
 const resident = (pid: number): number => bytesIn(`${pid}/status`, /^VmRSS:\s+(\d+)/gm) ?? 0;
 const held = (pid: number): number => bytesIn(`${pid}/smaps_rollup`, /^Pss_(?:Anon|Shmem):\s+(\d+)/gm) ?? resident(pid);
 
+const allPids = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
+
 export const procfsTable: ProcessTable = {
   find,
+  pids: allPids,
   list(skip) {
-    const pids = new Set(readdirSync('/proc').map(Number).filter(Number.isInteger));
+    const pids = new Set(allPids());
     for (const pid of skip) if (!pids.delete(pid)) skip.delete(pid);
     return [...pids].flatMap((pid) => find(pid) ?? []);
   },

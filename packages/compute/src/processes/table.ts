@@ -15,6 +15,8 @@ export interface ProcessInfo extends ProcessId {
 /** The machine's processes. Zombies count as gone. */
 export interface ProcessTable {
   find(pid: number): ProcessInfo | null;
+  /** All pids, where that is much cheaper than `list`. */
+  pids?(): number[];
   /** May leave out the pids in `skip` unread. It deletes from `skip` those that have ended. */
   list(skip: Set<number>): ProcessInfo[];
   /** Those of `pids` that were started with `NAME=value` in their environment. */

@@ -11,6 +11,8 @@ export const MARK_VARIABLE = 'SLIPWAY_TREE';
 
 const RECHECK_MS = 10;
 const KILL_PATIENCE_MS = 2000;
+/** Too short for the system to go through all pids and give one out again. */
+const YOUTH_MS = 2000;
 
 export function isAlive({ pid, started }: ProcessId): boolean {
   return processTable.find(pid)?.started === started;
@@ -35,11 +37,18 @@ export class ProcessTree {
   readonly #strangers = new Set<number>();
   #known = new Map<number, string>();
   #sessions = new Set<number>();
+  #elders = { pids: [] as number[], at: 0 };
 
   constructor(mark: string, known: ProcessId[] = [], table: ProcessTable = processTable) {
     this.#mark = `${MARK_VARIABLE}=${mark}`;
     this.#table = table;
     for (const { pid, started } of known) this.#known.set(pid, started);
+  }
+
+  /** Call before the tree has a process. If it is short-lived, ending it then need not read every other one. */
+  noteElders(): void {
+    this.#elders = { pids: this.#table.pids?.().filter((pid) => pid !== process.pid) ?? [], at: performance.now() };
+    for (const pid of this.#elders.pids) this.#strangers.add(pid);
   }
 
   /** Adds a process that the caller has just started in a session of its own. It may have ended already. */
@@ -94,16 +103,17 @@ export class ProcessTree {
   signal(signal: NodeJS.Signals): number {
     // A process caught in the middle of exec shows no environment, so earlier verdicts are not final.
     this.#strangers.clear();
+    if (performance.now() - this.#elders.at < YOUTH_MS) for (const pid of this.#elders.pids) this.#strangers.add(pid);
     const members = this.members();
     for (const { pid } of members) sendSignal(pid, signal);
     return members.length;
   }
 
-  /** Asks every process to end, and kills what is left when `inGrace` turns false. */
-  async end(inGrace: () => boolean): Promise<void> {
-    if (this.signal('SIGTERM') === 0) return;
+  /** Asks every process to end, and kills what is left when `inGrace` turns false. False if something survives. */
+  async end(inGrace: () => boolean): Promise<boolean> {
+    if (this.signal('SIGTERM') === 0) return true;
     while (inGrace() && this.members().length > 0) await delay(RECHECK_MS);
-    await this.kill();
+    return this.kill();
   }
 
   /** False if something survives, as a process stuck in a driver or on a dead mount does. */
