@@ -12,7 +12,7 @@ const SWEEPS_PER_CLEARING = 240;
 
 /** The safety net: progress comes from events, and this makes up for any that were lost. */
 async function sweep(core: Core, compute: Compute, round: number): Promise<void> {
-  await core.doorbell.ring(await findUnsettled(core.db));
+  await core.doorbell.enqueue(await findUnsettled(core.db));
   await forgetExpiredSessions(core.db);
   const orphans = await collectOrphans(core, compute);
   if (orphans.length > 0) core.log.info({ orphans }, 'removed attempts that nothing accounts for');

@@ -1,8 +1,10 @@
 import type { Compute } from '@slipway/compute';
 import { type Core, openCore } from '@slipway/core/core';
+import type { Ring } from '@slipway/core/queue/doorbell';
 import { workloadIdOf } from '@slipway/core/workloads/reconcile';
 import type { RunningService, ServiceContext } from '@slipway/service';
 import pMap from 'p-map';
+import { Inbox } from './inbox.ts';
 import { Passes } from './passes.ts';
 import { createReconcilers } from './reconcilers.ts';
 import { lostBlobFinder } from './storage.ts';
@@ -24,6 +26,14 @@ async function refreshServices({ db }: Core, passes: Passes): Promise<void> {
   );
 }
 
+/**
+ * Whether two workers may have a pass over it at once, which only the queue prevents. Runs and admissions lock their
+ * rows, and a step's writes are guarded by its version. Only these come by the thousand.
+ */
+function mayOverlap({ subject, id, at }: Ring): boolean {
+  return !at && (subject === 'run' || subject === 'admission' || (subject === 'workload' && id.startsWith('step-')));
+}
+
 export async function startWorker(context: ServiceContext, compute: Compute): Promise<RunningService> {
   const core = await openCore(context);
   const passes = new Passes(
@@ -31,6 +41,8 @@ export async function startWorker(context: ServiceContext, compute: Compute): Pr
     createReconcilers(core, compute, lostBlobFinder(core, context.settings)),
     context.metrics,
   );
+  const inbox = new Inbox((ring) => passes.run(ring));
+  core.doorbell.answerHere((ring) => mayOverlap(ring) && inbox.take(ring));
   await compute.watch((attempt) => void core.doorbell.ring([{ subject: 'workload', id: workloadIdOf(attempt) }]));
   await refreshServices(core, passes);
 
@@ -42,6 +54,7 @@ export async function startWorker(context: ServiceContext, compute: Compute): Pr
     async close() {
       closing.abort();
       await Promise.all([stopListening(), sweeping]);
+      await core.doorbell.enqueue(await inbox.close());
       passes.close();
       await compute.close();
       await core.close();

@@ -8,7 +8,7 @@ import { Books } from './books.ts';
 import { decide } from './decide.ts';
 import { explain } from './explain.ts';
 import { MAX_ADMISSIONS, type Plan, planAdmissions } from './plan.ts';
-import { lockScene, type Queued, readCapacity, termsOf } from './scene.ts';
+import { isAnythingToDecide, lockScene, type Queued, readCapacity, termsOf } from './scene.ts';
 
 /** The numbers, if `resources` could not fit even if nothing else ran. */
 export async function whyNeverFits(
@@ -75,8 +75,9 @@ async function recordLoans(change: Change, plan: Plan): Promise<void> {
 }
 
 /** Admits what fits of a group's waiting work. Reservations commit under the group's lock, so no two passes both take the last GPU. */
-export function admitWaiting(core: Core, groupId: string): Promise<void> {
-  return transact(core, async (change) => {
+export async function admitWaiting(core: Core, groupId: string): Promise<void> {
+  if (!(await isAnythingToDecide(core.db))) return;
+  await transact(core, async (change) => {
     const { db } = change;
     const { scene, queued } = await lockScene(db, groupId);
     const plan = planAdmissions(scene);

@@ -3,7 +3,7 @@ import type { Group, Queries, Workload } from '@slipway/db';
 import type { Resources } from '@slipway/specs';
 import { StaleError } from '../change.ts';
 import { groupSpecOf } from '../groups/spec.ts';
-import { readSettings } from '../settings/read.ts';
+import { readSettings, withDefaults } from '../settings/read.ts';
 import { totalOf } from '../workloads/workload.ts';
 import { type Limits, quotasOf, RESOURCES, toLimits } from './amounts.ts';
 import type { GroupTerms, Holding } from './books.ts';
@@ -24,12 +24,20 @@ export async function readCapacity(db: Queries): Promise<Limits> {
   return toLimits((await readSettings(db)).capacity);
 }
 
+/** Needs no lock: whatever commits after this look rings for itself. */
+export async function isAnythingToDecide(db: Queries): Promise<boolean> {
+  const rows = await db.$queryRaw<unknown[]>`
+    SELECT 1 WHERE EXISTS (SELECT FROM "Workload" WHERE state = 'WAITING')
+      OR EXISTS (SELECT FROM "Reservation" WHERE "endedAt" IS NULL AND borrowed)`;
+  return rows.length > 0;
+}
+
 /** Without a capacity and without borrowing, no group's work depends on another's. */
 async function readSharing(db: Queries): Promise<{ capacity: Limits; isShared: boolean }> {
-  const capacity = await readCapacity(db);
-  const [{ lends }] = await db.$queryRaw<[{ lends: boolean }]>`
-    SELECT EXISTS (SELECT FROM "Group" WHERE spec->'borrowLimit' <> '{}')
+  const [{ lends, settings }] = await db.$queryRaw<[{ lends: boolean; settings: unknown }]>`
+    SELECT (SELECT spec FROM "Settings") AS settings, EXISTS (SELECT FROM "Group" WHERE spec->'borrowLimit' <> '{}')
       OR EXISTS (SELECT FROM "Reservation" WHERE "endedAt" IS NULL AND borrowed) AS lends`;
+  const capacity = toLimits(withDefaults(settings).capacity);
   return { capacity, isShared: lends || RESOURCES.some((resource) => capacity[resource] !== undefined) };
 }
 
@@ -41,11 +49,12 @@ async function lockGroups(db: Queries, groupId: string): Promise<{ groups: Group
   if (isShared) {
     await db.$executeRaw`SELECT FROM "Group" g
       WHERE EXISTS (SELECT FROM "Workload" WHERE state = 'WAITING' AND "groupId" = g.id) ORDER BY id FOR NO KEY UPDATE`;
-  } else await lockGroup(db, groupId);
+  }
+  const own = isShared ? undefined : await lockGroup(db, groupId);
   const now = await readSharing(db);
   if (now.isShared && !isShared) throw new StaleError('Groups began to share meanwhile.');
+  if (!isShared) return { groups: own ? [own] : [], capacity: now.capacity };
   const groups = await db.group.findMany({
-    where: isShared ? {} : { id: groupId },
     orderBy: [{ servedAt: { sort: 'asc', nulls: 'first' } }, { createdAt: 'asc' }],
   });
   return { groups, capacity: now.capacity };

@@ -19,6 +19,7 @@ const CONNECT_PATIENCE_MS = 60_000;
 export class Doorbell {
   readonly #backend: Backend;
   readonly #log: Logger;
+  #takeHere: (ring: Ring) => boolean = () => false;
 
   private constructor(backend: Backend, log: Logger) {
     this.#backend = backend;
@@ -38,7 +39,17 @@ export class Doorbell {
   }
 
   /** Never rejects: what was committed stands, whether or not the queue took the ring. */
-  async ring(rings: readonly Ring[]): Promise<void> {
+  ring(rings: readonly Ring[]): Promise<void> {
+    return this.enqueue(rings.filter((ring) => !this.#takeHere(ring)));
+  }
+
+  /** From now on, `take` is offered each ring of this process, and only those that it refuses go to the queue. */
+  answerHere(take: (ring: Ring) => boolean): void {
+    this.#takeHere = take;
+  }
+
+  /** As `ring`, but for whichever worker is free. */
+  async enqueue(rings: readonly Ring[]): Promise<void> {
     if (rings.length === 0) return;
     const jobs = rings.map(({ subject, id, at }) => ({
       name: subject,

@@ -62,17 +62,18 @@ export async function beginAttempt(change: Change, workload: Workload, borrowed:
     startedAt: null,
     passedBy: 0,
   });
-  const number = (await change.db.attempt.count({ where: { workloadId } })) + 1;
-  const attemptId = `${workloadId}-${number}`;
-  await change.db.attempt.create({ data: { id: attemptId, workloadId, number, admittedAt: now } });
-  const [owners] = await change.db.$queryRaw<[{ groupName: string; projectName: string; username: string }]>`
-    SELECT g.name AS "groupName", p.name AS "projectName", u.username FROM "Group" g, "Project" p, "User" u
-    WHERE g.id = ${groupId} AND p.id = ${projectId} AND u.id = ${userId}`;
-  const names = { ...owners, workloadName: workload.name, instanceType: specOf(workload).instanceType };
-  const amounts = { ...totalOf(workload), replicas: workload.replicas };
-  await change.db.reservation.create({
-    data: { workloadId, attemptId, kind, groupId, projectId, userId, ...names, ...amounts, borrowed, startedAt: now },
-  });
+  const { millicores, memoryBytes, gpus } = totalOf(workload);
+  await change.db.$executeRaw`
+    WITH attempt AS (
+      INSERT INTO "Attempt" (id, "workloadId", number, "admittedAt")
+      SELECT ${workloadId}::text || '-' || count(*) + 1, ${workloadId}, count(*) + 1, ${now} FROM "Attempt" WHERE "workloadId" = ${workloadId}
+      RETURNING id)
+    INSERT INTO "Reservation" (
+      "workloadId", "attemptId", kind, "groupId", "projectId", "userId", "groupName", "projectName", username,
+      "workloadName", "instanceType", millicores, "memoryBytes", gpus, replicas, borrowed, "startedAt")
+    SELECT ${workloadId}, attempt.id, ${kind}::"WorkloadKind", g.id, p.id, u.id, g.name, p.name, u.username,
+      ${workload.name}, ${specOf(workload).instanceType}, ${millicores}, ${memoryBytes}, ${gpus}, ${workload.replicas}, ${borrowed}, ${now}
+    FROM attempt, "Group" g, "Project" p, "User" u WHERE g.id = ${groupId} AND p.id = ${projectId} AND u.id = ${userId}`;
   change.ring('workload', workloadId);
 }
 
@@ -108,7 +109,7 @@ export async function endAttempt(change: Change, workload: Workload, attempt: At
     where: { workloadId: workload.id, endedAt: null },
     data: { endedAt: finishedAt },
   });
-  await change.db.replica.deleteMany({ where: { workloadId: workload.id } });
+  if (workload.type === 'SERVICE') await change.db.replica.deleteMany({ where: { workloadId: workload.id } });
   change.ring('admission', workload.groupId);
 }
 

@@ -1,4 +1,4 @@
-import type { Compute, Launch } from '@slipway/compute';
+import type { AttemptRef, Compute, Launch } from '@slipway/compute';
 import type { Attempt, Workload } from '@slipway/db';
 import type { Change } from '../change.ts';
 
@@ -9,7 +9,9 @@ export interface Pass {
   /** Those that have ended. */
   earlierAttempts: Attempt[];
   compute: Compute;
-  launch: Launch;
+  ref: AttemptRef;
+  /** Most passes start nothing, and need not read all this. */
+  launch(): Promise<Launch>;
   /** Commits what the pass found, unless the workload changed since it was read. Then another pass follows and this returns false. */
   commit(write: (change: Change) => Promise<unknown>): Promise<boolean>;
 }

@@ -26,10 +26,10 @@ function standingOf(replicas: ReplicaStatus[], rows: Replica[]): Pick<Workload, 
 }
 
 export async function reconcileService(pass: Pass, known: Replica[]): Promise<void> {
-  const { workload, attempt, compute, launch } = pass;
+  const { workload, attempt, compute, ref } = pass;
   if (workload.state === 'STOPPING') {
-    if (!(await compute.stop(launch))) return;
-    await compute.remove(launch);
+    if (!(await compute.stop(ref))) return;
+    await compute.remove(ref);
     await pass.commit((change) =>
       endAttempt(change, workload, attempt, { state: 'CANCELLED', reason: 'CANCELLED', message: workload.message }),
     );
@@ -37,13 +37,13 @@ export async function reconcileService(pass: Pass, known: Replica[]): Promise<vo
   }
 
   const readinessPath = specOf(workload).readiness?.path ?? '/';
-  const replicas = await compute.syncService({ ...launch, replicas: workload.replicas, readinessPath });
+  const replicas = await compute.syncService({ ...(await pass.launch()), replicas: workload.replicas, readinessPath });
   const hasServed = attempt.readyAt !== null || replicas.some((replica) => replica.ready);
 
   // A server that has served is restarted for as long as it takes. One that never did would only fail the same way again.
   const crash = hasServed ? null : replicas.map(crashOf).find(Boolean);
   if (crash) {
-    await compute.remove(launch);
+    await compute.remove(ref);
     const { reason, message, exitCode } = crash;
     const ending = {
       state: 'FAILED' as const,

@@ -34,7 +34,7 @@ function endingOf({ workload, earlierAttempts }: Pass, exit: ExitReport): Ending
 }
 
 async function finish(pass: Pass, exit: ExitReport): Promise<void> {
-  const { workload, attempt, compute, launch } = pass;
+  const { workload, attempt, compute, ref } = pass;
   const ending = endingOf(pass, exit);
   const committed = await pass.commit(async (change) => {
     await endAttempt(change, workload, attempt, ending);
@@ -47,12 +47,12 @@ async function finish(pass: Pass, exit: ExitReport): Promise<void> {
       );
     }
     // A result is what one attempt made. Only a failure keeps what earlier ones left.
-    if (ending.state === 'SUCCEEDED') {
+    if (ending.state === 'SUCCEEDED' && attempt.number > 1) {
       await change.db.output.deleteMany({ where: { workloadId: workload.id, attempt: { lt: attempt.number } } });
     }
   });
   // Only now: until the result is committed, the compute holds the only record of it.
-  if (committed) await compute.remove(launch);
+  if (committed) await compute.remove(ref);
 }
 
 function exitNow(reason: ExitReport['reason'], message: string): ExitReport {
@@ -62,17 +62,17 @@ function exitNow(reason: ExitReport['reason'], message: string): ExitReport {
 const vanished = (): ExitReport => exitNow('INTERRUPTED', 'It vanished from the compute.');
 
 export async function reconcileTask(pass: Pass): Promise<void> {
-  const { workload, attempt, compute, launch } = pass;
+  const { workload, attempt, compute, ref } = pass;
   const stopping = workload.state === 'STOPPING';
-  if (stopping && !(await compute.stop(launch))) return;
+  if (stopping && !(await compute.stop(ref))) return;
 
-  const status = await compute.inspectTask(launch);
+  const status = await compute.inspectTask(ref);
   if (status.phase === 'exited') return finish(pass, status.exit);
   if (stopping) return finish(pass, vanished());
   if (status.phase === 'absent' && attempt.startedAt) return finish(pass, vanished());
 
   // Asked again for as long as it has not started, so that the compute restores what was deleted meanwhile.
-  const refused = status.phase === 'running' || attempt.startedAt ? null : await compute.startTask(launch);
+  const refused = status.phase === 'running' || attempt.startedAt ? null : await compute.startTask(await pass.launch());
   const { reason = null, message = null } = refused ?? ((status.phase === 'pending' && status.obstacle) || {});
   if (reason === 'VOLUME' && Date.now() - attempt.admittedAt.getTime() > VOLUME_PATIENCE_MS) {
     const fix = 'To do without it, name only the volumes that are needed.';

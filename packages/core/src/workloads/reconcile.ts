@@ -16,28 +16,30 @@ export function workloadIdOf(attemptId: string): string {
 
 /** Rereads a workload, looks at the compute, and takes one step that is safe to repeat. */
 export async function reconcileWorkload(core: Core, compute: Compute, id: string): Promise<void> {
-  const workload = await core.db.workload.findUnique({
-    where: { id },
-    include: { group: true, replicaStates: true, attempts: true },
-  });
-  const attempt = workload?.attempts.find(({ finishedAt }) => !finishedAt);
-  if (workload && attempt && ADMITTED_STATES.includes(workload.state)) {
+  const { db } = core;
+  const workload = await db.workload.findUnique({ where: { id } });
+  const isAdmitted = workload && ADMITTED_STATES.includes(workload.state);
+  const attempts = isAdmitted ? await db.attempt.findMany({ where: { workloadId: id } }) : [];
+  const attempt = attempts.find(({ finishedAt }) => !finishedAt);
+  if (workload && attempt) {
+    const group = await db.group.findUniqueOrThrow({ where: { id: workload.groupId } });
+    const ref = { name: attempt.id, group: group.name };
     const pass: Pass = {
       workload,
       attempt,
-      earlierAttempts: workload.attempts.filter((other) => other !== attempt),
+      earlierAttempts: attempts.filter((other) => other !== attempt),
       compute,
-      launch: {
-        name: attempt.id,
-        group: workload.group.name,
+      ref,
+      launch: async () => ({
+        ...ref,
         token: attemptToken(core.keys, attempt.id),
         resources: resourcesOf(workload),
         placement: specOf(workload).placement,
         image: specOf(workload).containerImage,
         registryLogin: await revealPullLogin(core, specOf(workload).registryLogin),
-        volumes: await mountsFor(core.db, workload.group.name, specOf(workload)),
-        groupLimits: limitsOf(workload.group, await findGpuResources(core.db)),
-      },
+        volumes: await mountsFor(db, group.name, specOf(workload)),
+        groupLimits: limitsOf(group, await findGpuResources(db)),
+      }),
       commit: (write) =>
         transact(core, async (change) => {
           const current = await change.db.workload.findUnique({ where: { id }, select: { version: true } });
@@ -49,10 +51,11 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
           return true;
         }),
     };
-    await (workload.type === 'TASK' ? reconcileTask(pass) : reconcileService(pass, workload.replicaStates));
+    if (workload.type === 'TASK') await reconcileTask(pass);
+    else await reconcileService(pass, await db.replica.findMany({ where: { workloadId: id } }));
   }
   if (workload?.ownerId !== null) return;
-  const { count } = await core.db.workload.deleteMany({ where: { id, state: { notIn: LIVE_STATES } } });
+  const { count } = await db.workload.deleteMany({ where: { id, state: { notIn: LIVE_STATES } } });
   if (count > 0) await core.doorbell.ring([{ subject: 'storage', id: workload.projectId }]);
 }
 

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { Mount, MountRole } from '@slipway/db';
+import type { MountRole } from '@slipway/db';
 import {
   outputReportSchema,
   type RunnerPlan,
@@ -9,8 +9,8 @@ import {
   validate,
 } from '@slipway/specs';
 import { storeBlob } from '../artifacts/blobs.ts';
-import { checkFiles, filesOfTree, internTree } from '../artifacts/trees.ts';
-import { readValues } from '../artifacts/values.ts';
+import { checkFiles, internTree } from '../artifacts/trees.ts';
+import { readSmallFiles, readValues } from '../artifacts/values.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { notFound } from '../errors.ts';
@@ -20,12 +20,9 @@ import type { Runner } from './attempt-token.ts';
 import { notifyOwner, transition } from './lifecycle.ts';
 import { specOf } from './workload.ts';
 
-function placed({ path, isFolder }: Mount, file: StagedFile): StagedFile {
-  if (!isFolder) return { ...file, path };
-  return { ...file, path: path ? `${path}/${file.path}` : file.path };
-}
-
-export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runner): Promise<RunnerPlan> {
+export async function planFor(core: Core, { workload, admittedAt }: Runner): Promise<RunnerPlan> {
+  const { db, keys } = core;
+  const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
   const {
     command,
     env,
@@ -35,18 +32,14 @@ export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runn
     readiness,
     time = workload.createdAt.toISOString(),
   } = specOf(workload);
-  const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
   const { values, masked } = await resolveEnv(db, keys, project, env);
   const { variables, ...volumes } = await planVolumes(db, specOf(workload), admittedAt);
-  const mounts = await db.mount.findMany({ where: { workloadId: workload.id } });
-  async function staged(role: MountRole): Promise<StagedFile[]> {
-    const ofRole = mounts.filter((mount) => mount.role === role);
-    return (
-      await Promise.all(
-        ofRole.map(async (mount) => (await filesOfTree(db, mount.treeId)).map((file) => placed(mount, file))),
-      )
-    ).flat();
-  }
+  const files = await db.$queryRaw<(StagedFile & { role: MountRole })[]>`
+    SELECT role, digest, size::float8, executable,
+      CASE WHEN NOT "isFolder" THEN m.path WHEN m.path = '' THEN f.path ELSE m.path || '/' || f.path END AS path
+    FROM "Mount" m JOIN "TreeFile" f USING ("treeId") WHERE "workloadId" = ${workload.id} ORDER BY path`;
+  const staged = (wanted: MountRole): StagedFile[] =>
+    files.flatMap(({ role, ...file }) => (role === wanted ? file : []));
   const isTask = workload.type === 'TASK';
   return {
     type: isTask ? 'task' : 'service',
@@ -61,9 +54,10 @@ export async function planFor({ db, keys }: Core, { workload, admittedAt }: Runn
     serverEnv,
     masked,
     environment,
-    source: await staged('SOURCE'),
-    inputs: await staged('INPUT'),
-    model: await staged('MODEL'),
+    source: staged('SOURCE'),
+    inputs: staged('INPUT'),
+    model: staged('MODEL'),
+    contents: await readSmallFiles(core, files),
     ...volumes,
     gpus: workload.gpus,
     timeoutSeconds,

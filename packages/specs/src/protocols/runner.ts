@@ -70,6 +70,8 @@ export interface RunnerPlan {
   inputs: StagedFile[];
   /** Paths are relative to the model's folder. */
   model: StagedFile[];
+  /** The bytes of some small ones of all those, in base64 by digest, which saves a call for each. */
+  contents?: Record<string, string>;
   /** Each goes to `$SLIPWAY_VOLUMES/<name>`. */
   volumes: PlannedVolume[];
   /** The id of the group's persistent folder, which goes to `$SLIPWAY_SHARED`. */
