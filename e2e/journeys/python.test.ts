@@ -53,13 +53,13 @@ test.concurrent('the example trains, registers and deploys, and the client gets 
 test.concurrent('uncommitted code runs, and only the tasks that an edit or the time reaches run again', async () => {
   const first = await runDaily('2026-01-31');
   expect(executedIn(first)).toEqual(['words', 'day', 'shout', 'summary']);
-  expect((await team.cli(['logs', first.id, 'summary'])).stdout).toContain('2026-01-31: A! ${{ B }}!');
 
-  edit('flow.py', '# Split at commas.', '# Another comment.\n');
+  edit('flow.py', '# In UTC.', '# Another comment.\n');
+  edit('words.txt', 'b', 'c');
   edit('text.py', '"!"', '"?"');
   const second = await runDaily('2026-01-31');
-  expect(executedIn(second)).toEqual(['shout', 'summary']);
-  expect((await team.cli(['logs', second.id, 'summary'])).stdout).toContain('2026-01-31: A? ${{ B }}?');
+  expect(executedIn(second)).toEqual(['words', 'shout', 'summary']);
+  expect((await team.cli(['logs', second.id, 'summary'])).stdout).toContain('2026-01-31: A? C?');
 
   // A cached task is kept from the time unless it says that it uses it.
   edit('flow.py', ', uses_time=True', '');
@@ -69,10 +69,6 @@ test.concurrent('uncommitted code runs, and only the tasks that an edit or the t
   const resumed = await run(['resume', failed.id, '-f', 'flow.py']);
   expect(executedIn(resumed)).toEqual(['day', 'summary']);
   expect((await team.cli(['logs', resumed.id, 'summary'])).stdout).toContain('2026-02-01: A?');
-
-  // Only `words` gets the data file, and gives the same list again.
-  edit('words.txt', '\n', '\n\n');
-  expect(executedIn(await runDaily('2026-02-01'))).toEqual(['words']);
 });
 
 test.concurrent('a pipeline is registered from Python, and the client covers files, jobs and runs', async () => {

@@ -31,6 +31,10 @@ async function expectMainJob(program: string, installed: string): Promise<void> 
   await platform.json(['deploy', 'onnx', '--model-uri', `jobs:/${id}/onnx`, '--wait'], { program });
   const request = join(installed, 'examples', 'digits', 'request.json');
   expect((await platform.json(['predict', 'onnx', request], { program })).outputs[0].data).toEqual([7]);
+
+  const flow = join(repository, 'e2e', 'journeys', 'python', 'daily', 'flow.py');
+  expect(await platform.json(['pipeline', 'run', flow, '--wait'], { program })).toMatchObject({ state: 'SUCCEEDED' });
+  expect(existsSync(join(installed, 'packages', 'python', 'pyproject.toml'))).toBe(true);
   expect(existsSync(join(installed, 'infra', 'helmfile.d'))).toBe(true);
 }
 

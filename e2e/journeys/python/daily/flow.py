@@ -6,7 +6,6 @@ from text import emphasised
 
 @slipway.task(cache=True)
 def words() -> list[str]:
-    # Split at commas.
     return Path("words.txt").read_text().strip().split(",")
 
 
@@ -17,6 +16,7 @@ def shout(word: str) -> str:
 
 @slipway.task(files=[], cache=True, uses_time=True)
 def day():
+    # In UTC.
     return slipway.now().date()
 
 

@@ -62,13 +62,14 @@ class Task(Decorated[P, R]):
         return result
 
     def map(
-        self: Task[Concatenate[Item, Rest], R], items: Iterable[Item], /, *args: Rest.args, **kwargs: Rest.kwargs
+        self: Callable[Concatenate[Item, Rest], R], items: Iterable[Item], /, *args: Rest.args, **kwargs: Rest.kwargs
     ) -> list[R]:
         """Calls the task for each item, which is its first argument. Gives the results in the items' order."""
         if Compiling.trace is None:
-            return [self.function(item, *args, **kwargs) for item in items]
+            return [self(item, *args, **kwargs) for item in items]
         from ._graph.tasks import add_fan_out
 
+        assert isinstance(self, Task)
         results: list[R] = add_fan_out(Compiling.trace, self, items, args, kwargs)
         return results
 

@@ -53,7 +53,9 @@ class Project:
 
     def _loaded(self) -> list[tuple[ModuleType, str]]:
         files = ((module, getattr(module, "__dict__", {}).get("__file__")) for module in list(sys.modules.values()))
-        return [(module, file) for module, file in files if isinstance(file, str) and os.path.isabs(file)]
+        return [
+            (module, os.path.normpath(file)) for module, file in files if isinstance(file, str) and os.path.isabs(file)
+        ]
 
     def imported_modules(self) -> list[ModuleType]:
         return [module for module, file in self._loaded() if self.path_of(file)]
