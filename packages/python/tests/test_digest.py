@@ -60,7 +60,7 @@ ALL = "direct constant imported dotted late plugins train relay score given time
 
 
 def digests(folder, flow, files=None):
-    return {name: step["codeDigest"] for name, step in folder.steps(flow, files).items()}
+    return {name: step.get("codeDigest") for name, step in folder.steps(flow, files).items()}
 
 
 def changed_by(folder, flow, files, old, new):
@@ -154,6 +154,12 @@ def test_identical_source_with_different_closures_differs(folder):
     assert len({first, second, third}) == 3
     assert third == same_as_third
     assert "times" in changed_by(folder, flow, {}, "make(2)", "make(5)")
+
+
+def test_an_object_from_another_pipeline_may_be_of_any_class(folder):
+    flow = "\n@task\ndef step(x): return x.f()\n@pipeline\ndef flow(): step(slipway.call_pipeline('p').output())\n"
+    files = {"lib.py": "class Saved:\n    def f(self): return 100\n"}
+    assert changed_by(folder, flow, files, "100", "200") == {"step"}
 
 
 def test_the_order_of_what_runs_on_import_counts(folder):

@@ -88,8 +88,7 @@ class Reach:
         if (is_dynamic or "__globals__" in chain) and self._is_new("everything"):
             self._add_files(self._project.digests)
         if chain[0] in UNPICKLERS and chain[-1] in UNPICKLING and self._is_new("classes"):
-            for source in map(self._project.source, self._project.digests):
-                self.add(statement for statement in source.statements if isinstance(statement.node, ast.ClassDef))
+            self.add(self._project.classes())
 
     def _follow_name(self, source: Source, chain: Chain, is_called: bool) -> None:
         # A package that imports its own submodule would otherwise make the chain longer for ever.
@@ -164,8 +163,9 @@ def code_digests(project: Project, steps: dict[str, Step]) -> dict[str, str]:
     reaches: dict[object, Reach] = {}
     for name, step in steps.items():
         if not (arguments := step.arguments):
-            # Another pipeline may hand back the objects that it was given.
-            portable[name] = frozenset().union(*(portable[parent] for parent in step.spec.get("needs", ())))
+            # Another pipeline may give objects of any class, or hand back those that it was given.
+            handed = (portable[parent] for parent in step.spec.get("needs", ()))
+            portable[name] = frozenset(project.classes() if "pipeline" in step.spec else ()).union(*handed)
             continue
         received = frozenset().union(*(portable[supplier] for supplier in arguments.object_suppliers))
         key = (tuple(arguments.named), tuple(arguments.nested), received)

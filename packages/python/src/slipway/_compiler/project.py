@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import os
 import site
@@ -12,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 
 from .._errors import PipelineError
-from .source import Source
+from .source import Source, Statement
 
 
 class Project:
@@ -50,6 +51,10 @@ class Project:
                 raise PipelineError(f"{path} changed while it was read. Try again.")
             self._sources[path] = Source(path, content)
         return self._sources[path]
+
+    def classes(self) -> list[Statement]:
+        statements = (statement for path in self.digests for statement in self.source(path).statements)
+        return [statement for statement in statements if isinstance(statement.node, ast.ClassDef)]
 
     def _loaded(self) -> list[tuple[ModuleType, str]]:
         files = ((module, getattr(module, "__dict__", {}).get("__file__")) for module in list(sys.modules.values()))
