@@ -205,7 +205,7 @@ test('a called run links to its caller, a waiting step is in the queue, and a vi
   await page.goto(`${team.home}/pipelines/outer`);
   await button(page, 'Delete').click();
   await confirm(page, 'Delete');
-  await expect(page.getByText('1 pipeline', { exact: true })).toBeVisible();
+  await inspect(page, 'pipelines', '1 pipeline');
 });
 
 test('a graph of 1,000 steps draws those in view, and is crossed by keyboard', async ({ page, team }) => {

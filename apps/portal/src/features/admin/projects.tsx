@@ -122,7 +122,7 @@ export function ProjectsTab(): ReactElement {
       columns={columns}
       rowKey={({ name }) => name}
       create={create}
-      empty={<Empty action={create}>A project holds a team's jobs, files, models and deployments.</Empty>}
+      empty={<Empty action={create}>A project holds a team's jobs, pipelines, files, models and deployments.</Empty>}
     />
   );
 }

@@ -29,7 +29,7 @@ const Audit = graphql(
 type AuditEvent = ResultOf<typeof Audit>['auditEvents']['nodes'][number];
 
 const kinds =
-  'Deployment File Group Image InstanceType Invitation Job Model Project Secret Settings SharedSecret Token User Volume'
+  'Deployment File Group Image InstanceType Invitation Job Pipeline Run Model Project Secret Settings SharedSecret Token User Volume'
     .split(' ')
     .map((value) => ({ value, label: humanize(value) }));
 

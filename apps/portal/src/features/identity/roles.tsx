@@ -8,7 +8,7 @@ export const roleOptions = roles.map((value) => ({ value, label: humanize(value)
 
 const powers: Record<Role, string> = {
   VIEWER: "Sees the group's projects, and changes nothing.",
-  MEMBER: 'Runs jobs, deploys models and calls endpoints.',
+  MEMBER: 'Runs jobs and pipelines, deploys models and calls endpoints.',
   ADMIN: "Does what a member does, and manages members, projects and the group's own images.",
 };
 

@@ -80,7 +80,7 @@ export function SecretsPage(): ReactElement {
   return (
     <Page
       title="Secrets"
-      lead="Passwords and keys that jobs and deployments get as environment variables."
+      lead="Passwords and keys that jobs, steps and deployments get as environment variables."
       actions={create}
     >
       <ListTable
