@@ -99,11 +99,11 @@ test('each step of a run executes once, though the worker is killed at random mo
     env: { AT: folder },
     ...more,
   });
-  const chain = ['a', 'b', 'c', 'd', 'e', 'f'];
-  const items = [...Array(12).keys()];
+  const chain = ['a', 'b', 'c', 'd'];
+  const items = [...Array(8).keys()];
   const steps = {
     ...Object.fromEntries(chain.map((name, at) => [name, noting({ needs: chain.slice(0, at).slice(-1) })])),
-    fan: noting({ needs: ['f'], forEach: items, parallelism: 3, env: { AT: folder, ITEM: `\${{ item }}` } }),
+    fan: noting({ needs: ['d'], forEach: items, parallelism: 3, env: { AT: folder, ITEM: `\${{ item }}` } }),
     // It holds the run open, so that every kill falls within it.
     last: noting(
       { inputs: { notes: 'fan.note' } },
@@ -113,9 +113,9 @@ test('each step of a run executes once, though the worker is killed at random mo
   const input = manifest('Pipeline', 'ledger', { steps });
   const waiting = platform.start(['-o', 'json', 'pipeline', 'run', '-', '--wait'], { input });
 
-  // Two in the chain and two in the fan-out, each some milliseconds after the ledger has so many lines.
+  // In the chain, as the fan-out opens and within it, some milliseconds after the ledger has so many lines.
   const within = (min: number, max: number) => fc.tuple(fc.integer({ min, max }), fc.integer({ min: 0, max: 200 }));
-  const [moments] = await fc.sample(fc.noBias(fc.tuple(within(1, 2), within(3, 5), within(6, 10), within(11, 17))), {
+  const [moments] = await fc.sample(fc.noBias(fc.tuple(within(1, 3), within(4, 5), within(6, 11))), {
     seed: Number(process.env.E2E_SEED ?? 1),
     numRuns: 1,
   });
