@@ -119,12 +119,12 @@ test('each step of a run executes once, though the worker is killed at random mo
     seed: Number(process.env.E2E_SEED ?? 1),
     numRuns: 1,
   });
-  for (const [lines, milliseconds] of moments) {
+  const victims = [['worker'], ['worker'], ['worker', 'gateway']];
+  for (const [at, [lines, milliseconds]] of moments.entries()) {
     await expect.poll(() => ledger().length, { interval: 5 }).toBeGreaterThanOrEqual(lines);
     await setTimeout(milliseconds);
-    await crash('worker');
+    await Promise.all(victims[at].map(crash));
   }
-  await crash('gateway');
   writeFileSync(join(folder, 'gate'), '');
 
   const { code, stdout, stderr } = await waiting.ended;

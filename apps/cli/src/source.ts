@@ -32,13 +32,14 @@ export async function sendSource(
 export async function sendSourceOf(
   client: SlipwayClient,
   project: string,
-  { manifest, origin, folder, files }: LocalManifest,
+  { manifest, origin, locate, folder, files }: LocalManifest,
 ): Promise<string | undefined> {
   if (manifest.kind !== 'Job' && manifest.kind !== 'Pipeline') return undefined;
   const { source } = manifest.spec;
   if (source === undefined || isUri(source)) return undefined;
   const content = files ?? resolve(folder, source);
   return sendSource(client, manifest.metadata.project ?? project, content).catch((error: unknown) => {
-    throw error instanceof SlipwayError ? new SlipwayError(error.code, `${origin}: ${error.message}`) : error;
+    const place = locate?.(['spec', 'source']) ?? origin;
+    throw error instanceof SlipwayError ? new SlipwayError(error.code, `${place}: ${error.message}`) : error;
   });
 }
