@@ -17,7 +17,7 @@ export function createReconcilers(core: Core, compute: Compute, findLost: FindLo
     admission: (groupId) => admitWaiting(core, groupId),
     workload: (id) => reconcileWorkload(core, compute, id),
     deployment: (id) => transact(core, (change) => settleDeployment(change, id)),
-    run: (id) => transact(core, (change) => advanceRun(change, id, { keys: core.keys, findLost })),
+    run: (id) => transact(core, (change) => advanceRun(change, id, { keys: core.keys, findLost, compute })),
     storage: (projectId) => releaseUnused(core.db, projectId),
   };
 }

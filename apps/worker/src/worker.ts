@@ -42,11 +42,14 @@ export async function startWorker(context: ServiceContext, compute: Compute): Pr
     context.metrics,
   );
   const inbox = new Inbox((ring) => passes.run(ring));
-  core.doorbell.answerHere((ring) => mayOverlap(ring) && inbox.take(ring));
+  const takeHere = (ring: Ring): boolean => mayOverlap(ring) && inbox.take(ring);
+  core.doorbell.answerHere(takeHere);
   await compute.watch((attempt) => void core.doorbell.ring([{ subject: 'workload', id: workloadIdOf(attempt) }]));
   await refreshServices(core, passes);
 
-  const stopListening = await core.doorbell.listen((ring) => passes.run(ring));
+  const stopListening = await core.doorbell.listen(async (ring) => {
+    if (!takeHere(ring)) await passes.run(ring);
+  });
   const closing = new AbortController();
   const sweeping = keepSweeping(core, compute, closing.signal);
 

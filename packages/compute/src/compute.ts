@@ -1,4 +1,4 @@
-import type { ExitReport, Resources, Toleration } from '@slipway/specs';
+import type { ExitReport, PythonEnvironment, Resources, Toleration } from '@slipway/specs';
 
 /** Which attempt is meant. The name is deterministic, so asking twice never makes two. */
 export interface AttemptRef {
@@ -113,6 +113,9 @@ export interface Compute {
 
   /** What its machines have in all, for people to read. */
   capacity(gpuResources: string[]): Promise<ComputeCapacity>;
+
+  /** What a workload with this environment would find installed, on a compute that keeps environments and has this one. */
+  installedPackages?(environment: PythonEnvironment): Promise<string[] | null>;
 
   /** Starts the task unless it was started before, or says what keeps it from that. Then it is to be asked again. */
   startTask(launch: Launch): Promise<Obstacle | null>;

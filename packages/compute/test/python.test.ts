@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { installedPackages } from '../src/python/environment.ts';
 import { ensureEnvironment, ensureUv, findPython } from '../src/python.ts';
 import { buildVariables } from '../src/variables.ts';
 import { scratchFolder, cacheFolder as sharedCache } from './support/local.ts';
@@ -39,6 +40,13 @@ function pathWith(name: string, programs: Record<string, string>): { PATH: strin
   }
   return { PATH: join(home, name) };
 }
+
+test('an environment tells what its requirements were resolved to, once it is built', async () => {
+  const [wanted, cacheFolder] = [{ python: null, requirements: [wheel] }, emptyCache('resolved')];
+  expect(await installedPackages(wanted, cacheFolder)).toBeNull();
+  await ensureEnvironment(wanted, { cacheFolder, env });
+  expect(await installedPackages(wanted, cacheFolder)).toEqual([expect.stringMatching(/python3.*\/greeting-1\.0$/)]);
+});
 
 test('an environment is built once, however many ask for it together, and again if it breaks', async () => {
   const wanted = { python: null, requirements: [wheel] };

@@ -1,6 +1,6 @@
 import { globSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { releaseUnused } from '../src/artifacts/quota.ts';
 import { deleteRun } from '../src/runs/control.ts';
 import { expr, openRuns } from './support/runs.ts';
@@ -94,8 +94,26 @@ it('never serves an image whose tag may have been overwritten, and follows its d
     'the image example.com/a:1 is not pinned by its digest',
   );
   expect((await twiceWith({ requirements: ['numpy==2.*'] }))[1]).toContain('"numpy==2.*" is not pinned');
-  for (const digit of '12')
-    expect(await twiceWith({ address: `example.com/a@sha256:${digit.repeat(64)}` })).toEqual(['image changed', 'hit']);
+  const pinned = (digit: string) => twiceWith({ address: `example.com/a@sha256:${digit.repeat(64)}` });
+  expect(await pinned('1')).toEqual(['image changed,installed packages changed', 'hit']);
+  expect(await pinned('2')).toEqual(['image changed', 'hit']);
+});
+
+it('goes by what loose requirements were resolved to, where the compute can tell', async () => {
+  const team = await world.team();
+  await world.apply(null, manifest('Image', 'loose', { requirements: ['numpy'], groups: [team.project] }));
+  let installed = null;
+  world.means.compute = { installedPackages: async () => installed };
+  onTestFinished(() => delete world.means.compute);
+  async function missOf() {
+    const { steps } = await team.run({ spec: { steps: { a: { run: 'true', image: 'loose', cache: true } } } }, () => {
+      installed ??= ['numpy-2.0'];
+    });
+    return steps.a.origin === 'CACHED' ? 'hit' : steps.a.cacheMiss.join();
+  }
+  expect([await missOf(), await missOf()]).toEqual([expect.stringContaining('not pinned'), 'hit']);
+  installed = ['numpy-2.1'];
+  expect([await missOf(), await missOf()]).toEqual(['installed packages changed', 'hit']);
 });
 
 it("never gives a backfill another day's result", async () => {

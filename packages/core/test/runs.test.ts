@@ -184,6 +184,14 @@ describe('a run', () => {
     );
   });
 
+  it('is refused at once for a pattern that matches nothing, or a call of a pipeline that is not there', async () => {
+    const team = await world.team();
+    const sourceTreeId = await team.source({ 'pick.py': '' });
+    const start = (a: object) => team.start({ spec: { source: '.', steps: { a } }, sourceTreeId });
+    await expect(start({ run, source: ['pik.py'] })).rejects.toThrow('steps.a.source: matches no file');
+    await expect(start({ pipeline: 'inner' })).rejects.toThrow('steps.a.pipeline: there is no pipeline "inner"');
+  });
+
   it('tries a step again after a delay that doubles, and apart from interruptions', async () => {
     const team = await world.team();
     const { id } = await team.start({ spec: { steps: { flaky: { run, retries: 2, retryDelay: '10m' } } } });

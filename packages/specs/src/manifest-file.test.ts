@@ -4,7 +4,12 @@ import { stringify } from 'yaml';
 import { kinds, manifestJsonSchema } from './manifest.ts';
 import { MAX_MANIFEST_BYTES, parseManifestFile } from './manifest-file.ts';
 
-const parse = (content: string | Buffer) => parseManifestFile(Buffer.from(content), 'm.yaml');
+const parse = (content: string | Buffer) =>
+  parseManifestFile(Buffer.from(content), 'm.yaml').map(({ manifest, origin, locate }) => ({
+    manifest,
+    origin,
+    spec: locate(['spec']),
+  }));
 /** The first line of `spec` is line 5 of the file. */
 const manifest = (kind: string, ...spec: string[]) =>
   [

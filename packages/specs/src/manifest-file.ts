@@ -67,10 +67,11 @@ function dropEmptyFields(node: unknown, holdsSteps = false): void {
   }
 }
 
-/** What copying from a web page or a chat leaves behind, which the parser's own words would not point at. */
-function pasteHint(text: string, offset: number): string {
+/** Common slips, such as what copying from a web page leaves behind, which the parser's own words would not point at. */
+function hintFor(text: string, offset: number): string {
   const line = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1)[0] ?? '';
   if (line.startsWith('```')) return ' Remove the ``` lines around the manifest.';
+  if (/[[{,]\s*(\S+:\s+)?\$\{\{/.test(line)) return ' Between { } or [ ], put an expression in quotes.';
   return line.includes('\u00A0') ? ' This line has a no-break space; type an ordinary one in its place.' : '';
 }
 
@@ -90,10 +91,15 @@ export function parseManifestFile(bytes: Uint8Array, file: string): LocatedManif
   // Files that were joined into one bring their byte-order marks along.
   const text = decodeText(bytes, file).replace(/^\uFEFF/gm, '');
 
-  for (const document of parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false })) {
+  for (const document of parseAllDocuments(text, {
+    lineCounter,
+    merge: true,
+    prettyErrors: false,
+    logLevel: 'error',
+  })) {
     const [syntaxError] = document.errors;
     if (syntaxError) {
-      problems.push(`${at(syntaxError.pos[0])}: ${syntaxError.message}.${pasteHint(text, syntaxError.pos[0])}`);
+      problems.push(`${at(syntaxError.pos[0])}: ${syntaxError.message}.${hintFor(text, syntaxError.pos[0])}`);
       continue;
     }
     const origin = at(offsetOf(document, []));

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { PythonEnvironment } from '@slipway/specs';
 import type {
   AttemptRef,
   Compute,
@@ -11,6 +12,7 @@ import type {
   ServiceLaunch,
   TaskStatus,
 } from '../compute.ts';
+import { installedPackages } from '../python/environment.ts';
 import { readState, writeState } from '../state-files.ts';
 import {
   attemptFolder,
@@ -76,6 +78,10 @@ export class LocalCompute implements Compute {
     const gpus = await this.#gpus.all().catch(() => []);
     const memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
     return { machines: 1, millicores: availableParallelism() * 1000, memoryBytes, gpus: gpus.length };
+  }
+
+  installedPackages(environment: PythonEnvironment): Promise<string[] | null> {
+    return installedPackages(environment, this.#options.cacheFolder);
   }
 
   async startTask(launch: Launch): Promise<Obstacle | null> {

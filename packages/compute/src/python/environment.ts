@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
-import { mkdir, readdir, rm, symlink, writeFile } from 'node:fs/promises';
+import { glob, mkdir, readdir, rm, symlink, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { messageOf, SlipwayError } from '@slipway/specs/errors';
 import type { PythonEnvironment } from '@slipway/specs/protocols/runner';
@@ -30,9 +30,9 @@ export interface ReadyEnvironment {
   built: boolean;
 }
 
-function keyOf({ python, requirements }: PythonEnvironment): string {
+function linkOf(cacheFolder: string, { python, requirements }: PythonEnvironment): string {
   const identity = JSON.stringify([process.platform, process.arch, python, requirements]);
-  return createHash('sha256').update(identity).digest('hex').slice(0, 20);
+  return join(cacheFolder, 'environments', createHash('sha256').update(identity).digest('hex').slice(0, 20));
 }
 
 /** Follows links, so an environment whose interpreter was uninstalled does not count. */
@@ -85,7 +85,7 @@ export async function ensureEnvironment(
   options: EnvironmentOptions,
 ): Promise<ReadyEnvironment> {
   const cacheFolder = resolve(options.cacheFolder);
-  const link = join(cacheFolder, 'environments', keyOf(wanted));
+  const link = linkOf(cacheFolder, wanted);
   let built = false;
   if (!isUsable(link)) {
     const env = {
@@ -109,4 +109,12 @@ export async function ensureEnvironment(
   }
   const folder = realpathSync(link);
   return { folder, bin: join(folder, 'bin'), python: join(folder, 'bin', 'python'), built };
+}
+
+/** Each package with its version and Python's, as in `lib/python3.12/site-packages/six-1.17.0`. Null if it is not built. */
+export async function installedPackages(wanted: PythonEnvironment, cacheFolder: string): Promise<string[] | null> {
+  const link = linkOf(resolve(cacheFolder), wanted);
+  if (!isUsable(link)) return null;
+  const found = await Array.fromAsync(glob('lib/*/site-packages/*.dist-info', { cwd: realpathSync(link) }));
+  return found.map((path) => path.replace(/\.dist-info$/, '')).sort();
 }

@@ -1,15 +1,17 @@
 /** What a run is made from, registered or not. */
 import type { PipelineRevision, Queries } from '@slipway/db';
-import { badInput, DEFAULT_INSTANCE_TYPE, isUri, SlipwayError } from '@slipway/specs';
-import { nodesOf, type PipelineSpec, stepDefaults } from '@slipway/specs/pipelines';
+import { badInput, DEFAULT_INSTANCE_TYPE, isUri, SlipwayError, type StagedFile } from '@slipway/specs';
+import { type GraphNode, nodesOf, type PipelineSpec, stepDefaults } from '@slipway/specs/pipelines';
 import type { ProjectWithGroup } from '../access/open.ts';
 import { refuseIfNeverFits } from '../admission/admit.ts';
 import { sourceTreeOf } from '../artifacts/source.ts';
+import { filesOfTree } from '../artifacts/trees.ts';
 import { specFor } from '../catalog/entries.ts';
 import { resourcesOfType } from '../catalog/instance-types.ts';
 import type { Maybe } from '../paging.ts';
 import { findSecretUses } from '../secrets/env.ts';
 import { attachVolumes } from '../volumes/attach.ts';
+import { chooseSource } from './step-source.ts';
 
 export interface Definition {
   name: string;
@@ -42,37 +44,48 @@ export async function pipelineSourceOf(
   return id;
 }
 
+/** Names the step in whatever `check` refuses. */
+export async function inStep({ name, isHandler }: GraphNode, check: () => Promise<unknown>): Promise<void> {
+  await check().catch((error: unknown) => {
+    const where = `${isHandler ? 'onExit' : 'steps'}.${name}.`;
+    throw error instanceof SlipwayError
+      ? new SlipwayError(error.code, where + error.message, where + error.field)
+      : error;
+  });
+}
+
 /** Refuses now what a step would otherwise find out hours into a run. */
-export async function checkReferences(db: Queries, project: ProjectWithGroup, spec: PipelineSpec): Promise<void> {
+export async function checkReferences(
+  db: Queries,
+  project: ProjectWithGroup,
+  { spec, sourceTreeId }: Pick<Definition, 'spec' | 'sourceTreeId'>,
+): Promise<void> {
   if (/(?<!\\)(\\\\)*\\u(0000|d[89a-f])/.test(JSON.stringify(spec)))
     throw badInput('spec', 'must not contain a NUL character or broken Unicode.');
   const { group } = project;
   const checked = new Set<string>();
-  for (const { name, isHandler, spec: step } of nodesOf(spec).filter((node) => node.spec.run !== undefined)) {
-    const { image = stepDefaults.image, instanceType = DEFAULT_INSTANCE_TYPE, volumes = [], env = {} } = step;
-    const needs = JSON.stringify([
-      image,
-      instanceType,
-      volumes,
-      Object.values(env).filter((value) => typeof value !== 'string'),
-    ]);
+  let files: StagedFile[] | undefined;
+  for (const node of nodesOf(spec).filter((candidate) => candidate.spec.run !== undefined)) {
+    const {
+      image = stepDefaults.image,
+      instanceType = DEFAULT_INSTANCE_TYPE,
+      volumes = [],
+      env = {},
+      source,
+    } = node.spec;
+    const secrets = Object.values(env).filter((value) => typeof value !== 'string');
+    const needs = JSON.stringify([image, instanceType, volumes, secrets, source]);
     if (checked.has(needs)) continue;
     checked.add(needs);
-    try {
+    await inStep(node, async () => {
       await specFor(db, 'Image', image, group.name);
-      await refuseIfNeverFits(
-        db,
-        group,
-        resourcesOfType(await specFor(db, 'InstanceType', instanceType, group.name)),
-        true,
-      );
+      const resources = resourcesOfType(await specFor(db, 'InstanceType', instanceType, group.name));
+      await refuseIfNeverFits(db, group, resources, true);
       await attachVolumes(db, group, volumes);
       await findSecretUses(db, project, env);
-    } catch (error) {
-      const where = `${isHandler ? 'onExit' : 'steps'}.${name}.`;
-      throw error instanceof SlipwayError
-        ? new SlipwayError(error.code, where + error.message, where + error.field)
-        : error;
-    }
+      if (!source?.length) return;
+      files ??= sourceTreeId ? await filesOfTree(db, sourceTreeId) : [];
+      chooseSource(files, source);
+    });
   }
 }

@@ -53,8 +53,8 @@ export async function applyPipeline(
   const { db } = change;
   const project = await openProject(change, projectName, 'write');
   const projectId = project.id;
-  await checkReferences(db, project, spec);
   const sourceTreeId = await pipelineSourceOf(db, projectId, spec, uploaded);
+  await checkReferences(db, project, { spec, sourceTreeId });
   await takeTurn(db, 'pipeline', projectId, name);
   const where = { projectId_name: { projectId, name } };
   const existing = await db.pipeline.findUnique({ where });

@@ -30,7 +30,7 @@ async function look(pass: RunPass, step: Step): Promise<void> {
     await moveStep(pass, turn);
   } catch (error) {
     if (!(error instanceof SlipwayError) || error.code === 'UNAVAILABLE') throw error;
-    await pass.db.$executeRaw`ROLLBACK TO SAVEPOINT step`;
+    await pass.undoStep();
     await finishStep(pass, turn, { state: 'FAILED', reason: 'INVALID', message: error.message });
   }
 }

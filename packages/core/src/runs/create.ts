@@ -49,7 +49,7 @@ export async function createRun(
     },
     omit: WITHOUT_SPEC,
   });
-  const nodes = inOrder(nodesOf(spec)).sort((left, right) => Number(left.isHandler) - Number(right.isHandler));
+  const nodes = inOrder(nodesOf(spec));
   const children = childrenIn(nodes);
   const upstream = ancestorsIn(nodes, from);
   const data = nodes.map(({ name, spec: step, isHandler, parents }, position) => {

@@ -9,6 +9,8 @@ export type Fingerprint = Record<string, string>;
 /** Counts for a resume, but not for the cache: more retries or memory give the same result. */
 const SPEC = 'spec';
 export const CODE = 'code';
+/** Counts for the cache, but not for a resume, which is about what its user changed. */
+export const INSTALLED = 'installed packages';
 
 function canonical(_: string, value: unknown): unknown {
   const isMapping = typeof value === 'object' && value !== null && !Array.isArray(value);

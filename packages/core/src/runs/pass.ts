@@ -1,3 +1,4 @@
+import type { Compute } from '@slipway/compute';
 import type { Prisma, Queries, Step } from '@slipway/db';
 import type { Keys } from '@slipway/service';
 import { SlipwayError } from '@slipway/specs';
@@ -12,6 +13,7 @@ export type FindLost = (digests: string[]) => Promise<string[]>;
 export interface Means {
   keys: Keys;
   findLost: FindLost;
+  compute?: Pick<Compute, 'installedPackages'>;
   /** Steps that would execute are marked and not started. The caller rolls all of it back. */
   isRehearsal?: boolean;
 }
@@ -34,7 +36,7 @@ export class RunPass {
   readonly db: Queries;
   readonly means: Means;
   run: RunHead;
-  #owner: Promise<{ user: UserChange; project: ProjectWithGroup }> | undefined;
+  readonly #found = new Map<string, unknown>();
 
   constructor(change: Change, run: RunHead, means: Means) {
     this.change = change;
@@ -55,8 +57,20 @@ export class RunPass {
 
   /** Steps act as whoever started the run, with the rights that they have now. */
   owner(): Promise<{ user: UserChange; project: ProjectWithGroup }> {
-    this.#owner ??= this.#openOwner();
-    return this.#owner;
+    return this.once(['owner'], () => this.#openOwner());
+  }
+
+  /** For what several steps of one pass look up. */
+  async once<T>(key: unknown[], find: () => Promise<T>): Promise<T> {
+    const name = JSON.stringify(key);
+    if (!this.#found.has(name)) this.#found.set(name, await find());
+    return this.#found.get(name) as T;
+  }
+
+  /** Back to the last savepoint, before which what was found since may not have existed. */
+  async undoStep(): Promise<void> {
+    await this.db.$executeRaw`ROLLBACK TO SAVEPOINT step`;
+    this.#found.clear();
   }
 
   async #openOwner(): Promise<{ user: UserChange; project: ProjectWithGroup }> {

@@ -13,6 +13,7 @@ import {
   checkReferences,
   type Definition,
   definitionOf,
+  inStep,
   pipelineSourceOf,
   pipelineSpecOf,
 } from '../pipelines/definition.ts';
@@ -121,8 +122,11 @@ export async function startRun(change: UserChange, request: RunRequest): Promise
   if (!parent && request.from?.length) throw badInput('from', 'is for a resume. Name the run to resume.');
   if (parent && request.time) throw badInput('time', 'cannot be chosen for a resume, which keeps that of its run.');
   const definition = await define(db, project.id, request, parent);
-  await checkReferences(db, project, definition.spec);
-  for (const { spec } of nodesOf(definition.spec)) if (spec.pipeline) await getPipeline(db, project.id, spec.pipeline);
+  await checkReferences(db, project, definition);
+  for (const node of nodesOf(definition.spec)) {
+    const { pipeline: called } = node.spec;
+    if (called) await inStep(node, () => getPipeline(db, project.id, called));
+  }
 
   const given = validate(z.record(z.string(), z.json()), request.params ?? {}, 'params');
   const params = bindParams(definition.spec.params, given, parent?.params as Record<string, unknown> | undefined);

@@ -5,7 +5,7 @@ import { fillValue, inBraces, kindOf, parentsOf, type Scope, type StepKind, toTe
 import { storable } from '../workloads/lifecycle.ts';
 import { areFilesThere, readCache } from './cache.ts';
 import { expand, gather } from './fan-out.ts';
-import { CODE, differences, type Fingerprint, fingerprintOf, storedFingerprint } from './fingerprint.ts';
+import { CODE, differences, type Fingerprint, fingerprintOf, INSTALLED, storedFingerprint } from './fingerprint.ts';
 import { type Ending, finishStep, reuse } from './finish.ts';
 import { type Parent, whySkipped } from './gate.ts';
 import { approval } from './kinds/approval.ts';
@@ -42,11 +42,12 @@ async function record(pass: RunPass, turn: Turn, outcome: Ending | Waiting, star
   await pass.updateStep(turn.step, { ...outcome, message: outcome.message && storable(outcome.message), dueAt });
 }
 
-function rehearse(pass: RunPass, turn: Turn, isUncertain: boolean): Promise<void> {
+function rehearse(pass: RunPass, turn: Turn, isUncertain: boolean, cacheMiss: string[] = []): Promise<void> {
   return finishStep(pass, turn, {
     state: 'SUCCEEDED',
     origin: 'EXECUTED',
     isFresh: true,
+    cacheMiss,
     reason: isUncertain ? UNCERTAIN : null,
   });
 }
@@ -54,7 +55,7 @@ function rehearse(pass: RunPass, turn: Turn, isUncertain: boolean): Promise<void
 async function isUnchanged(pass: RunPass, { plan }: Turn, earlier: Step, fingerprint: Fingerprint): Promise<boolean> {
   if (earlier.state !== 'SUCCEEDED' || plan.spec.cache === 'never') return false;
   const changed = differences(fingerprint, storedFingerprint(earlier)).filter(
-    (part) => part !== CODE || !plan.keepsCode,
+    (part) => part !== INSTALLED && (part !== CODE || !plan.keepsCode),
   );
   return changed.length === 0 && areFilesThere(pass, earlier.id);
 }
@@ -75,10 +76,13 @@ async function reuseOrExecute(pass: RunPass, turn: Turn, scope: Scope, isBehindF
 
   let cacheMiss: string[] = [];
   if (readsCache(pass, turn)) {
+    // A preview has no compute to ask.
+    if (prepared.uncacheable && pass.means.isRehearsal) return rehearse(pass, turn, true, [prepared.uncacheable]);
     const found = prepared.uncacheable ? [prepared.uncacheable] : await readCache(pass, turn, fingerprint);
     if (Array.isArray(found)) cacheMiss = found;
     else return pass.updateStep(step, { fingerprint }).then(() => reuse(pass, turn, found, 'CACHED'));
   }
+  if (pass.means.isRehearsal) return rehearse(pass, turn, false, cacheMiss);
   const startedAt = new Date();
   await pass.updateStep(step, {
     state: 'RUNNING',
@@ -89,7 +93,6 @@ async function reuseOrExecute(pass: RunPass, turn: Turn, scope: Scope, isBehindF
     startedAt,
     dueAt: null,
   });
-  if (pass.means.isRehearsal) return rehearse(pass, turn, false);
   const outcome = await prepared.start(earlier);
   if (Object.keys(outcome).length > 0 || deadlineOf(turn, startedAt)) await record(pass, turn, outcome, startedAt);
 }

@@ -88,7 +88,7 @@ export async function openRuns() {
       },
     };
   }
-  return { ...world, advance, stepsOf, team };
+  return { ...world, means, advance, stepsOf, team };
 }
 
 export function fail(message = 'It broke.'): never {

@@ -42,6 +42,7 @@ it('names a cycle, an empty step, and an expression in a shell line', () => {
     'flow.yaml:8: spec.steps.train: is in a cycle: train needs test needs train.',
   );
   expect(() => read()).toThrow('flow.yaml:8: spec.steps.train: must be a mapping');
+  expect(() => read('run: a', 'env: { A: @(params.rate) }')).toThrow('put an expression in quotes');
   expect(() => read('run: echo @(params.rate)')).toThrow('Put it in env');
 });
 

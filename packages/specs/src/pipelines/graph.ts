@@ -84,7 +84,7 @@ export function childrenIn(nodes: GraphNode[]): Map<string, GraphNode[]> {
   return children;
 }
 
-/** Each step after its parents. Those on a cycle, or behind one, are left out. */
+/** Each step after its parents, and the exit handlers last. Those on a cycle, or behind one, are left out. */
 export function inOrder(nodes: GraphNode[]): GraphNode[] {
   const children = childrenIn(nodes);
   const waits = new Map(nodes.map((node) => [node, node.parents.filter((parent) => children.has(parent)).length]));
@@ -95,7 +95,7 @@ export function inOrder(nodes: GraphNode[]): GraphNode[] {
       if (waits.get(child) === 0) ordered.push(child);
     }
   }
-  return ordered;
+  return ordered.sort((left, right) => Number(left.isHandler) - Number(right.isHandler));
 }
 
 export function ancestorsIn(nodes: GraphNode[], names: string[]): Set<string> {

@@ -1,24 +1,13 @@
 /** A step that runs a command, as a workload like any job. */
 import type { Queries, Tree, Workload } from '@slipway/db';
-import {
-  badInput,
-  DEFAULT_INSTANCE_TYPE,
-  type Env,
-  envSchema,
-  formatSeconds,
-  type ImageSpec,
-  OWN_IMAGE_PREFIX,
-  quote,
-  toSeconds,
-  validate,
-} from '@slipway/specs';
+import { DEFAULT_INSTANCE_TYPE, type Env, envSchema, formatSeconds, toSeconds, validate } from '@slipway/specs';
 import { fillText, type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
-import ignore from 'ignore';
 import type { ProjectWithGroup } from '../../access/open.ts';
 import { filesOfTree, internTree } from '../../artifacts/trees.ts';
 import { specFor } from '../../catalog/entries.ts';
 import { argvOf, timeoutOf } from '../../jobs/command.ts';
 import { appendNote } from '../../logs/append.ts';
+import { chooseSource } from '../../pipelines/step-source.ts';
 import { findSecretUses } from '../../secrets/env.ts';
 import { attachVolumes } from '../../volumes/attach.ts';
 import { createWorkload, type NewMount } from '../../workloads/create.ts';
@@ -30,6 +19,7 @@ import type { Ending } from '../finish.ts';
 import type { RunPass, Turn } from '../pass.ts';
 import { labelOf } from '../run.ts';
 import { resolveInputs } from '../scope.ts';
+import { identifyImage, withInstalled } from './image.ts';
 import type { StepDriver, Waiting } from './kind.ts';
 
 const LONGEST_BACKOFF_SECONDS = 3600;
@@ -37,20 +27,7 @@ const LONGEST_BACKOFF_SECONDS = 3600;
 async function sourceOf({ db, run }: RunPass, { source: patterns }: StepSpec): Promise<Tree | null> {
   if (!run.sourceTreeId || patterns?.length === 0) return null;
   if (!patterns) return db.tree.findUniqueOrThrow({ where: { id: run.sourceTreeId } });
-  const chosen = ignore({ ignorecase: false }).add(patterns.map((pattern) => pattern.replace(/^\.\//, '/')));
-  const files = (await filesOfTree(db, run.sourceTreeId)).filter(({ path }) => chosen.ignores(path));
-  if (files.length === 0) throw badInput('source', "matches no file of the pipeline's source.");
-  return internTree(db, run.projectId, files);
-}
-
-/** A tag, or a requirement without a version, can come to mean other code while its text stays the same. */
-function whyUnpinned({ address, gpuAddress, requirements }: ImageSpec): string | undefined {
-  const tag = [address, gpuAddress].find(
-    (text) => text && !text.startsWith(OWN_IMAGE_PREFIX) && !text.includes('@sha256:'),
-  );
-  if (tag) return `the image ${tag} is not pinned by its digest`;
-  const loose = requirements.find((line) => !/^[^;]*(==[^*;]+(;|$)|@)/.test(line));
-  return loose && `the image's requirement ${quote(loose)} is not pinned with ==`;
+  return internTree(db, run.projectId, chooseSource(await filesOfTree(db, run.sourceTreeId), patterns));
 }
 
 async function envParts(db: Queries, project: ProjectWithGroup, env: Env): Promise<Record<string, unknown>> {
@@ -91,7 +68,8 @@ async function backOff({ db, change }: RunPass, { step, plan }: Turn, { id, mess
   };
 }
 
-async function collect(pass: RunPass, turn: Turn, { id, state, reason, message }: Workload): Promise<Ending> {
+async function collect(pass: RunPass, turn: Turn, workload: Workload): Promise<Ending> {
+  const { id, state, reason, message } = workload;
   const written = await pass.db.$queryRaw<{ name: string }[]>`
     INSERT INTO "StepOutput" ("stepId", name, "treeId", "isFolder", json, "madeById")
     SELECT "workloadId", name, "treeId", "isFolder", json, "workloadId" FROM "Output" WHERE "workloadId" = ${id} RETURNING name`;
@@ -103,7 +81,7 @@ async function collect(pass: RunPass, turn: Turn, { id, state, reason, message }
       reason: 'MISSING_OUTPUT',
       message: `The command succeeded, but wrote no file to $SLIPWAY_OUTPUTS/${missing}.`,
     };
-  await writeCache(pass, turn);
+  await writeCache(pass, await withInstalled(pass, turn, workload));
   return { state };
 }
 
@@ -122,8 +100,10 @@ export const command: StepDriver = {
     ]);
     const env = validate(envSchema, Object.fromEntries(filled), 'env');
     const inputs = await resolveInputs(pass, turn, scope);
-    const source = await sourceOf(pass, spec);
-    const image = await specFor(db, 'Image', imageName, project.group.name);
+    const source = await pass.once(['source', spec.source], () => sourceOf(pass, spec));
+    const image = await pass.once(['image', imageName], async () =>
+      identifyImage(pass, await specFor(db, 'Image', imageName, project.group.name)),
+    );
     const argv = argvOf(spec.run ?? []);
     const time = run.logicalTime.toISOString();
     const mounts: NewMount[] = [...inputs].map(([path, { tree, isFolder }]) => ({
@@ -134,17 +114,17 @@ export const command: StepDriver = {
     }));
     if (source) mounts.push({ role: 'SOURCE', path: '', treeId: source.id, isFolder: true });
     return {
-      uncacheable: whyUnpinned(image),
+      uncacheable: image.uncacheable,
       parts: {
         command: argv,
         [CODE]: spec.codeDigest ?? source?.digest,
-        image: [image.address, image.gpuAddress, image.python, image.requirements],
+        ...image.parts,
         outputs: spec.outputs,
         cacheVersion: spec.cacheVersion,
         time: spec.usesTime ? time : undefined,
         ...inputParts(inputs),
         ...(await envParts(db, project, env)),
-        ...(await volumeParts(db, project, spec.volumes)),
+        ...(await pass.once(['volumes', spec.volumes], () => volumeParts(db, project, spec.volumes))),
       },
       async start() {
         await createWorkload(user, project, {
