@@ -4,7 +4,7 @@ import { buildSchema, getNamedType, isObjectType, isRequiredArgument } from 'gra
 import { describe, expect, it } from 'vitest';
 import { openGateway } from './support/gateway.ts';
 import { entryPoints, nestedArguments, otherRoutes, type Rule } from './support/rules.ts';
-import { fillGroup } from './support/scene.ts';
+import { advance, fillGroup } from './support/scene.ts';
 
 // The provider is never called: it only has to be named for its routes to exist.
 const gateway = await openGateway({ SLIPWAY_OIDC_ISSUER: 'http://127.0.0.1:1' });
@@ -80,14 +80,12 @@ function callOf(entry: string, args: object) {
   const list = Object.entries(args).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
   return `${fieldOf(entry)}${list.length ? `(${list})` : ''}`;
 }
-const leavesOf = (type) =>
-  Object.values(type.getFields())
-    .map((field) => (isObjectType(getNamedType(field.type)) ? `${field.name} { __typename }` : field.name))
-    .join(' ');
+const leafOf = (field) => callFor(field) + (isObjectType(getNamedType(field.type)) ? ' { __typename }' : '');
+const leavesOf = (type) => Object.values(type.getFields()).map(leafOf).join(' ');
 
 /** Paths that go in one request share the work for their common start. */
 const PATHS_PER_REQUEST = 12;
-const lookedUpNames = { deployment: '"d"', model: '"m"', pipeline: '"p"', step: '"ask"' };
+const lookedUpNames = { deployment: '"d"', model: '"m"', pipeline: '"p"', step: '"each"' };
 
 function callFor({ name, args }) {
   const list = args
@@ -105,12 +103,8 @@ async function walk(caller, entry: string, args: object, seen: Set<string>) {
         ? entry === 'project' && caller.mayWrite
         : type.name !== 'Project' || entry === 'project' || !all.some(isRequiredArgument),
     );
-  function selectionFor({ type, calls }) {
-    const fields = fieldsOf(type).map(
-      (field) => callFor(field) + (isObjectType(getNamedType(field.type)) ? ' { __typename }' : ''),
-    );
-    return calls.reduceRight((inner, call) => `${call} { ${inner} }`, fields.join(' '));
-  }
+  const selectionFor = ({ type, calls }) =>
+    calls.reduceRight((inner, call) => `${call} { ${inner} }`, fieldsOf(type).map(leafOf).join(' '));
   const said = [];
   const followed = new Set();
   const pending = [
@@ -263,6 +257,23 @@ describe('access', () => {
       `{ project(name: "${project}") { missingBlobs(digests: ["${digest}"]) } }`,
     );
     expect(held.missingBlobs).toEqual([digest]);
+  });
+
+  it("lets only a group's admin give, skip or pin an approval that is an admin's", async () => {
+    const { project } = strangers;
+    const input = { project, pipeline: 'guarded', spec: { steps: { ok: { approval: { by: 'admin' } } } } };
+    const [member, boss] = [await gateway.user(project), await gateway.user(project, 'ADMIN')];
+    const { run } = await member.mutate('startRun', input, 'run { id steps { id } }');
+    await advance(gateway, run.id);
+    const tries = (who) => [
+      () => who.mutate('decideStep', { id: run.steps[0].id, approve: true }),
+      () => who.mutate('startRun', { ...input, skip: ['ok'] }),
+    ];
+    const pin = (who) => who.mutate('startRun', { ...input, pin: [{ step: 'ok' }] });
+    const codes = await Array.fromAsync([...tries(member), ...tries(boss), () => pin(member), () => pin(boss)], (act) =>
+      codeOf(act()),
+    );
+    expect(codes).toEqual(['FORBIDDEN', 'FORBIDDEN', 'done', 'done', 'FORBIDDEN', 'done']);
   });
 
   it("keeps a project's token from the other projects of its group", async () => {

@@ -114,8 +114,11 @@ export interface Compute {
   /** What its machines have in all, for people to read. */
   capacity(gpuResources: string[]): Promise<ComputeCapacity>;
 
-  /** What a workload with this environment would find installed, on a compute that keeps environments and has this one. */
-  installedPackages?(environment: PythonEnvironment): Promise<string[] | null>;
+  /**
+   * What a workload with an image of these addresses and this environment would really run on, in words that change
+   * when that does. Null if it cannot be told without starting one.
+   */
+  findInstalled(addresses: string[], environment: PythonEnvironment | null): Promise<string[] | null>;
 
   /** Starts the task unless it was started before, or says what keeps it from that. Then it is to be asked again. */
   startTask(launch: Launch): Promise<Obstacle | null>;

@@ -84,6 +84,15 @@ it('goes by the contents of inputs, what an alias points at, and the versions of
   expect(await verdict()).toBe('secret KEY changed');
 });
 
+it('is not written by a step whose secret changed before it ended', async () => {
+  const team = await world.team();
+  const secret = (value: string) => world.apply(team.project, manifest('Secret', 's', { data: { value } }));
+  await secret('one');
+  const spec = { steps: { a: { run: 'true', cache: true, env: { KEY: { secret: 's' } } } } };
+  expect((await team.run({ spec }, () => secret('two').then(() => ({})))).state).toBe('SUCCEEDED');
+  expect(await db.cacheEntry.count({ where: { projectId: team.projectId } })).toBe(0);
+});
+
 it('never serves an image whose tag may have been overwritten, and follows its digest', async () => {
   const { project, verdict } = await cached({ image: 'own' });
   async function twiceWith(spec: object) {
@@ -94,8 +103,9 @@ it('never serves an image whose tag may have been overwritten, and follows its d
     'the image example.com/a:1 is not pinned by its digest',
   );
   expect((await twiceWith({ requirements: ['numpy==2.*'] }))[1]).toContain('"numpy==2.*" is not pinned');
+  expect((await twiceWith({ requirements: ['lib @ git+https://example.com/lib@main'] }))[1]).toContain('is not pinned');
   const pinned = (digit: string) => twiceWith({ address: `example.com/a@sha256:${digit.repeat(64)}` });
-  expect(await pinned('1')).toEqual(['image changed,installed packages changed', 'hit']);
+  expect(await pinned('1')).toEqual(['image changed', 'hit']);
   expect(await pinned('2')).toEqual(['image changed', 'hit']);
 });
 
@@ -103,7 +113,7 @@ it('goes by what loose requirements were resolved to, where the compute can tell
   const team = await world.team();
   await world.apply(null, manifest('Image', 'loose', { requirements: ['numpy'], groups: [team.project] }));
   let installed = null;
-  world.means.compute = { installedPackages: async () => installed };
+  world.means.compute = { findInstalled: async () => installed };
   onTestFinished(() => delete world.means.compute);
   async function missOf() {
     const { steps } = await team.run({ spec: { steps: { a: { run: 'true', image: 'loose', cache: true } } } }, () => {

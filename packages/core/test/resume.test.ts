@@ -1,5 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { deleteRun } from '../src/runs/control.ts';
 import { previewRun } from '../src/runs/start.ts';
 import { UNCERTAIN } from '../src/runs/steps.ts';
 import { expr, fail, openRuns, outcomes } from './support/runs.ts';
@@ -79,6 +80,27 @@ it('pins a step to the run of choice, but never activates a branch that was not 
   await expect(team.start({ spec, skip: ['b'], force: ['b'] })).rejects.toThrow(
     'only one of forced, skipped and pinned',
   );
+});
+
+it('checks again behind a pin of other results, and resumes past a fan-out that was pinned', async () => {
+  const team = await world.team();
+  const spec = { steps: { each: { run, forEach: [1, 2] }, check: { run, needs: ['each'] } } };
+  const [older, newer] = [await team.run({ spec }, () => ({ out: 1 })), await team.run({ spec }, () => ({ out: 2 }))];
+  const pinnedTo = ({ id }) => team.run({ resume: newer.id, pin: [{ step: 'each', run: id }] });
+  expect((await pinnedTo(newer)).executed).toEqual([]);
+  const pinned = await pinnedTo(older);
+  expect(pinned.executed).toEqual(['check']);
+  expect(await team.run({ resume: pinned.id })).toMatchObject({
+    executed: [],
+    steps: { each: { outputs: [{ json: '[1,1]' }] } },
+  });
+});
+
+it('keeps its parent from being deleted while it runs', async () => {
+  const team = await world.team();
+  const { id: resume } = await team.run({ spec: { steps: chain } }, failing('c'));
+  const { id } = await team.run({ resume }, () => 'hang');
+  await expect(world.change((change) => deleteRun(change, resume))).rejects.toThrow(`used by: run ${id}`);
 });
 
 it('says beforehand what depends on results that are not there yet', async () => {

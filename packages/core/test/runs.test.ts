@@ -3,7 +3,6 @@ import { admitWaiting } from '../src/admission/admit.ts';
 import { transact } from '../src/change.ts';
 import { settleDeployment } from '../src/deployments/settle.ts';
 import { readLog } from '../src/logs/read.ts';
-import { deletePipeline } from '../src/pipelines/pipelines.ts';
 import { cancelRun, decideStep, deleteRun } from '../src/runs/control.ts';
 import { reconcileWorkload } from '../src/workloads/reconcile.ts';
 import { expr, fail, openRuns, outcomes } from './support/runs.ts';
@@ -129,6 +128,38 @@ describe('a run', () => {
     expect(last.inputs.map(({ path }) => path).sort()).toEqual(['model/weights', 'score']);
   });
 
+  it('gives all items the same files, though these are replaced meanwhile', async () => {
+    const team = await world.team();
+    await world.put(team.project, 'data', 'first');
+    const digests = [];
+    const each = { run, forEach: [1, 2], parallelism: 1, inputs: { data: 'files:///data' } };
+    await team.run({ spec: { steps: { each } } }, async (_, { inputs }) => {
+      digests.push(inputs[0].digest);
+      await world.put(team.project, 'data', 'second');
+    });
+    expect(digests).toEqual([expect.any(String), digests[0]]);
+  });
+
+  it('leaves nothing on the compute when a slow worker starts what another has seen through', async () => {
+    const team = await world.team();
+    const { id } = await team.start({ spec: { steps: { a: { run } } } });
+    await world.advance(id);
+    await admitWaiting(core, team.groupId);
+    const stepId = (await world.stepsOf(id)).a.id;
+    const compute = new ScriptedCompute();
+    const slow = {
+      async inspectTask(attempt) {
+        compute.end(attempt.name, exitOf('COMPLETED'));
+        await reconcileWorkload(core, compute, stepId);
+        return compute.inspectTask(attempt);
+      },
+      startTask: (launch) => compute.startTask(launch),
+      remove: (attempt) => compute.remove(attempt),
+    };
+    await reconcileWorkload(core, slow, stepId);
+    expect([(await team.drive(id)).state, await compute.list()]).toEqual(['SUCCEEDED', []]);
+  });
+
   it('keeps a large fan-out and a definition of megabytes in rows, and queues only what may run', async () => {
     const team = await world.team();
     const forEach = Array.from({ length: 20_000 }, (_, index) => `item ${index}`.padEnd(100));
@@ -241,6 +272,19 @@ describe('exit handlers', () => {
     });
   });
 
+  it('get what a failed step saved, and do without what it did not', async () => {
+    const onExit = { tell: { run, inputs: { report: 'train.report', model: 'train.model' } } };
+    let last: object;
+    await (await world.team()).run(
+      { spec: { steps: { train: { run, outputs: ['report', 'model'] } }, onExit } },
+      (_, plan) => {
+        last = plan;
+        return { report: 'half' };
+      },
+    );
+    expect(last).toMatchObject({ env: {}, serverEnv: { SLIPWAY_STEP: 'tell' }, inputs: [{ path: 'report' }] });
+  });
+
   it("outlive the run's deadline, and have one of their own", async () => {
     const team = await world.team();
     const { id } = await team.run({ spec }, () => 'hang');
@@ -254,57 +298,6 @@ describe('exit handlers', () => {
       reason: 'TIMEOUT',
       steps: { tell: { state: 'CANCELLED' } },
     });
-  });
-});
-
-describe('a sub-pipeline', () => {
-  const child = {
-    params: { data: { type: 'uri' }, depth: { type: 'integer' } },
-    steps: {
-      first: { run, inputs: { data: expr('params.data') } },
-      second: { run, needs: ['first'], env: { DEPTH: expr('params.depth') } },
-    },
-    outputs: { score: 'second.out' },
-  };
-  const steps = {
-    prepare: { run },
-    call: {
-      pipeline: 'child',
-      inputs: { data: 'prepare.out' },
-      params: { depth: expr('steps.prepare.outputs.out + 1') },
-    },
-    report: { run, env: { SCORE: expr('steps.call.outputs.score') } },
-  };
-
-  it('takes and gives outputs, resumes within itself, and goes with its caller', async () => {
-    const team = await world.team();
-    await world.apply(team.project, manifest('Pipeline', 'child', child), manifest('Pipeline', 'flow', { steps }));
-    const first = await team.run({}, (step) => (step === 'second' ? fail() : { out: 1 }));
-    expect(first.message).toMatch(/"call" failed. run-\w+: The step "second" failed/);
-    const second = await team.run({ resume: first.id }, (_, { env }) => ({ out: Number(env.DEPTH ?? env.SCORE) * 10 }));
-    expect([second.executed, second.steps.report.outputs[0].json]).toEqual([['report', 'second'], '200']);
-    await expect(world.change((change) => deletePipeline(change, team.project, 'child'))).rejects.toThrow(
-      'used by: pipeline flow',
-    );
-    await world.change((change) => deleteRun(change, first.id));
-    expect(await db.run.count({ where: { projectId: team.projectId } })).toBe(2);
-  });
-
-  it('is cancelled with its caller, and cannot call itself for ever', async () => {
-    const team = await world.team();
-    await world.apply(
-      team.project,
-      manifest('Pipeline', 'child', child),
-      manifest('Pipeline', 'loop', { steps: { again: { pipeline: 'loop' } } }),
-    );
-    const { id } = await team.run({ spec: { steps } }, (step) => (step === 'first' ? 'hang' : { out: 1 }));
-    await world.change((change) => cancelRun(change, id));
-    await team.drive(id);
-    expect((await db.run.findMany({ where: { projectId: team.projectId } })).map(({ state }) => state)).toEqual([
-      'CANCELLED',
-      'CANCELLED',
-    ]);
-    expect((await team.run({ pipeline: 'loop' })).message).toContain('Does one call itself?');
   });
 });
 

@@ -40,3 +40,10 @@ export function isUnreachable(error: unknown): boolean {
   const { code, meta } = error as Partial<Prisma.PrismaClientKnownRequestError>;
   return UNREACHABLE.test(JSON.stringify([code, meta, error.cause, error.message.slice(-200)]));
 }
+
+/** Whether Postgres refused a value, such as a text with a NUL in it, and would do so again. */
+export function isBadData(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  const { meta } = error as Partial<Prisma.PrismaClientKnownRequestError>;
+  return /"originalCode":"22\w{3}"/.test(JSON.stringify([meta, error.cause]));
+}

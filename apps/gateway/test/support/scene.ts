@@ -6,14 +6,17 @@ import { manifest } from '../../../../packages/core/test/support/world.ts';
 
 const secretOf = ({ link }) => link.url.split('#')[1];
 
+export const advance = ({ core }, id: string) =>
+  transact(core, (change) => advanceRun(change, id, { keys: core.keys, findLost: async () => [] }));
+
 /** A run that has ended, and its resume, which waits for an approval. */
 async function addRuns(gateway, project: string, treeId: string) {
-  const { admin, core, db } = gateway;
+  const { admin, db } = gateway;
   const steps = { ask: { approval: {} }, each: { approval: {}, forEach: [1] } };
   await gateway.apply(project, manifest('Pipeline', 'p', { params: { x: { type: 'integer', default: 1 } }, steps }));
   async function start(request: object) {
     const { run } = await admin.mutate('startRun', { project, ...request }, 'run { id }');
-    await transact(core, (change) => advanceRun(change, run.id, { keys: core.keys, findLost: async () => [] }));
+    await advance(gateway, run.id);
     return run.id;
   }
   const ended = await start({ pipeline: 'p', skip: Object.keys(steps) });

@@ -1,4 +1,5 @@
 import type { KubernetesObject, V1Job, V1Pod } from '@kubernetes/client-node';
+import { OWN_IMAGE_PREFIX } from '@slipway/specs/images';
 import type {
   AttemptRef,
   Compute,
@@ -17,7 +18,7 @@ import { Cluster } from './cluster.ts';
 import { whyNoPod, whyNoSandbox } from './events.ts';
 import { hasEnded, isReady } from './exits.ts';
 import { namespaceFor, policyFor, quotaFor } from './group-objects.ts';
-import type { Installation } from './installation.ts';
+import { addressOf, type Installation } from './installation.ts';
 import { headOf } from './kinds.ts';
 import { attemptOf, namespaceOf } from './names.ts';
 import { obstacleIn } from './obstacles.ts';
@@ -75,6 +76,12 @@ export class KubernetesCompute implements Compute {
 
   async capacity(gpuResources: string[]): Promise<ComputeCapacity> {
     return capacityOf((await this.#cluster.api.list('Node', '')).items, gpuResources);
+  }
+
+  /** Of Slipway's own images, whose tag is its version. Only a registry knows what is behind another's tag. */
+  async findInstalled(addresses: string[]): Promise<string[] | null> {
+    const areOwn = addresses.length > 0 && addresses.every((address) => address.startsWith(OWN_IMAGE_PREFIX));
+    return areOwn ? addresses.map((address) => addressOf(this.#installation, address)) : null;
   }
 
   async startTask(launch: Launch): Promise<Obstacle | null> {

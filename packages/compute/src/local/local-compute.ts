@@ -80,8 +80,8 @@ export class LocalCompute implements Compute {
     return { machines: 1, millicores: availableParallelism() * 1000, memoryBytes, gpus: gpus.length };
   }
 
-  installedPackages(environment: PythonEnvironment): Promise<string[] | null> {
-    return installedPackages(environment, this.#options.cacheFolder);
+  async findInstalled(_addresses: string[], environment: PythonEnvironment | null): Promise<string[] | null> {
+    return environment && installedPackages(environment, this.#options.cacheFolder);
   }
 
   async startTask(launch: Launch): Promise<Obstacle | null> {

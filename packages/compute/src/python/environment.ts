@@ -111,10 +111,15 @@ export async function ensureEnvironment(
   return { folder, bin: join(folder, 'bin'), python: join(folder, 'bin', 'python'), built };
 }
 
+/** Each build has a folder of its own, which does not change once it is whole. */
+const packagesByFolder = new Map<string, string[]>();
+
 /** Each package with its version and Python's, as in `lib/python3.12/site-packages/six-1.17.0`. Null if it is not built. */
 export async function installedPackages(wanted: PythonEnvironment, cacheFolder: string): Promise<string[] | null> {
   const link = linkOf(resolve(cacheFolder), wanted);
   if (!isUsable(link)) return null;
-  const found = await Array.fromAsync(glob('lib/*/site-packages/*.dist-info', { cwd: realpathSync(link) }));
+  const cwd = realpathSync(link);
+  const found = packagesByFolder.get(cwd) ?? (await Array.fromAsync(glob('lib/*/site-packages/*.dist-info', { cwd })));
+  packagesByFolder.set(cwd, found);
   return found.map((path) => path.replace(/\.dist-info$/, '')).sort();
 }

@@ -1,7 +1,7 @@
 /** What a run is made from, registered or not. */
 import type { PipelineRevision, Queries } from '@slipway/db';
 import { badInput, DEFAULT_INSTANCE_TYPE, isUri, SlipwayError, type StagedFile } from '@slipway/specs';
-import { type GraphNode, nodesOf, type PipelineSpec, stepDefaults } from '@slipway/specs/pipelines';
+import { type GraphNode, nodesOf, type PipelineSpec, stepDefaults, whyUnstorable } from '@slipway/specs/pipelines';
 import type { ProjectWithGroup } from '../access/open.ts';
 import { refuseIfNeverFits } from '../admission/admit.ts';
 import { sourceTreeOf } from '../artifacts/source.ts';
@@ -60,8 +60,8 @@ export async function checkReferences(
   project: ProjectWithGroup,
   { spec, sourceTreeId }: Pick<Definition, 'spec' | 'sourceTreeId'>,
 ): Promise<void> {
-  if (/(?<!\\)(\\\\)*\\u(0000|d[89a-f])/.test(JSON.stringify(spec)))
-    throw badInput('spec', 'must not contain a NUL character or broken Unicode.');
+  const unstorable = whyUnstorable(spec);
+  if (unstorable) throw badInput('spec', unstorable);
   const { group } = project;
   const checked = new Set<string>();
   let files: StagedFile[] | undefined;

@@ -1,5 +1,5 @@
 /** A run's reconciler. It reads only the steps that are due, so a pass costs the same in a graph of any size. */
-import type { Step } from '@slipway/db';
+import { isBadData, type Step } from '@slipway/db';
 import { formatSeconds, SlipwayError, toSeconds } from '@slipway/specs';
 import type { Change } from '../change.ts';
 import { finishStep } from './finish.ts';
@@ -11,6 +11,7 @@ import { wakeSteps } from './wake.ts';
 
 /** Bounds how long a pass holds the run's lock, and how long the first of its steps waits for the commit. */
 const STEPS_PER_PASS = 50;
+const PASS_MS = 2000;
 /** What is due later than this is rung for by a later sweep. */
 const TIMER_HORIZON_MS = 60_000;
 
@@ -29,10 +30,14 @@ async function look(pass: RunPass, step: Step): Promise<void> {
   try {
     await moveStep(pass, turn);
   } catch (error) {
-    if (!(error instanceof SlipwayError) || error.code === 'UNAVAILABLE') throw error;
+    const isUsers = error instanceof SlipwayError && error.code !== 'UNAVAILABLE';
+    if (!isUsers && !isBadData(error)) throw error;
     await pass.undoStep();
-    await finishStep(pass, turn, { state: 'FAILED', reason: 'INVALID', message: error.message });
+    const message = isUsers ? error.message : 'One of its values cannot be stored. Look for a NUL or broken Unicode.';
+    await finishStep(pass, turn, { state: 'FAILED', reason: 'INVALID', message });
   }
+  // Each holds a lock until then, and only a rehearsal has more than a few.
+  if (pass.means.isRehearsal) await pass.db.$executeRaw`RELEASE SAVEPOINT step`;
 }
 
 async function enforceDeadline(pass: RunPass): Promise<void> {
@@ -84,6 +89,8 @@ export async function advanceRun(change: Change, id: string, means: Means): Prom
   if (!run || run.finishedAt) return;
   const pass = new RunPass(change, run, means);
   await enforceDeadline(pass);
+  const started = performance.now();
+  const hasTime = (): boolean => means.isRehearsal || performance.now() - started < PASS_MS;
   for (let looks = 0; looks < STEPS_PER_PASS || means.isRehearsal; ) {
     // Locked, so that a wake-up which commits meanwhile is not overwritten.
     const soonest = await change.db.$queryRaw<Step[]>`
@@ -92,7 +99,10 @@ export async function advanceRun(change: Change, id: string, means: Means): Prom
     const due = soonest
       .filter(({ dueAt }) => dueAt && dueAt <= now)
       .sort((a, b) => a.position - b.position || a.index - b.index);
-    for (const step of due) await look(pass, step);
+    for (const step of due) {
+      await look(pass, step);
+      if (!hasTime()) return change.ring('run', id);
+    }
     looks += due.length;
     if (due.length > 0 || (await conclude(pass))) continue;
     const next = Math.min(soonest[0]?.dueAt?.getTime() ?? Infinity, pass.run.deadline?.getTime() ?? Infinity);

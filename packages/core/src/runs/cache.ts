@@ -2,7 +2,7 @@
 import type { Step } from '@slipway/db';
 import { toSeconds } from '@slipway/specs';
 import { type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
-import { differences, digestOf, type Fingerprint, forCache, storedFingerprint } from './fingerprint.ts';
+import { differences, digestOf, type Fingerprint, forCache, INSTALLED, storedFingerprint } from './fingerprint.ts';
 import type { RunPass, Turn } from './pass.ts';
 
 const identityOf = ({ run }: RunPass, { name, item }: Step): string => digestOf([run.name, name, item]);
@@ -37,8 +37,10 @@ export async function readCache(
       include: { step: true },
     }));
   if (!entry) return ['no earlier result'];
-  const changed = differences(forCache(fingerprint), forCache(storedFingerprint(entry.step)));
+  const stored = storedFingerprint(entry.step);
+  const changed = differences(forCache(fingerprint), forCache(stored));
   if (changed.length > 0) return changed.map((part) => `${part} changed`);
+  if (fingerprint[INSTALLED] && fingerprint[INSTALLED] !== stored[INSTALLED]) return [`${INSTALLED} changed`];
   if (Date.now() - entry.createdAt.getTime() > toSeconds(plan.spec.cacheTtl ?? stepDefaults.cacheTtl) * 1000)
     return ['the earlier result is too old'];
   if (entry.sawTime && run.hasOwnTime) return ['the earlier result may be that of another time'];

@@ -90,6 +90,12 @@ export async function deleteRun(change: UserChange, id: string): Promise<void> {
   if (callerId)
     refuseIfUsed('run', id, [`run ${(await db.step.findUniqueOrThrow({ where: { id: callerId } })).runId}`]);
   const ids = { in: await withCalledRuns(db, [id]) };
+  const resumes = await db.run.findMany({ where: { parentId: ids, finishedAt: null }, select: { id: true } });
+  refuseIfUsed(
+    'run',
+    id,
+    resumes.map((resume) => `run ${resume.id}`),
+  );
   const versions = await db.modelVersion.findMany({ where: { madeBy: { ownerId: ids } }, include: { model: true } });
   refuseIfUsed(
     'run',

@@ -21,7 +21,7 @@ export interface NewRun extends Pick<RunHead, 'logicalTime' | 'hasOwnTime' | 're
   /** By step. */
   choices?: Map<string, Choice>;
   /** The steps that a resume starts from. */
-  from?: string[];
+  from?: string[] | 'the end';
 }
 
 /** Writes a run with a row for each step. Those without parents are due at once. */
@@ -51,7 +51,7 @@ export async function createRun(
   });
   const nodes = inOrder(nodesOf(spec));
   const children = childrenIn(nodes);
-  const upstream = ancestorsIn(nodes, from);
+  const upstream = from === 'the end' ? new Set(children.keys()) : ancestorsIn(nodes, from);
   const data = nodes.map(({ name, spec: step, isHandler, parents }, position) => {
     const list = Array.isArray(step.forEach) ? step.forEach : undefined;
     const plan: StepPlan = {

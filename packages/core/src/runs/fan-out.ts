@@ -1,5 +1,6 @@
 /** A step with `forEach`: a row for each item, and their outputs gathered into the step's own. */
-import type { StepOutput } from '@slipway/db';
+
+import type { Prisma, StepOutput } from '@slipway/db';
 import { badInput, MAX_TREE_FILES, type StagedFile } from '@slipway/specs';
 import {
   fillValue,
@@ -14,21 +15,30 @@ import {
 } from '@slipway/specs/pipelines';
 import { internTree } from '../artifacts/trees.ts';
 import { newId } from '../ids.ts';
-import type { Ending } from './finish.ts';
+import { commonOrigin, type Ending } from './finish.ts';
+import { resolveSharedInputs } from './inputs.ts';
 import type { RunPass, Turn } from './pass.ts';
 import { AT_ONCE, OPEN_STATES, WHOLE } from './run.ts';
 
 const ITEMS_PER_INSERT = 2000;
 const MAX_MISSES_TOLD = 8;
 
-/** Only the first few items are due. Each that ends makes the next one so. */
-export async function expand(pass: RunPass, { step, plan }: Turn, scope: Scope, isFresh: boolean): Promise<void> {
-  const { forEach, parallelism = stepDefaults.parallelism } = plan.spec;
+export function itemsOf({ step, plan }: Turn, scope: Scope): unknown[] {
+  const { forEach } = plan.spec;
   const list =
     typeof forEach === 'string' ? fillValue(inBraces(forEach), scope, 'forEach') : parseValue(step.item ?? '[]');
   if (!Array.isArray(list)) throw badInput('forEach', `must give a list, and gave ${toText(list).slice(0, 80)}.`);
   if (list.length > MAX_ITEMS)
     throw badInput('forEach', `gave ${list.length} items, and may give ${MAX_ITEMS}. Let each item do more.`);
+  return list;
+}
+
+/** Only the first few items are due. Each that ends makes the next one so. */
+export async function expand(pass: RunPass, turn: Turn, scope: Scope, isFresh: boolean): Promise<void> {
+  const { step, plan } = turn;
+  const { parallelism = stepDefaults.parallelism } = plan.spec;
+  const list = itemsOf(turn, scope);
+  const sharedInputs = list.length > 0 ? await resolveSharedInputs(pass, turn, scope) : {};
   for (let first = 0; first < list.length; first += ITEMS_PER_INSERT) {
     const items = list.slice(first, first + ITEMS_PER_INSERT).map(toJson);
     await pass.db.$executeRaw`
@@ -39,6 +49,7 @@ export async function expand(pass: RunPass, { step, plan }: Turn, scope: Scope, 
       WHERE "Step".id = ${step.id}`;
   }
   await pass.updateStep(step, {
+    plan: { ...plan, sharedInputs } as unknown as Prisma.InputJsonObject,
     state: 'RUNNING',
     startedAt: new Date(),
     isFresh,
@@ -85,9 +96,8 @@ export async function gather(pass: RunPass, turn: Turn, stop: Ending | null): Pr
   )
     return null;
   const kinds = await pass.db.step.groupBy({ by: ['state', 'origin'], where: items, _count: true });
-  const origins = new Set(kinds.map(({ origin }) => origin));
-  const origin = (origins.size === 1 && kinds[0]?.origin) || 'EXECUTED';
-  const isFresh = step.isFresh || origins.has('EXECUTED');
+  const origin = commonOrigin(kinds);
+  const isFresh = step.isFresh || kinds.some((kind) => kind.origin === 'EXECUTED');
   const misses = await pass.db.$queryRaw<{ why: string }[]>`
     SELECT why FROM "Step", unnest("cacheMiss") AS why WHERE "runId" = ${step.runId} AND name = ${step.name}
     GROUP BY why ORDER BY count(*) DESC, why LIMIT ${MAX_MISSES_TOLD}`;

@@ -2,14 +2,14 @@
 import { hash } from 'node:crypto';
 import type { Step } from '@slipway/db';
 import type { StepSpec } from '@slipway/specs/pipelines';
-import type { Input } from './scope.ts';
+import type { Input } from './run.ts';
 
 export type Fingerprint = Record<string, string>;
 
 /** Counts for a resume, but not for the cache: more retries or memory give the same result. */
 const SPEC = 'spec';
 export const CODE = 'code';
-/** Counts for the cache, but not for a resume, which is about what its user changed. */
+/** Not always known, so not in the key. It can spoil a hit, but not a resume, which is about what its user changed. */
 export const INSTALLED = 'installed packages';
 
 function canonical(_: string, value: unknown): unknown {
@@ -30,9 +30,9 @@ export function fingerprintOf(spec: StepSpec, parts: Record<string, unknown>): F
 
 export function inputParts(inputs: Map<string, Input>): Record<string, unknown> {
   return Object.fromEntries(
-    [...inputs].map(([name, { tree, isFolder, modelVersionId }]) => [
+    [...inputs].map(([name, { digest, isFolder, modelVersionId }]) => [
       `input ${name}`,
-      [tree.digest, isFolder, modelVersionId],
+      [digest, isFolder, modelVersionId],
     ]),
   );
 }
@@ -46,6 +46,6 @@ export function differences(now: Fingerprint, before: Fingerprint): string[] {
     .sort();
 }
 
-export function forCache({ [SPEC]: _, ...parts }: Fingerprint): Fingerprint {
+export function forCache({ [SPEC]: _spec, [INSTALLED]: _installed, ...parts }: Fingerprint): Fingerprint {
   return parts;
 }

@@ -13,6 +13,14 @@ export interface Ending
   message?: string | null;
 }
 
+/** That of a step which is made of others: theirs if they agree. */
+export function commonOrigin(parts: Pick<Step, 'origin'>[]): StepOrigin {
+  return (parts.every(({ origin }) => origin === parts[0]?.origin) && parts[0]?.origin) || 'EXECUTED';
+}
+
+/** The id of the step that made a step's results. */
+export const makerOf = ({ id, reusedFromId }: Step): string => reusedFromId ?? id;
+
 async function releaseChildren({ db, run }: RunPass, children: string[]): Promise<void> {
   if (children.length === 0) return;
   await db.$executeRaw`
@@ -46,15 +54,21 @@ export async function finishStep(
 }
 
 /** Ends a step with the results of another. */
-export async function reuse(pass: RunPass, turn: Turn, source: Step, origin: StepOrigin): Promise<void> {
+export async function reuse(
+  pass: RunPass,
+  turn: Turn,
+  source: Step,
+  origin: StepOrigin,
+  isFresh = false,
+): Promise<void> {
   await pass.db.$executeRaw`
     INSERT INTO "StepOutput" ("stepId", name, "treeId", "isFolder", json, "madeById")
     SELECT ${turn.step.id}, name, "treeId", "isFolder", json, "madeById" FROM "StepOutput" WHERE "stepId" = ${source.id}`;
   await finishStep(pass, turn, {
     state: 'SUCCEEDED',
     origin,
-    isFresh: false,
-    reusedFromId: source.reusedFromId ?? source.id,
+    isFresh,
+    reusedFromId: makerOf(source),
     // What the results really came from, which for a pin or under `keepsCode` is not what this step would have used.
     ...(origin !== 'CACHED' && { fingerprint: source.fingerprint ?? undefined }),
   });

@@ -13,7 +13,7 @@ export type FindLost = (digests: string[]) => Promise<string[]>;
 export interface Means {
   keys: Keys;
   findLost: FindLost;
-  compute?: Pick<Compute, 'installedPackages'>;
+  compute?: Pick<Compute, 'findInstalled'>;
   /** Steps that would execute are marked and not started. The caller rolls all of it back. */
   isRehearsal?: boolean;
 }

@@ -7,6 +7,14 @@ export const WITHOUT_SPEC = { spec: true } as const;
 
 export type RunTerms = Pick<PipelineSpec, 'params' | 'outputs' | 'exitTimeout'>;
 
+export interface Input {
+  uri: string;
+  treeId: string;
+  digest: string;
+  isFolder: boolean;
+  modelVersionId: string | null;
+}
+
 /** All that a step needs to know of the graph. */
 export interface StepPlan {
   spec: StepSpec;
@@ -17,6 +25,8 @@ export interface StepPlan {
   children: string[];
   /** It lies before the step that its run resumes from, so new code alone does not make it execute. */
   keepsCode: boolean;
+  /** Once a fan-out has begun: the inputs that are the same for all of its items. Null for one that is absent. */
+  sharedInputs?: Record<string, Input | null>;
 }
 
 /** The index of a step that is not an item. */

@@ -1,40 +1,44 @@
-/** What a step's expressions and inputs stand for, once its parents have ended. */
-import { badInput, quote } from '@slipway/specs';
-import {
-  fillText,
-  outputRefOf,
-  paramValues,
-  parseValue,
-  readsIn,
-  type Scope,
-  templatesOf,
-  valueNameOf,
-} from '@slipway/specs/pipelines';
-import { type Artifact, resolveUri } from '../artifacts/resolve.ts';
+/** What a step's expressions stand for, once its parents have ended. */
+import { paramValues, parseValue, readsIn, type Scope, templatesOf, valueNameOf } from '@slipway/specs/pipelines';
 import type { RunPass, Turn } from './pass.ts';
-import { stepKey, termsOf, WHOLE } from './run.ts';
+import { termsOf, WHOLE } from './run.ts';
 
-/** Reads only the outputs that are named, so a long list is not parsed again for each of its own items. */
+type Values = Record<string, unknown>;
+
+const MAX_REMEMBERED = 16;
+const remembered = new Map<string, Values>();
+
+/** For values that never change. Each item of a fan-out may read the same long list, which is then parsed once. */
+async function remember(key: unknown[], read: () => Values | Promise<Values>): Promise<Values> {
+  const name = JSON.stringify(key);
+  const values = remembered.get(name) ?? (await read());
+  remembered.delete(name);
+  remembered.set(name, values);
+  for (const oldest of remembered.keys().take(Math.max(0, remembered.size - MAX_REMEMBERED))) remembered.delete(oldest);
+  return values;
+}
+
 async function readSteps({ db, run }: RunPass, reads: string[][]): Promise<Scope['steps']> {
   const byStep = Map.groupBy(reads, ([, name = '']) => name);
   if (byStep.size === 0) return {};
   const rows = await db.step.findMany({
     where: { runId: run.id, index: WHOLE, name: { in: [...byStep.keys()] } },
-    select: { id: true, name: true, state: true, itemCount: true },
+    select: { id: true, name: true, state: true, itemCount: true, finishedAt: true },
   });
   const steps: Scope['steps'] = {};
-  for (const { id, name, state, itemCount } of rows) {
+  for (const { id, name, state, itemCount, finishedAt } of rows) {
     const wanted = (byStep.get(name) ?? [])
       .filter(([, , field]) => field === 'outputs')
       .map(([, , , output]) => output);
     const names = wanted.flatMap((output) => (output ? [output, `${output}.json`] : []));
-    const where = { stepId: id, json: { not: null }, name: wanted.includes(undefined) ? undefined : { in: names } };
-    const outputs = wanted.length > 0 ? await db.stepOutput.findMany({ where }) : [];
-    const values =
-      itemCount === 0
-        ? names.map((output) => [output, []])
-        : outputs.map((output) => [valueNameOf(output.name), parseValue(output.json ?? '')]);
-    steps[name] = { state, outputs: Object.fromEntries(values) };
+    async function read(): Promise<Values> {
+      if (itemCount === 0) return Object.fromEntries(names.map((output) => [output, []]));
+      const where = { stepId: id, json: { not: null }, name: wanted.includes(undefined) ? undefined : { in: names } };
+      const outputs = await db.stepOutput.findMany({ where });
+      return Object.fromEntries(outputs.map((output) => [valueNameOf(output.name), parseValue(output.json ?? '')]));
+    }
+    // With its time, since an ending that was rolled back may have had other values.
+    steps[name] = { state, outputs: wanted.length > 0 ? await remember([id, finishedAt, wanted], read) : {} };
   }
   return steps;
 }
@@ -43,44 +47,12 @@ export async function scopeOf(pass: RunPass, { step, plan }: Turn): Promise<Scop
   const { run } = pass;
   const isItem = step.index !== WHOLE;
   const templates = templatesOf(isItem ? { ...plan.spec, when: undefined, forEach: undefined } : plan.spec);
-  const reads = templates.flatMap(readsIn).filter(([variable]) => variable === 'steps');
+  const { steps = [], params } = Object.groupBy(templates.flatMap(readsIn), ([variable = '']) => variable);
   const state = run.isExiting ? (run.verdict ?? 'SUCCEEDED') : 'RUNNING';
   return {
-    params: paramValues(termsOf(run).params, run.params as Record<string, unknown>),
-    steps: await readSteps(pass, reads),
+    params: params ? await remember([run.id], () => paramValues(termsOf(run).params, run.params as Values)) : {},
+    steps: await readSteps(pass, steps),
     run: { id: run.id, pipeline: run.name, time: run.logicalTime.toISOString(), state },
     ...(isItem && { item: parseValue(step.item ?? 'null'), index: BigInt(step.index) }),
   };
-}
-
-export type Input = Artifact & { uri: string };
-
-/** Null for the output of a step that has none to give: a branch that was not taken, or a fan-out over nothing. */
-export async function resolveSource(
-  { db, run }: RunPass,
-  source: string,
-  scope: Scope,
-  field: string,
-): Promise<Input | null> {
-  const ref = outputRefOf(source);
-  let uri = fillText(source, scope, field);
-  if (ref) {
-    const supplier = await db.step.findUnique({
-      where: stepKey(run.id, ref.step),
-      select: { id: true, state: true, itemCount: true },
-    });
-    if (!supplier) throw badInput(field, `there is no step ${quote(ref.step)}.`);
-    if (supplier.state !== 'SUCCEEDED' || supplier.itemCount === 0) return null;
-    uri = `steps:/${supplier.id}/${fillText(ref.output, scope, field)}`;
-  }
-  return { ...(await resolveUri(db, run.projectId, uri, field)), uri };
-}
-
-export async function resolveInputs(pass: RunPass, { plan }: Turn, scope: Scope): Promise<Map<string, Input>> {
-  const inputs = new Map<string, Input>();
-  for (const [name, source] of Object.entries(plan.spec.inputs ?? {})) {
-    const input = await resolveSource(pass, source, scope, `inputs.${name}`);
-    if (input) inputs.set(name, input);
-  }
-  return inputs;
 }

@@ -6,20 +6,21 @@ import { z } from 'zod';
 import type { Actor } from '../access/actor.ts';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { findLostBlobs } from '../artifacts/blobs.ts';
-import { rehearseAs, type UserChange } from '../change.ts';
+import { type Change, rehearseAs, type UserChange } from '../change.ts';
 import type { Core } from '../core.ts';
 import type { Maybe } from '../paging.ts';
+import { checkCalls } from '../pipelines/calls.ts';
 import {
   checkReferences,
   type Definition,
   definitionOf,
-  inStep,
   pipelineSourceOf,
   pipelineSpecOf,
 } from '../pipelines/definition.ts';
 import { getPipeline, getRevision } from '../pipelines/pipelines.ts';
 import { advanceRun } from './advance.ts';
 import { type Choice, createRun } from './create.ts';
+import type { Means } from './pass.ts';
 import { openRun } from './queries.ts';
 import { type RunHead, WHOLE } from './run.ts';
 
@@ -123,15 +124,16 @@ export async function startRun(change: UserChange, request: RunRequest): Promise
   if (parent && request.time) throw badInput('time', 'cannot be chosen for a resume, which keeps that of its run.');
   const definition = await define(db, project.id, request, parent);
   await checkReferences(db, project, definition);
-  for (const node of nodesOf(definition.spec)) {
-    const { pipeline: called } = node.spec;
-    if (called) await inStep(node, () => getPipeline(db, project.id, called));
-  }
+  await checkCalls(db, project.id, definition.spec);
 
   const given = validate(z.record(z.string(), z.json()), request.params ?? {}, 'params');
   const params = bindParams(definition.spec.params, given, parent?.params as Record<string, unknown> | undefined);
   const time = request.time ? validate(timeSchema, request.time, 'time') : undefined;
   const choices = await choose(db, project.id, definition, request);
+  const passesOverAdmin = nodesOf(definition.spec).some(
+    ({ name, spec }) => spec.approval?.by === 'admin' && (choices.get(name)?.option ?? 'FORCE') !== 'FORCE',
+  );
+  if (passesOverAdmin) await openProject(change, project.name, 'manage');
   const run = await createRun(change, project, definition, {
     params,
     logicalTime: parent?.logicalTime ?? time ?? new Date(),
@@ -157,11 +159,11 @@ export async function startRun(change: UserChange, request: RunRequest): Promise
 export function previewRun(core: Core, actor: Actor, request: RunRequest): Promise<Step[]> {
   return rehearseAs(core, actor, async (change) => {
     const { id } = await startRun(change, request);
-    await advanceRun(change, id, {
-      keys: core.keys,
-      findLost: (digests) => findLostBlobs(core, digests),
-      isRehearsal: true,
-    });
+    const means: Means = { keys: core.keys, findLost: (digests) => findLostBlobs(core, digests), isRehearsal: true };
+    // The runs that it calls, and then their callers again.
+    const rung = [id];
+    const ring: Change['ring'] = (subject, other, at) => subject === 'run' && !at && rung.push(other);
+    for (const next of rung) await advanceRun({ ...change, ring }, next, means);
     return change.db.step.findMany({ where: { runId: id, index: WHOLE }, orderBy: { position: 'asc' } });
   });
 }

@@ -4,9 +4,9 @@ import { badInput, formatSeconds, toSeconds } from '@slipway/specs';
 import { fillValue, inBraces, kindOf, parentsOf, type Scope, type StepKind, toText } from '@slipway/specs/pipelines';
 import { storable } from '../workloads/lifecycle.ts';
 import { areFilesThere, readCache } from './cache.ts';
-import { expand, gather } from './fan-out.ts';
+import { expand, gather, itemsOf } from './fan-out.ts';
 import { CODE, differences, type Fingerprint, fingerprintOf, INSTALLED, storedFingerprint } from './fingerprint.ts';
-import { type Ending, finishStep, reuse } from './finish.ts';
+import { type Ending, finishStep, makerOf, reuse } from './finish.ts';
 import { type Parent, whySkipped } from './gate.ts';
 import { approval } from './kinds/approval.ts';
 import { call } from './kinds/call.ts';
@@ -29,6 +29,8 @@ const drivers: Record<StepKind, StepDriver> = {
 
 /** A rehearsal's reason for a step that executes only if results that are not there yet say so. */
 export const UNCERTAIN = 'UNCERTAIN';
+/** Each costs a look, while someone waits for the preview. */
+const MAX_REHEARSED_ITEMS = 300;
 
 /** A command's timeout is its workload's, which counts only while the command runs. */
 function deadlineOf({ plan: { spec } }: Turn, startedAt: Date): Date | null {
@@ -52,6 +54,18 @@ function rehearse(pass: RunPass, turn: Turn, isUncertain: boolean, cacheMiss: st
   });
 }
 
+/** The same step or item in the run that is resumed. */
+async function findEarlier({ db, run: { parentId } }: RunPass, { name, index }: Step): Promise<Step | null> {
+  const earlier = parentId ? await db.step.findUnique({ where: stepKey(parentId, name, index) }) : null;
+  if (earlier || !parentId || index === WHOLE) return earlier;
+  // A fan-out that was pinned there has its items in the run that it was pinned to.
+  const whole = await db.step.findUnique({
+    where: { ...stepKey(parentId, name), origin: 'PINNED' },
+    select: { reusedFrom: { select: { runId: true } } },
+  });
+  return whole?.reusedFrom ? db.step.findUnique({ where: stepKey(whole.reusedFrom.runId, name, index) }) : null;
+}
+
 async function isUnchanged(pass: RunPass, { plan }: Turn, earlier: Step, fingerprint: Fingerprint): Promise<boolean> {
   if (earlier.state !== 'SUCCEEDED' || plan.spec.cache === 'never') return false;
   const changed = differences(fingerprint, storedFingerprint(earlier)).filter(
@@ -64,15 +78,14 @@ const readsCache = ({ run }: RunPass, { step, plan }: Turn): boolean =>
   plan.spec.cache === true && run.readsCache && step.option !== 'FORCE';
 
 async function reuseOrExecute(pass: RunPass, turn: Turn, scope: Scope, isBehindFresh: boolean): Promise<void> {
-  const { db, run } = pass;
+  const { run } = pass;
   const { step, plan } = turn;
   const prepared = await drivers[kindOf(plan.spec)].prepare(pass, turn, scope);
   const fingerprint = fingerprintOf(plan.spec, { ...prepared.parts, item: step.item ?? undefined });
   const mayResume = run.parentId && !isBehindFresh && step.option !== 'FORCE' && !step.isHandler;
-  const earlier = mayResume
-    ? await db.step.findUnique({ where: stepKey(run.parentId ?? '', step.name, step.index) })
-    : null;
-  if (earlier && (await isUnchanged(pass, turn, earlier, fingerprint))) return reuse(pass, turn, earlier, 'RESUMED');
+  const earlier = mayResume ? await findEarlier(pass, step) : null;
+  if (earlier && !prepared.resumesWithin && (await isUnchanged(pass, turn, earlier, fingerprint)))
+    return reuse(pass, turn, earlier, 'RESUMED');
 
   let cacheMiss: string[] = [];
   if (readsCache(pass, turn)) {
@@ -82,7 +95,7 @@ async function reuseOrExecute(pass: RunPass, turn: Turn, scope: Scope, isBehindF
     if (Array.isArray(found)) cacheMiss = found;
     else return pass.updateStep(step, { fingerprint }).then(() => reuse(pass, turn, found, 'CACHED'));
   }
-  if (pass.means.isRehearsal) return rehearse(pass, turn, false, cacheMiss);
+  if (pass.means.isRehearsal && !(earlier && prepared.resumesWithin)) return rehearse(pass, turn, false, cacheMiss);
   const startedAt = new Date();
   await pass.updateStep(step, {
     state: 'RUNNING',
@@ -108,7 +121,9 @@ async function pin(pass: RunPass, turn: Turn): Promise<void> {
   if (!source || !(await areFilesThere(pass, source.id)))
     throw badInput('pin', 'the results that it was pinned to are gone.');
   await pass.updateStep(turn.step, { itemCount: source.itemCount, itemsDone: source.itemsDone });
-  await reuse(pass, turn, source, 'PINNED');
+  // What was checked or approved behind it in the run that is resumed does not hold for other results.
+  const earlier = await findEarlier(pass, turn.step);
+  await reuse(pass, turn, source, 'PINNED', earlier !== null && makerOf(earlier) !== makerOf(source));
 }
 
 async function parentsOfTurn({ db, run }: RunPass, { plan }: Turn): Promise<Parent[]> {
@@ -160,7 +175,9 @@ async function begin(pass: RunPass, turn: Turn): Promise<void> {
   if (isBehindDoubt || lacksInputs || (pass.means.isRehearsal && forEach !== undefined && !mayBeReused)) {
     return rehearse(pass, turn, isBehindDoubt || readsCache(pass, turn));
   }
-  return forEach === undefined ? reuseOrExecute(pass, turn, scope, isFresh) : expand(pass, turn, scope, isFresh);
+  if (forEach === undefined) return reuseOrExecute(pass, turn, scope, isFresh);
+  const isTooLong = pass.means.isRehearsal && itemsOf(turn, scope).length > MAX_REHEARSED_ITEMS;
+  return isTooLong ? rehearse(pass, turn, true) : expand(pass, turn, scope, isFresh);
 }
 
 function whyStop({ run }: RunPass, turn: Turn): Ending | null {

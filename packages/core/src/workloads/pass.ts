@@ -12,6 +12,8 @@ export interface Pass {
   ref: AttemptRef;
   /** Most passes start nothing, and need not read all this. */
   launch(): Promise<Launch>;
+  /** Whether the attempt has, by now. */
+  hasEnded(): Promise<boolean>;
   /** Commits what the pass found, unless the workload changed since it was read. Then another pass follows and this returns false. */
   commit(write: (change: Change) => Promise<unknown>): Promise<boolean>;
 }

@@ -72,7 +72,10 @@ export async function reconcileTask(pass: Pass): Promise<void> {
   if (status.phase === 'absent' && attempt.startedAt) return finish(pass, vanished());
 
   // Asked again for as long as it has not started, so that the compute restores what was deleted meanwhile.
-  const refused = status.phase === 'running' || attempt.startedAt ? null : await compute.startTask(await pass.launch());
+  const hasStarted = status.phase === 'running' || attempt.startedAt !== null;
+  const refused = hasStarted ? null : await compute.startTask(await pass.launch());
+  // Another worker may have seen it through and removed it since this pass began. Its token is dead, so it does nothing.
+  if (status.phase === 'absent' && (await pass.hasEnded())) return compute.remove(ref);
   const { reason = null, message = null } = refused ?? ((status.phase === 'pending' && status.obstacle) || {});
   if (reason === 'VOLUME' && Date.now() - attempt.admittedAt.getTime() > VOLUME_PATIENCE_MS) {
     const fix = 'To do without it, name only the volumes that are needed.';

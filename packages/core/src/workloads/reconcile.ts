@@ -40,6 +40,7 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
         volumes: await mountsFor(db, group.name, specOf(workload)),
         groupLimits: limitsOf(group, await findGpuResources(db)),
       }),
+      hasEnded: async () => (await db.attempt.count({ where: { id: attempt.id, finishedAt: null } })) === 0,
       commit: (write) =>
         transact(core, async (change) => {
           const current = await change.db.workload.findUnique({ where: { id }, select: { version: true } });

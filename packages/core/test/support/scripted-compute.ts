@@ -17,6 +17,10 @@ export class ScriptedCompute implements Compute {
     return { machines: 1, millicores: 8000, memoryBytes: 2 ** 35, gpus: 2 };
   }
 
+  async findInstalled() {
+    return null;
+  }
+
   async startTask({ name }) {
     if (this.tasks.has(name)) return;
     this.starts.push(name);

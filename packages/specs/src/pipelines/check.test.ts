@@ -21,6 +21,7 @@ const read = (...lines: string[]) =>
 it.each([
   ['needs: [prepair]', 'needs.0: there is no step "prepair". Did you mean "prepare"?'],
   ['inputs: { x: prepare.dta }', 'inputs.x: there is no output of "prepare" called "dta". Did you mean "data"?'],
+  ['inputs: { x: bogus:/x }', 'inputs.x: the scheme "bogus" is not supported.'],
   ['inputs: { x: prepare }', 'inputs.x: must name a step and its output'],
   ['env: { A: "@(params.rat)" }', 'env.A: there is no parameter "rat". Did you mean "rate"?'],
   ['env: { A: "@(params.rate +)" }', 'env.A: "params.rate +" is not a valid expression'],

@@ -1,6 +1,8 @@
 /** All that can be known to be wrong with a pipeline without running it. */
-import { quote } from '../errors.ts';
+
+import { messageOf, quote } from '../errors.ts';
 import { suggest } from '../suggest.ts';
+import { parseArtifactUri } from '../uri.ts';
 import type { Problem } from '../validate.ts';
 import {
   expressionsIn,
@@ -43,6 +45,7 @@ interface Surroundings {
   spec: PipelineSpec;
   nodes: Map<string, GraphNode>;
   typeOf: TypeCheck;
+  calledOutputs: Map<string, string[]>;
 }
 
 type Asker = Pick<GraphNode, 'isHandler'>;
@@ -60,14 +63,23 @@ function whyNoStep({ nodes }: Surroundings, { isHandler }: Asker, name: string):
     : undefined;
 }
 
-function declaredOutputs({ nodes }: Surroundings, name: string): string[] | undefined {
+function declaredOutputs({ nodes, calledOutputs }: Surroundings, name: string): string[] | undefined {
   const spec = nodes.get(name)?.spec;
-  return spec && (builtInOutputs[kindOf(spec)] ?? spec.outputs);
+  return spec && (builtInOutputs[kindOf(spec)] ?? spec.outputs ?? calledOutputs.get(name));
+}
+
+function whyNoUri(text: string): string | undefined {
+  try {
+    parseArtifactUri(text, 'uri');
+    return undefined;
+  } catch (error) {
+    return messageOf(error).replace(/^uri: /, '');
+  }
 }
 
 function whyNoSource(around: Surroundings, asker: Asker, text: string): string | undefined {
   const ref = outputRefOf(text);
-  if (!ref) return undefined;
+  if (!ref) return hasExpression(text) ? undefined : whyNoUri(text);
   if (!ref.output) return 'must name a step and its output, like "prepare.data", or be a URI, like "files:///data".';
   const declared = declaredOutputs(around, ref.step);
   const output = ref.output.split('/', 1).join();
@@ -174,13 +186,19 @@ function cycleProblems(nodes: GraphNode[]): Problem[] {
   ];
 }
 
-function problemsOf(spec: PipelineSpec): Problem[] {
+/** `calledOutputs` has, by step, those of the pipelines that it calls, where they are known. */
+export function problemsOf(spec: PipelineSpec, calledOutputs = new Map<string, string[]>()): Problem[] {
   const nodes = nodesOf(spec);
   if (Object.keys(spec.steps).length === 0) return [{ path: ['steps'], message: 'needs at least one step.' }];
   if (nodes.length > MAX_STEPS) return [{ path: ['steps'], message: `may be ${MAX_STEPS} at most. Use forEach.` }];
   const twice = Object.keys(spec.onExit).find((name) => Object.hasOwn(spec.steps, name));
   if (twice) return [{ path: ['onExit', twice], message: 'is the name of a step too. Rename one.' }];
-  const around = { spec, nodes: new Map(nodes.map((node) => [node.name, node])), typeOf: typeCheckFor(spec.params) };
+  const around = {
+    spec,
+    nodes: new Map(nodes.map((node) => [node.name, node])),
+    typeOf: typeCheckFor(spec.params),
+    calledOutputs,
+  };
   const exported = Object.entries(spec.outputs).flatMap(([name, text]) => {
     const message =
       outputRefOf(text) && !text.includes('/')

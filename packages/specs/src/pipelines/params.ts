@@ -32,10 +32,16 @@ const paramShape = z.strictObject({
 });
 export type ParamSpec = z.infer<typeof paramShape>;
 
+/** Postgres takes neither a NUL nor half a surrogate pair, in any text of a value. */
+export function whyUnstorable(value: unknown): string | undefined {
+  const isBroken = /(?<!\\)(\\\\)*\\u(0000|d[89a-f])/.test(JSON.stringify(value) ?? '');
+  return isBroken ? 'must not contain a NUL character or broken Unicode.' : undefined;
+}
+
 export function whyNotAValueOf({ type, choices }: ParamSpec, value: unknown): string | undefined {
   if (!paramTypes[type].fits(value))
     return `must be ${paramTypes[type].words}, not ${JSON.stringify(value)?.slice(0, 80)}.`;
-  if (!choices || choices.some((choice) => choice === value)) return undefined;
+  if (!choices || choices.some((choice) => choice === value)) return whyUnstorable(value);
   return `${quote(String(value))} is not a choice. ${suggest(String(value), choices.map(String))}`;
 }
 

@@ -4,11 +4,11 @@ import { bindParams, fillValue, outputRefOf, toJson } from '@slipway/specs/pipel
 import { definitionOf } from '../../pipelines/definition.ts';
 import { getPipeline, getRevision } from '../../pipelines/pipelines.ts';
 import { createRun } from '../create.ts';
-import { inputParts } from '../fingerprint.ts';
+import { commonOrigin, makerOf } from '../finish.ts';
 import { haltRun } from '../halt.ts';
+import { resolveInputs } from '../inputs.ts';
 import { lockRun, RunPass } from '../pass.ts';
 import { type RunHead, termsOf, WHOLE, WITHOUT_SPEC } from '../run.ts';
-import { resolveInputs } from '../scope.ts';
 import type { StepDriver } from './kind.ts';
 
 const MAX_DEPTH = 8;
@@ -23,7 +23,9 @@ async function exportOutputs({ db }: RunPass, child: RunHead, stepId: string): P
       },
       orderBy: { name: 'asc' },
     });
-    if (output) await db.stepOutput.create({ data: { ...output, stepId, name } });
+    const emptyFanOut = { runId: child.id, name: ref?.step, index: WHOLE, itemCount: 0 };
+    const given = output ?? ((await db.step.count({ where: emptyFanOut })) > 0 && { isFolder: true, json: '[]' });
+    if (given) await db.stepOutput.create({ data: { ...given, stepId, name } });
   }
 }
 
@@ -45,12 +47,16 @@ export const call: StepDriver = {
       ...Object.fromEntries([...inputs].map(([name, { uri }]) => [name, uri])),
     });
     return {
-      parts: { pipeline: revision.spec, code: revision.sourceTreeId, params: given, ...inputParts(inputs) },
+      parts: {},
+      resumesWithin: true,
       async start(earlier) {
         const { user, project } = await pass.owner();
         const parent =
           earlier &&
-          (await db.run.findUnique({ where: { callerId: earlier.reusedFromId ?? earlier.id }, select: { id: true } }));
+          (await db.run.findUnique({
+            where: { callerId: makerOf(earlier), name: pipeline.name },
+            select: { id: true },
+          }));
         const { logicalTime, hasOwnTime } = run;
         const readsCache = run.readsCache && step.option !== 'FORCE';
         await createRun(user, project, definition, {
@@ -61,6 +67,7 @@ export const call: StepDriver = {
           parentId: parent?.id,
           callerId: step.id,
           depth: run.depth + 1,
+          from: plan.keepsCode ? 'the end' : [],
         });
         return {};
       },
@@ -79,6 +86,8 @@ export const call: StepDriver = {
     if (child.state !== 'SUCCEEDED')
       return stop ?? { state: 'FAILED', reason: 'RUN_FAILED', message: `${child.id}: ${child.message}` };
     await exportOutputs(pass, child, step.id);
-    return { state: 'SUCCEEDED' };
+    const where = { runId: child.id, index: WHOLE, isHandler: false, state: 'SUCCEEDED' } as const;
+    const origin = commonOrigin(await db.step.findMany({ where, select: { origin: true } }));
+    return { state: 'SUCCEEDED', origin, isFresh: origin === 'EXECUTED' };
   },
 };

@@ -1,6 +1,14 @@
 /** A step that runs a command, as a workload like any job. */
 import type { Queries, Tree, Workload } from '@slipway/db';
-import { DEFAULT_INSTANCE_TYPE, type Env, envSchema, formatSeconds, toSeconds, validate } from '@slipway/specs';
+import {
+  DEFAULT_INSTANCE_TYPE,
+  type Env,
+  envSchema,
+  formatSeconds,
+  SlipwayError,
+  toSeconds,
+  validate,
+} from '@slipway/specs';
 import { fillText, type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
 import type { ProjectWithGroup } from '../../access/open.ts';
 import { filesOfTree, internTree } from '../../artifacts/trees.ts';
@@ -14,11 +22,11 @@ import { createWorkload, type NewMount } from '../../workloads/create.ts';
 import { requestStop, requeue } from '../../workloads/lifecycle.ts';
 import { isLive } from '../../workloads/workload.ts';
 import { isGivenTime, writeCache } from '../cache.ts';
-import { CODE, inputParts } from '../fingerprint.ts';
+import { CODE, digestOf, inputParts, storedFingerprint } from '../fingerprint.ts';
 import type { Ending } from '../finish.ts';
+import { resolveInputs } from '../inputs.ts';
 import type { RunPass, Turn } from '../pass.ts';
 import { labelOf } from '../run.ts';
-import { resolveInputs } from '../scope.ts';
 import { identifyImage, withInstalled } from './image.ts';
 import type { StepDriver, Waiting } from './kind.ts';
 
@@ -68,6 +76,23 @@ async function backOff({ db, change }: RunPass, { step, plan }: Turn, { id, mess
   };
 }
 
+/** Secrets and git volumes are read when the command starts, which may be long after its key was made. */
+async function isKeyStillTrue(pass: RunPass, { step, plan: { spec } }: Turn): Promise<boolean> {
+  const keyed = Object.entries(storedFingerprint(step)).filter(([part]) => /^(secret|volume) /.test(part));
+  if (keyed.length === 0) return true;
+  try {
+    const { project } = await pass.owner();
+    const now = {
+      ...(await envParts(pass.db, project, spec.env ?? {})),
+      ...(await volumeParts(pass.db, project, spec.volumes)),
+    };
+    return keyed.every(([part, digest]) => digestOf(now[part]) === digest);
+  } catch (error) {
+    if (error instanceof SlipwayError) return false;
+    throw error;
+  }
+}
+
 async function collect(pass: RunPass, turn: Turn, workload: Workload): Promise<Ending> {
   const { id, state, reason, message } = workload;
   const written = await pass.db.$queryRaw<{ name: string }[]>`
@@ -81,7 +106,7 @@ async function collect(pass: RunPass, turn: Turn, workload: Workload): Promise<E
       reason: 'MISSING_OUTPUT',
       message: `The command succeeded, but wrote no file to $SLIPWAY_OUTPUTS/${missing}.`,
     };
-  await writeCache(pass, await withInstalled(pass, turn, workload));
+  if (await isKeyStillTrue(pass, turn)) await writeCache(pass, await withInstalled(pass, turn, workload));
   return { state };
 }
 
@@ -106,10 +131,10 @@ export const command: StepDriver = {
     );
     const argv = argvOf(spec.run ?? []);
     const time = run.logicalTime.toISOString();
-    const mounts: NewMount[] = [...inputs].map(([path, { tree, isFolder }]) => ({
+    const mounts: NewMount[] = [...inputs].map(([path, { treeId, isFolder }]) => ({
       role: 'INPUT',
       path,
-      treeId: tree.id,
+      treeId,
       isFolder,
     }));
     if (source) mounts.push({ role: 'SOURCE', path: '', treeId: source.id, isFolder: true });

@@ -13,6 +13,8 @@ export interface Prepared {
   parts: Record<string, unknown>;
   /** Why no cached result can be trusted for it, if so. */
   uncacheable?: string | undefined;
+  /** It is never reused whole, but started to find out which of its parts can be. */
+  resumesWithin?: boolean;
   /** `earlier` is the same step of the run that is resumed, if it may go on from there. */
   start(earlier: Step | null): Promise<Ending | Waiting>;
 }

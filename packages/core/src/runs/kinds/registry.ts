@@ -4,7 +4,7 @@ import { fillText } from '@slipway/specs/pipelines';
 import { z } from 'zod';
 import { registerModelVersion, setModelAlias } from '../../models/models.ts';
 import { inputParts } from '../fingerprint.ts';
-import { resolveSource } from '../scope.ts';
+import { resolveSource } from '../inputs.ts';
 import type { StepDriver } from './kind.ts';
 
 const follow: StepDriver['follow'] = async () => ({ state: 'SUCCEEDED' });
