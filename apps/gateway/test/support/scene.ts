@@ -9,7 +9,7 @@ const secretOf = ({ link }) => link.url.split('#')[1];
 export const advance = ({ core }, id: string) =>
   transact(core, (change) => advanceRun(change, id, { keys: core.keys, findLost: async () => [] }));
 
-/** A run that has ended, and its resume, which waits for an approval. */
+/** A run that has ended, and the resume of another, which waits for an approval. */
 async function addRuns(gateway, project: string, treeId: string) {
   const { admin, db } = gateway;
   const steps = { ask: { approval: {} }, each: { approval: {}, forEach: [1] } };
@@ -19,11 +19,11 @@ async function addRuns(gateway, project: string, treeId: string) {
     await advance(gateway, run.id);
     return run.id;
   }
-  const ended = await start({ pipeline: 'p', skip: Object.keys(steps) });
-  const resumed = await start({ resume: ended });
+  const finish = () => start({ pipeline: 'p', skip: Object.keys(steps) });
+  const resumed = await start({ resume: await finish() });
   const { id: approval } = await db.step.findFirst({ where: { runId: resumed, name: 'ask' } });
   await db.stepOutput.create({ data: { stepId: approval, name: 'out', treeId, isFolder: true } });
-  return { ended, resumed, approval };
+  return { ended: await finish(), resumed, approval };
 }
 
 /** A group that has one of everything, so that every type of the schema can be reached from it. */
