@@ -1,5 +1,6 @@
 """What a real platform cannot be made to do on cue. The rest is in e2e/journeys/python.test.ts."""
 
+import io
 import json
 import subprocess
 import threading
@@ -89,6 +90,12 @@ def test_a_download_that_fails_leaves_all_as_it_was(server, tmp_path):
     with pytest.raises(SlipwayError, match="outside the folder"):
         download_all(server.client._connection, [{"path": "../kept", "url": "/file"}], tmp_path / "inner")
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"kept": "old"}
+
+
+def test_a_file_that_is_open_as_text_is_refused_before_anything_is_sent(server):
+    with pytest.raises(SlipwayError, match='"rb"'):
+        server.client.files.put(io.StringIO("a,b"), "data.csv")
+    assert server.bodies == []
 
 
 def test_a_source_is_what_git_sees(tmp_path):

@@ -128,6 +128,8 @@ def test_an_edit_changes_the_tasks_that_reach_it_and_no_others(folder, old, new,
         ("import importlib", "importlib.import_module('l' + 'ib').value()"),
         ("import sys, lib", "sys.modules['lib'].value()"),
         ("from subprocess import run", "run('make')"),
+        ("import os", "os.execvp('make', ['make'])"),
+        ("import asyncio", "asyncio.create_subprocess_shell('make')"),
         ("", "__import__('l' + 'ib').value()"),
         ("", "open('lib.py').read()"),
         ("", "{'target': 'lib:value'}"),
@@ -138,6 +140,35 @@ def test_code_that_is_reached_indirectly_counts(folder, top, body):
     flow = f"\n{top}\n@task\ndef step(): return {body}\n@pipeline\ndef flow(): step()\n"
     files = {"lib.py": "def value(): return 100\nclass Saved:\n    def f(self): return value()\n"}
     assert changed_by(folder, flow, files, "100", "200") == {"step"}
+
+
+@pytest.mark.parametrize(
+    ("body", "changed"),
+    [
+        ("subprocess.run('python -m script', shell=True)", {"step"}),
+        ("launch('script.py')", {"step"}),
+        ("script.main(1)", set()),
+    ],
+)
+def test_what_runs_only_as_a_script_counts_for_a_task_that_may_start_it(folder, body, changed):
+    flow = f"\nimport script, subprocess\n@task\ndef step(): return {body}\n@pipeline\ndef flow(): step()\n"
+    files = {"script.py": "def main(x): ...\nif __name__ == '__main__':\n    main(100)\n"}
+    assert changed_by(folder, flow, files, "100", "200") == changed
+
+
+@pytest.mark.parametrize("given", ["value", "[value]"])
+def test_a_wrapped_function_that_is_an_argument_counts(folder, given):
+    flow = f"\nfrom lib import value\n@task\ndef step(f): ...\n@pipeline\ndef flow(): step({given})\n"
+    files = {"lib.py": "import functools\n@functools.cache\ndef value(): return 100\n"}
+    assert changed_by(folder, flow, files, "100", "200") == {"step"}
+
+
+@pytest.mark.parametrize(
+    ("body", "given"), [("'eval.json'", "1"), ("x", "range(3)"), ("x", "float"), ("x", "lambda: 1")]
+)
+def test_another_task_can_be_edited_without_changing_a_step(folder, body, given):
+    flow = f"\n@task\ndef other(): ...\n@task\ndef step(x): return {body}\n@pipeline\ndef flow(): step({given})\n"
+    assert folder.steps(flow) == folder.steps(flow.replace("...", "max([], key=lambda x: x)"))
 
 
 def test_identical_source_with_different_closures_differs(folder):

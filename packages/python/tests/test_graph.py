@@ -112,6 +112,33 @@ note(slipway.one_of(a, b), s)"""
     assert steps["note"]["when"] == f"${{{{ ({made('number')} || {made('number_2')}) && {made('pair')} }}}}"
 
 
+def test_a_constant_in_a_joined_record_comes_from_the_branch_that_ran(folder):
+    body = "note(slipway.one_of(Pair(pair().files, 1), Pair(pair().files, 2)).score + 0)"
+    step = folder.steps(flow(body))["note"]
+    assert step["needs"] == ["pair", "pair_2"]
+    assert 'steps.pair.state == "SUCCEEDED" ? dyn(1) : dyn(2)' in step["env"]["ARG_args"]
+
+
+def test_a_uri_may_be_a_result_or_the_default_of_a_task(folder):
+    tasks = '\n@task\ndef read(data=slipway.uri("files:///data")): ...\n'
+    steps = folder.steps(flow("read(), read(slipway.uri(number())), read(1)") + tasks)
+    assert steps["read"]["inputs"] == {"data": "files:///data"}
+    assert steps["read_2"]["inputs"] == {"data": "${{ steps.number.outputs.result }}"}
+    assert "inputs" not in steps["read_3"]
+
+
+def test_the_fan_out_of_a_registered_pipeline_is_taken_as_a_list(folder):
+    steps = folder.steps(flow("scores = slipway.call_pipeline('other').items()\nnote(scores), note.map(scores)"))
+    assert json.loads(steps["note"]["run"][-1])["args"] == [["items", "args"]]
+    assert steps["note_2"]["forEach"] == "${{ steps.other.outputs.result }}"
+    assert steps["note_2"]["inputs"] == {"args": "other.result/${{ index }}"}
+
+
+def test_a_pipeline_is_not_hidden_by_a_field_of_its_name(folder):
+    answer = folder.answer(flow("note(pair().score)") + "@pipeline\ndef score(): note()\n")
+    assert [one["name"] for one in answer["pipelines"]] == ["flow", "score"]
+
+
 def test_built_in_steps_handlers_and_outputs(folder):
     body = """p = pair()
 v = slipway.register_model("m", p.files, aliases=["next"])
@@ -168,6 +195,8 @@ def test_a_file_in_a_package_is_imported_by_its_full_name(folder):
         ("with when(note() == 1): note()", "gives no value"),
         ("with when('yes'): note()", "takes a condition"),
         ("with slipway.otherwise(): note()", "must come right after"),
+        ("note(slipway.one_of(number(), 0))", "Let a task return"),
+        ("note(slipway.uri('data.csv'))", "takes a URI"),
         ("slipway.register_model('m', number())", "takes a Path"),
         ("slipway.deploy('d', pair().files)", "register_model()"),
         ("import not_installed", "Import it inside the task"),
@@ -187,6 +216,8 @@ def test_a_mistake_is_told_with_its_line(folder, line, words):
     [
         (flow("note()", "x"), '"x" must be annotated'),
         (flow("note()", "x: int | None = None"), "cannot be None"),
+        (flow("note()", "x: dict = {'weights': [{0: 1}]}"), "keys must be text"),
+        (flow("note()") + "flow()", "__main__"),
         (flow("pass"), "calls no task"),
         (flow("note(); return 1"), "may return a step's result"),
         (TASKS, "no pipeline in this file"),

@@ -8,6 +8,7 @@ from datetime import datetime, timezone
 import numpy as np
 import pytest
 import slipway
+from slipway import _step
 from slipway._compiler.bundle import bundle
 from slipway._step import from_json, to_json
 
@@ -42,6 +43,29 @@ def test_a_value_arrives_as_it_was_whether_given_or_returned(run, value):
 def test_an_item_arrives_as_it_was(run, item):
     expected = item.replace("(Path", "(x=PosixPath")
     assert run(f"{PRELUDE}@pipeline\ndef flow(): show.map([{item}])") == f"({expected},)"
+
+
+@pytest.mark.parametrize(
+    ("hint", "call", "text", "shown"),
+    [
+        ("list[float]", "show(x)", "[0.5,1]", "([0.5, 1.0],)"),
+        ("list[float]", "show.map(x)", "1", "(1.0,)"),
+        ("dict[str, list[float]]", "show(x['a'])", '{"a":[1]}', "([1.0],)"),
+        ("dict[str, list[float]]", "show.map(x['a'])", "1", "(1.0,)"),
+        ("list[int | float]", "show(x)", "[0.5,1]", "([0.5, 1],)"),
+    ],
+)
+def test_floats_in_a_parameter_stay_floats(folder, tmp_path, monkeypatch, hint, call, text, shown):
+    step = folder.steps(f"{PRELUDE}@pipeline\ndef flow(x: {hint}): {call}")["show"]
+    for name, value in {**step["env"], "ARG_args": text, "SLIPWAY_OUTPUTS": str(tmp_path)}.items():
+        monkeypatch.setenv(name, value)
+    _step.run(json.loads(step["run"][-1]))
+    assert _step.load(str(tmp_path / "result")) == shown
+
+
+def test_a_result_that_a_failed_step_did_not_give_is_none(tmp_path, monkeypatch):
+    monkeypatch.setenv("SLIPWAY_INPUTS", str(tmp_path))
+    assert _step.build(["output", "score"]) is None
 
 
 def test_json_agrees_with_the_standard_library():

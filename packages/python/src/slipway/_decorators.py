@@ -82,6 +82,13 @@ class Pipeline(Decorated[P, R]):
     """A function that wires tasks together. Called from another pipeline, its steps become steps of that one."""
 
     def __call__(self, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        if Compiling.is_importing:
+            from ._errors import PipelineError
+
+            raise PipelineError(
+                f'This call would run all of "{self.__name__}" here, and again in every step. '
+                'Remove it, or put it under: if __name__ == "__main__":'
+            )
         if Compiling.trace is None:
             return self.function(*args, **kwargs)
         with Compiling.trace.inside(self.settings.get("name", self.__name__)):

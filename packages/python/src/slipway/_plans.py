@@ -25,9 +25,11 @@ def codes_named(code: CodeType, name: str) -> Iterator[CodeType]:
 
 
 def codes_in(module: str, name: str) -> list[CodeType]:
-    """The functions of that name anywhere in a module, in the order of their lines."""
-    code = find(module).__loader__.get_code(module)
-    return sorted(codes_named(code, name), key=lambda inner: inner.co_firstlineno)
+    """The functions of that name anywhere in a module, in the order of their lines. "a.b" is any b within an a."""
+    codes = [find(module).__loader__.get_code(module)]
+    for part in name.split("."):
+        codes = [inner for code in codes for inner in codes_named(code, part)]
+    return sorted(codes, key=lambda inner: inner.co_firstlineno)
 
 
 def _function(module: str, name: str, place: int, cells: dict[str, Plan], defaults: Plan, keywords: Plan) -> Any:
@@ -36,7 +38,7 @@ def _function(module: str, name: str, place: int, cells: dict[str, Plan], defaul
 
     code = codes_in(module, name)[place]
     closure = {variable: CellType() for variable in code.co_freevars}
-    function = FunctionType(code, vars(sys.modules[module]), name, build(defaults), tuple(closure.values()))
+    function = FunctionType(code, vars(sys.modules[module]), None, build(defaults), tuple(closure.values()))
     function.__kwdefaults__ = build(keywords)
     for variable, plan in cells.items():
         closure[variable].cell_contents = function if plan == ["itself"] else build(plan)
@@ -74,6 +76,14 @@ def _time(plan: Plan) -> Any:
     return parse_time(build(plan))
 
 
+def _floats(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _floats(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_floats, value))
+    return float(value) if type(value) is int else value
+
+
 BUILDERS: dict[str, Callable[..., Any]] = {
     "none": lambda: None,
     "text": lambda text: text,
@@ -82,6 +92,7 @@ BUILDERS: dict[str, Callable[..., Any]] = {
     "files": lambda name: path_of(input_path(name)),
     "literal": _literal,
     "time": _time,
+    "floats": lambda plan: _floats(build(plan)),
     "tuple": lambda *plans: tuple(map(build, plans)),
     "dict": lambda *pairs: {build(key): build(value) for key, value in pairs},
     "record": lambda kind, *plans: build(kind)(*map(build, plans)),

@@ -103,7 +103,9 @@ def build(plan: list[Any]) -> Any:
     if kind == "json":
         return from_json(os.environ[parts[0]])
     if kind == "output":
-        return load(input_path(parts[0]))
+        # An exit handler also runs if the step that was to give it failed.
+        path = input_path(parts[0])
+        return load(path) if os.path.exists(path) else None
     if kind == "items":
         folder = input_path(parts[0])
         count = len(os.listdir(folder)) if os.path.exists(folder) else 0

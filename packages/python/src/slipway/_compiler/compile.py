@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import importlib
 import inspect
 import re
@@ -61,7 +62,9 @@ def _name_of(pipeline: Pipeline[..., Any]) -> str:
 
 
 def _mentions(code: Any) -> set[str]:
-    return {*code.co_names, *(name for inner in code.co_consts if inspect.iscode(inner) for name in _mentions(inner))}
+    """Global names only: `data.train` is no call of the pipeline `train`."""
+    own = {operation.argval for operation in dis.get_instructions(code) if operation.opname == "LOAD_GLOBAL"}
+    return own.union(*(_mentions(inner) for inner in code.co_consts if inspect.iscode(inner)))
 
 
 def choose(module: ModuleType, wanted: str | None) -> list[Pipeline[..., Any]]:

@@ -17,8 +17,10 @@ FORMAT = "1"
 
 FINDS_CODE_BY_NAME = (
     *("eval", "exec", "globals", "__import__", "importlib", "pkgutil", "pydoc", "runpy", "subprocess", "hydra"),
-    *("sys.modules", "sys._getframe", "inspect", "os.system", "os.popen", "builtins", "asyncio.create_subprocess_exec"),
+    *("sys.modules", "sys._getframe", "inspect", "builtins"),
 )
+STARTS_PROGRAMS = ("os.system", "os.popen", "os.exec", "os.spawn", "os.posix_spawn", "asyncio.create_subprocess_")
+"""How their names begin."""
 UNPICKLERS = ("pickle", "cloudpickle", "dill", "joblib", "torch", "pandas")
 UNPICKLING = ("load", "loads", "Unpickler", "read_pickle")
 
@@ -65,10 +67,10 @@ class Reach:
             for path in self._project.files_of(".".join(module[:end])):
                 self.load(self._project.source(path))
 
-    def _add_files(self, paths: Iterable[str]) -> None:
+    def _add_files(self, paths: Iterable[str], *, may_start: bool = False) -> None:
         for source in map(self._project.source, paths):
             self.load(source)
-            self.add(source.statements)
+            self.add(source.statements + source.script if may_start else source.statements)
 
     def follow(self, chain: Chain, is_called: bool = False) -> None:
         """From a full name, such as ("lib", "text", "clean")."""
@@ -84,9 +86,10 @@ class Reach:
             self._add_files(self._project.files_below(module))
 
     def _note_indirection(self, chain: Chain) -> None:
-        is_dynamic = chain[0] in FINDS_CODE_BY_NAME or ".".join(chain[:2]) in FINDS_CODE_BY_NAME
+        head = ".".join(chain[:2])
+        is_dynamic = chain[0] in FINDS_CODE_BY_NAME or head in FINDS_CODE_BY_NAME or head.startswith(STARTS_PROGRAMS)
         if (is_dynamic or "__globals__" in chain) and self._is_new("everything"):
-            self._add_files(self._project.digests)
+            self._add_files(self._project.digests, may_start=True)
         if chain[0] in UNPICKLERS and chain[-1] in UNPICKLING and self._is_new("classes"):
             self.add(self._project.classes())
 
@@ -121,8 +124,9 @@ class Reach:
         chain = tuple(text.replace(":", ".").split("."))
         if text.endswith(".py"):
             name = text.rsplit("/", 1)[-1]
-            self._add_files(path for path in self._project.digests if name in ("*.py", ".py", path.rsplit("/", 1)[-1]))
-        elif len(chain) > 1 and all(part.isidentifier() for part in chain):
+            named = (path for path in self._project.digests if name in ("*.py", ".py", path.rsplit("/", 1)[-1]))
+            self._add_files(named, may_start=True)
+        elif len(chain) > 1 and all(part.isidentifier() for part in chain) and self._project.has(chain[0]):
             self.follow(chain)
         elif text.isidentifier():
             self.add(found for found in source.definitions.get(text, ()) if isinstance(found.node, ast.ClassDef))
@@ -149,7 +153,9 @@ def _reach_of(project: Project, named: list[tuple[str, str]], nested: list[tuple
     """The first of them is the task."""
     reach = Reach(project)
     for place, (module, name) in enumerate(named):
-        reach.follow((*module.split("."), *filter(None, name.split("."))), is_called=place == 0 and not nested)
+        # Passing `float` or a range is not a look through the module of the built-ins.
+        path_to = () if module == "builtins" and name else module.split(".")
+        reach.follow((*path_to, *filter(None, name.split("."))), is_called=place == 0 and not nested)
     for file, line in nested:
         if path := project.path_of(file):
             source = project.source(path)

@@ -72,6 +72,8 @@ class Source:
         """By their first line, however deep they are."""
         self._tasks = self._strip_our_decorators()
         self.statements = [Statement(self, part) for node in self.tree.body for part in _parts_of(node)]
+        self.script = [Statement(self, node) for node in self.tree.body if _is_main_block(node)]
+        """What runs only if the file is started as a program."""
         self._places = {statement: place for place, statement in enumerate(self.statements)}
         used = {chain[0] for statement in self.statements for chain, _ in statement.reads}
         for statement in self.statements:
@@ -148,13 +150,17 @@ class Source:
         return not isinstance(node, (*DEFINITIONS, ast.Assign, ast.AnnAssign)) or self._runs_code(node)
 
 
+def _is_main_block(node: ast.stmt) -> bool:
+    return isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'"
+
+
 def _parts_of(node: ast.stmt) -> list[ast.stmt]:
     """One import for each name, and nothing of what runs only as a script."""
     if isinstance(node, ast.Import):
         return [ast.Import([alias]) for alias in node.names]
     if isinstance(node, ast.ImportFrom):
         return [ast.ImportFrom(node.module, [alias], node.level) for alias in node.names]
-    if isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'":
+    if isinstance(node, ast.If) and _is_main_block(node):
         return node.orelse
     return [node]
 

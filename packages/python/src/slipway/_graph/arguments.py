@@ -44,7 +44,8 @@ def pickled(thing: object, root: Path, named: list[tuple[str, str]]) -> str:
 
     class Pickler(pickle.Pickler):
         def reducer_override(self, part: Any) -> Any:
-            if isinstance(part, type | FunctionType | Task):
+            # Not only classes and functions: a wrapper such as functools.cache's is pickled by its name too.
+            if all(isinstance(getattr(part, name, None), str) for name in ("__module__", "__qualname__")):
                 named.append((part.__module__, part.__qualname__))
             # A pickled Path cannot be read by every version of Python.
             return (path_of, (_path_text(part, root),)) if isinstance(part, Path) else NotImplemented
@@ -150,8 +151,11 @@ class Arguments:
             raise PipelineError(
                 f'"{code.co_name}" and another inner function use each other. Move them to the top level.'
             )
+        # Counted within the function around it, so that a lambda added to another task does not move it.
+        within = f"{function.__qualname__.partition('.')[0]}.{code.co_name}"
         try:
-            place = codes_in(module, code.co_name).index(code)
+            address = within if code in codes_in(module, within) else code.co_name
+            place = codes_in(module, address).index(code)
         except (AttributeError, ImportError, ValueError):
             raise PipelineError(f'The source of "{code.co_name}" cannot be found. Define it in a file.') from None
         self.nested.append((code.co_filename, code.co_firstlineno))
@@ -166,7 +170,7 @@ class Arguments:
         defaults = ["tuple", *(self.add("default", value) for value in function.__defaults__ or ())]
         keywords = ["dict", *([["text", k], self.add(k, v)] for k, v in (function.__kwdefaults__ or {}).items())]
         self._open_functions.pop()
-        return ["function", module, code.co_name, place, cells, defaults, keywords]
+        return ["function", module, address, place, cells, defaults, keywords]
 
 
 def without_expressions(json_text: str) -> str:

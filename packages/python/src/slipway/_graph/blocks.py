@@ -41,15 +41,19 @@ def on_exit() -> AbstractContextManager[None]:
 
 def one_of(first: T, /, *others: T) -> T:
     """Joins branches: the first of these results whose step ran."""
+    from .._errors import PipelineError
     from .trace import current_trace
-    from .values import OneOf
+    from .values import OneOf, steps_in
 
     current_trace("one_of()")
     branches: Any = (first, *others)
+    for branch in branches:
+        if not steps_in(branch):
+            raise PipelineError(f"one_of() takes results of steps, not {branch!r:.80}. Let a task return that.")
     chosen: Any = OneOf(branches)
     # Field by field, so that each stays usable in a condition.
     if hasattr(type(first), "_fields") and all(type(other) is type(first) for other in others):
-        chosen = branches[0]._make(map(OneOf, zip(*branches, strict=True)))
+        chosen = branches[0]._make(OneOf(branches, field) for field in zip(*branches, strict=True))
     return chosen  # type: ignore[no-any-return]
 
 
@@ -60,8 +64,14 @@ def uri(address: str) -> Path:
     if Compiling.trace is None and not Compiling.is_importing:
         # The default of a pipeline's parameter is evaluated in every step, and never used there.
         return address  # type: ignore[return-value]
+    from .._errors import PipelineError
     from .outputs import Files
+    from .values import has_values
 
+    if not has_values(address) and ":/" not in str(address):
+        raise PipelineError(
+            f'uri() takes a URI, like "files:///data", not {address!r:.80}. A task can just open a file of the source.'
+        )
     return Files(address)  # type: ignore[return-value]
 
 

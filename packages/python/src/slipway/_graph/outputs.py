@@ -114,7 +114,9 @@ class Files(Value):
         self._label = "The content of this URI"
 
     def _location(self) -> str:
-        return self._address._location() if isinstance(self._address, Output) else template_of(self._address)
+        if isinstance(self._address, Output) and self._address._form is Form.FILES:
+            return self._address._location()
+        return template_of(self._address)
 
     def _plan(self, arguments: Arguments) -> Plan:
         return ["files", arguments.input(self._location())]

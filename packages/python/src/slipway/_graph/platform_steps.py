@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 from .._errors import PipelineError
 from .._options import deployment_fields, spec_fields, without_none
 from .hints import Form
-from .outputs import Done, Fact, Files, Output
+from .outputs import Done, Fact, Files, Output, Outputs
 from .trace import current_trace, fixed
 from .values import template_of
 
@@ -25,6 +25,10 @@ class PipelineCall(Done):
     def output(self, name: str = "result") -> Any:
         """What one of its tasks returned, or a JSON file of a pipeline in YAML."""
         return Output(self._step, name, Form.UNKNOWN)
+
+    def items(self, name: str = "result") -> Any:
+        """What one of its fan-outs returned, as a list."""
+        return Outputs(self._step, name, Form.UNKNOWN, template_of(self.output(name)))
 
     def files(self, name: str) -> Path:
         """An output as it is stored."""

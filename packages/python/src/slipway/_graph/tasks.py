@@ -15,7 +15,7 @@ from .hints import Form, bare, fields_of, form_of, signature_of
 from .items import each_of
 from .outputs import Done, Output, Outputs, Records
 from .trace import Trace, fixed, summary_of
-from .values import template_of
+from .values import has_values, template_of
 
 SDK_PATH = ".slipway/sdk.zip"
 # Running the archive itself would import runpy, which costs more than all of the SDK that a step needs.
@@ -58,7 +58,10 @@ def add_task(
 ) -> Any:
     signature = signature_of(task.function)
     try:
-        bound = signature.bind(*args, **kwargs)
+        given = signature.bind(*args, **kwargs).arguments
+        # A default such as slipway.uri(...) must become an input, as it would if it were passed.
+        left_out = (parameter for parameter in signature.parameters.values() if parameter.name not in given)
+        bound = signature.bind(*args, **kwargs, **{p.name: p.default for p in left_out if has_values(p.default)})
     except TypeError as error:
         raise PipelineError(f"{task.__name__}(): {error}.") from None
     if inspect.isgeneratorfunction(task.function):

@@ -129,6 +129,25 @@ class Time(Expression):
         return ["time", super()._plan(arguments)]
 
 
+class Floats(Value):
+    """A parameter that is declared to hold floats. The API stores 1.0 as 1, which many libraries read differently."""
+
+    def __init__(self, value: Value) -> None:
+        self._value, self._sources, self._label = value, (value,), value._label
+
+    def _expression(self) -> str:
+        return self._value._expression()
+
+    def _plan(self, arguments: Arguments) -> Plan:
+        return ["floats", self._value._plan(arguments)]
+
+    def _each(self) -> tuple[object, object]:
+        return template_of(self), Floats(Expression("item", self))
+
+    def __getitem__(self, key: object) -> Value:
+        return Floats(self._value[key])
+
+
 class Part(Value):
     def __init__(self, whole: Value, key: object) -> None:
         self._whole, self._key = self._sources = whole, key
@@ -157,8 +176,10 @@ class Attribute(Value):
 class OneOf(Value):
     _label = "The value of one_of(...)"
 
-    def __init__(self, branches: tuple[object, ...]) -> None:
+    def __init__(self, branches: tuple[object, ...], values: tuple[object, ...] | None = None) -> None:
+        """`values` are what it stands for, if that is only a field of each branch."""
         self._sources = branches
+        self._values = values or branches
 
     def _conditions(self) -> list[str]:
         return [was_made(branch) for branch in self._sources]
@@ -168,11 +189,11 @@ class OneOf(Value):
         return f"({tests}{options[-1]})"
 
     def _expression(self) -> str:
-        return self._choose([f"dyn({expression_of(branch)})" for branch in self._sources])
+        return self._choose([f"dyn({expression_of(value)})" for value in self._values])
 
     def _plan(self, arguments: Arguments) -> Plan:
         index = arguments.from_expression(self._choose([str(place) for place in range(len(self._sources))]))
-        return ["choose", index, *map(arguments.plan, self._sources)]
+        return ["choose", index, *map(arguments.plan, self._values)]
 
 
 def pieces_of(text: str) -> list[str | tuple[Value, str]]:

@@ -56,6 +56,8 @@ class Files:
         """Stores a file, a folder's content, bytes or an open file."""
         if not _normal(remote):
             raise SlipwayError('path: must name a file or a folder, like "data/train.csv".', field="path")
+        if isinstance(local, io.TextIOBase):
+            raise SlipwayError('The file is open as text. Open it with "rb", or pass its path.')
         if not isinstance(local, str | os.PathLike):
             upload(self._connection, "PUT", self._url(remote), io.BytesIO(local) if isinstance(local, bytes) else local)
             return self.stat(remote)
