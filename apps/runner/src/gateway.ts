@@ -1,11 +1,12 @@
 import { createReadStream } from 'node:fs';
-import { type ClientRequest, request as httpRequest, type IncomingMessage } from 'node:http';
+import type { ClientRequest, IncomingMessage } from 'node:http';
 import { json, text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { RunnerSettings } from '@slipway/compute/runner-settings';
 import { hasCode, readState } from '@slipway/compute/state-files';
 import type { OutputReport, RunnerPlan, SampleBatch, StoredBlob } from '@slipway/specs';
 import { Failure } from './failure.ts';
+import { http } from './http.ts';
 
 const PATIENCE_MS = 60 * 60_000;
 const SILENCE_MS = 120_000;
@@ -159,7 +160,7 @@ export class Gateway {
       ...(json && { 'content-type': 'application/json' }),
       ...(file && { 'content-type': 'application/octet-stream' }),
     };
-    const open = url.startsWith('https:') ? (await import('node:https')).request : httpRequest;
+    const open = url.startsWith('https:') ? (await import('node:https')).request : http.request;
     return new Promise((resolve, reject) => {
       const request = open(url, { method, headers, signal, timeout: SILENCE_MS }, resolve).on('error', reject);
       request.on('timeout', () => request.destroy(new Silent('it did not answer')));

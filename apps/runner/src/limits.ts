@@ -1,9 +1,11 @@
 /** Each guard runs until `signal` aborts, and throws a Failure when the command oversteps. */
-import { get } from 'node:http';
+
 import { setTimeout as delay } from 'node:timers/promises';
 import type { ProcessTree } from '@slipway/compute/processes/tree';
 import type { RunnerPlan } from '@slipway/specs';
+import { formatBytes, formatSeconds } from '@slipway/specs/units';
 import { Failure } from './failure.ts';
+import { http } from './http.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const MEMORY_SAMPLE_MS = 200;
@@ -12,14 +14,10 @@ const SAMPLE_SPACING = 50;
 const LONGEST_SAMPLE_MS = 2000;
 const PROBE = { startingMs: 20, readyMs: 1000, timeoutMs: 10_000, tolerated: 2 };
 
-/** Loaded only for a failure's message, because it brings zod with it. */
-const quantities = (): Promise<typeof import('@slipway/specs/quantities')> => import('@slipway/specs/quantities');
-
 export async function guardTime(seconds: number, signal: AbortSignal): Promise<never> {
   for (let left = seconds * 1000; left > 0; left -= LONGEST_TIMER_MS) {
     await delay(Math.min(left, LONGEST_TIMER_MS), null, { signal });
   }
-  const { formatSeconds } = await quantities();
   throw new Failure('TIMEOUT', `The command ran for longer than its timeout of ${formatSeconds(seconds)}.`);
 }
 
@@ -30,9 +28,8 @@ export async function guardMemory(tree: ProcessTree, limit: number, signal: Abor
     const used = tree.bytesOver(limit);
     cost = performance.now() - before;
     if (used === null) continue;
-    // Frozen, it neither grows nor ends before the failure is on record.
+    // Frozen first, so that none of it starts anything more.
     tree.signal('SIGSTOP');
-    const { formatBytes } = await quantities();
     tree.signal('SIGKILL');
     throw new Failure(
       'OUT_OF_MEMORY',
@@ -44,7 +41,7 @@ export async function guardMemory(tree: ProcessTree, limit: number, signal: Abor
 /** Null if the server is ready, and otherwise what it did instead. */
 function probe(url: string, signal: AbortSignal): Promise<string | null> {
   return new Promise((resolve) => {
-    const request = get(url, { agent: false, signal, timeout: PROBE.timeoutMs }, (response) => {
+    const request = http.get(url, { agent: false, signal, timeout: PROBE.timeoutMs }, (response) => {
       resolve(response.statusCode === 200 ? null : `answered ${response.statusCode}`);
       response.resume().on('error', () => {});
     });
@@ -72,7 +69,6 @@ export async function guardReadiness(
     }
     const waited = performance.now() - since;
     if (!ready && waited > timeoutSeconds * 1000) {
-      const { formatSeconds } = await quantities();
       const message = `The server was not ready within ${formatSeconds(timeoutSeconds)}: GET ${path} ${problem}.`;
       throw new Failure('READY_TIMEOUT', message);
     }

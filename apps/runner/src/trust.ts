@@ -1,6 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { rootCertificates } from 'node:tls';
 import type { RunnerSettings } from '@slipway/compute/runner-settings';
 import type { Variables } from '@slipway/compute/variables';
 
@@ -18,7 +17,9 @@ const READERS = [
 export function trustVariables({ caFile, folder }: RunnerSettings): Variables {
   if (!caFile) return {};
   const ofImage = [process.env.SSL_CERT_FILE ?? '', ...SYSTEM_BUNDLES].find(existsSync);
-  const known = ofImage ? readFileSync(ofImage, 'utf8') : rootCertificates.join('\n');
+  const known = ofImage
+    ? readFileSync(ofImage, 'utf8')
+    : process.getBuiltinModule('node:tls').rootCertificates.join('\n');
   const bundle = join(folder, 'ca-bundle.crt');
   writeFileSync(bundle, `${known}\n${readFileSync(caFile, 'utf8')}`);
   return Object.fromEntries(READERS.map((name) => [name, bundle]));

@@ -13,8 +13,8 @@ import { PipelineType, ProjectType, RunType, StepType, TreeType, UserRefType } f
 import { ParameterType, parametersOf } from '../pipelines/schema.ts';
 import { MESSAGE } from '../workloads/schema.ts';
 
-/** A busy run changes hundreds of times a second, and each answer may hold all of its steps. */
-const REST_MS = 250;
+/** A busy run changes hundreds of times a second, and each answer may hold all of its steps: the more, the longer the rest. */
+const REST = { leastMs: 250, mostMs: 1000, timesTheWork: 40 };
 
 const RunStateType = builder.enumType('RunState', {
   description: 'Where a run is in its life.',
@@ -134,9 +134,11 @@ builder.subscriptionField('run', (t) =>
           return event.kind === 'RUN' && event.id === id;
         },
         async *send(): AsyncGenerator<RunHead, boolean> {
+          const started = performance.now();
           const run = await open();
           yield run;
-          return run.finishedAt !== null || delay(REST_MS, false, ended).catch(() => false);
+          const rest = Math.min(Math.max(REST.leastMs, (performance.now() - started) * REST.timesTheWork), REST.mostMs);
+          return run.finishedAt !== null || delay(rest, false, ended).catch(() => false);
         },
       });
     },

@@ -52,22 +52,21 @@ export async function internTree(db: Queries, projectId: string, files: StagedFi
   const digest = `sha256:${createHash('sha256').update(lines.sort().join('')).digest('hex')}`;
   const id = newId('tree');
   const size = files.reduce((sum, file) => sum + file.size, 0);
-  const { count } = await db.tree.createMany({
-    data: { id, projectId, digest, size, fileCount: files.length },
-    skipDuplicates: true,
-  });
-  if (count > 0) {
-    await db.$executeRaw`
+  const [made] = await db.$queryRaw<Tree[]>`
+    WITH tree AS (
+      INSERT INTO "Tree" (id, "projectId", digest, size, "fileCount") VALUES (${id}, ${projectId}, ${digest}, ${size}, ${files.length})
+      ON CONFLICT DO NOTHING RETURNING *),
+    files AS (
       INSERT INTO "TreeFile" ("treeId", path, digest, size, executable)
-      SELECT ${id}, path, digest, size, executable
-      FROM jsonb_to_recordset(${JSON.stringify(files)}::jsonb) AS file(path text, digest text, size bigint, executable boolean)`;
-  }
+      SELECT tree.id, path, file.digest, file.size, executable
+      FROM tree, jsonb_to_recordset(${JSON.stringify(files)}::jsonb) AS file(path text, digest text, size bigint, executable boolean))
+    SELECT * FROM tree`;
   await releaseHolds(
     db,
     projectId,
     files.map((file) => file.digest),
   );
-  return db.tree.findUniqueOrThrow({ where: { projectId_digest: { projectId, digest } } });
+  return made ?? db.tree.findUniqueOrThrow({ where: { projectId_digest: { projectId, digest } } });
 }
 
 export async function createTree(change: UserChange, projectName: string, files: unknown): Promise<Tree> {

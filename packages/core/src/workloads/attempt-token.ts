@@ -7,7 +7,9 @@ import type { Core } from '../core.ts';
 const PREFIX = 'swa_';
 
 /** A runner, as proven by its attempt's token. It may act on that attempt and on nothing else. */
-export type Runner = Attempt & { workload: Workload };
+export type Runner = Pick<Attempt, 'id' | 'workloadId' | 'number' | 'admittedAt' | 'startedAt'> & {
+  workload: Workload;
+};
 
 /** Derived, not stored, so any worker can launch the same attempt again with the same token. */
 export function attemptToken(keys: Keys, attemptId: string): string {
@@ -26,9 +28,13 @@ export async function authenticateRunner({ db, keys }: Core, token: string): Pro
   const given = Buffer.from(token);
   const expected = Buffer.from(attemptToken(keys, id));
   const genuine = given.length === expected.length && timingSafeEqual(given, expected);
-  const attempt = genuine
-    ? await db.attempt.findFirst({ where: { id, finishedAt: null }, include: { workload: true } })
-    : null;
-  if (!attempt) throw new SlipwayError('UNAUTHENTICATED', 'This is not the token of a running workload.');
-  return attempt;
+  // One statement, since every call of every runner begins with it.
+  const [found] = genuine
+    ? await db.$queryRaw<(Workload & { number: number; began: Date; ran: Date | null })[]>`
+        SELECT w.*, number, a."admittedAt" AS began, a."startedAt" AS ran
+        FROM "Attempt" a JOIN "Workload" w ON w.id = "workloadId" WHERE a.id = ${id} AND a."finishedAt" IS NULL`
+    : [];
+  if (!found) throw new SlipwayError('UNAUTHENTICATED', 'This is not the token of a running workload.');
+  const { number, began, ran, ...workload } = found;
+  return { id, workloadId: workload.id, number, admittedAt: began, startedAt: ran, workload };
 }

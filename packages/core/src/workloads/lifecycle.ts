@@ -104,11 +104,10 @@ export async function endAttempt(change: Change, workload: Workload, attempt: At
     workload,
     state === 'WAITING' ? { ...IN_LINE, admittedAt: null, startedAt: null } : { state, ...outcome },
   );
-  await change.db.attempt.update({ where: { id: attempt.id }, data: outcome });
-  await change.db.reservation.updateMany({
-    where: { workloadId: workload.id, endedAt: null },
-    data: { endedAt: finishedAt },
-  });
+  await change.db.$executeRaw`
+    WITH freed AS (UPDATE "Reservation" SET "endedAt" = ${finishedAt} WHERE "workloadId" = ${workload.id} AND "endedAt" IS NULL)
+    UPDATE "Attempt" SET reason = ${reason}, message = ${message}, "exitCode" = ${exitCode}, "finishedAt" = ${finishedAt}
+    WHERE id = ${attempt.id}`;
   if (workload.type === 'SERVICE') await change.db.replica.deleteMany({ where: { workloadId: workload.id } });
   change.ring('admission', workload.groupId);
 }

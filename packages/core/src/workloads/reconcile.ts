@@ -1,4 +1,5 @@
 import type { Compute } from '@slipway/compute';
+import type { Attempt } from '@slipway/db';
 import { revealPullLogin } from '../catalog/images.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
@@ -19,11 +20,13 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
   const { db } = core;
   const workload = await db.workload.findUnique({ where: { id } });
   const isAdmitted = workload && ADMITTED_STATES.includes(workload.state);
-  const attempts = isAdmitted ? await db.attempt.findMany({ where: { workloadId: id } }) : [];
+  const attempts = isAdmitted
+    ? await db.$queryRaw<(Attempt & { group: string })[]>`
+        SELECT a.*, g.name AS "group" FROM "Attempt" a, "Group" g WHERE "workloadId" = ${id} AND g.id = ${workload.groupId}`
+    : [];
   const attempt = attempts.find(({ finishedAt }) => !finishedAt);
   if (workload && attempt) {
-    const group = await db.group.findUniqueOrThrow({ where: { id: workload.groupId } });
-    const ref = { name: attempt.id, group: group.name };
+    const ref = { name: attempt.id, group: attempt.group };
     const pass: Pass = {
       workload,
       attempt,
@@ -37,8 +40,11 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
         placement: specOf(workload).placement,
         image: specOf(workload).containerImage,
         registryLogin: await revealPullLogin(core, specOf(workload).registryLogin),
-        volumes: await mountsFor(db, group.name, specOf(workload)),
-        groupLimits: limitsOf(group, await findGpuResources(db)),
+        volumes: await mountsFor(db, ref.group, specOf(workload)),
+        groupLimits: limitsOf(
+          await db.group.findUniqueOrThrow({ where: { id: workload.groupId } }),
+          await findGpuResources(db),
+        ),
       }),
       hasEnded: async () => (await db.attempt.count({ where: { id: attempt.id, finishedAt: null } })) === 0,
       commit: (write) =>

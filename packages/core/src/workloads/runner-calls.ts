@@ -80,15 +80,21 @@ export async function readMountedBlob(
 }
 
 /** A task is RUNNING from here on. A service still has to answer its readiness probe. */
-export function recordStart(core: Core, runner: Runner): Promise<void> {
-  return transact(core, async (change) => {
-    const workload = await change.db.workload.findUniqueOrThrow({ where: { id: runner.workloadId } });
-    const open = { id: runner.id, startedAt: null, finishedAt: null };
-    if (!(await change.db.attempt.findFirst({ where: open }))) return;
+export async function recordStart(core: Core, runner: Runner): Promise<void> {
+  if (runner.startedAt) return;
+  let tries = 0;
+  await transact(core, async (change) => {
+    // As it was when the runner was let in, unless that turns out to be stale.
+    const open = { attempts: { some: { id: runner.id, startedAt: null, finishedAt: null } } };
+    const workload =
+      tries++ === 0
+        ? runner.workload
+        : await change.db.workload.findUnique({ where: { id: runner.workloadId, ...open } });
+    if (!workload) return;
     const startedAt = new Date();
     const runs = workload.type === 'TASK' && workload.state === 'STARTING';
     await transition(change, workload, { startedAt, ...(runs && { state: 'RUNNING', reason: null, message: null }) });
-    await change.db.attempt.update({ where: { id: runner.id }, data: { startedAt } });
+    await change.db.attempt.updateMany({ where: { id: runner.id }, data: { startedAt } });
   });
 }
 
