@@ -1,6 +1,6 @@
 import type { UseFormReturnType } from '@mantine/form';
 import { useMutation } from '@tanstack/react-query';
-import { type SyntheticEvent, useState } from 'react';
+import { type SyntheticEvent, useEffect, useState } from 'react';
 import { fieldOf } from '@/api/errors.ts';
 import { placeErrors } from './field-errors.ts';
 
@@ -23,6 +23,10 @@ export function useSubmit<Values extends Record<string, unknown>>(
   const mutation = useMutation({ mutationFn: send });
   // A form that succeeded is on its way out, and must not be sent twice meanwhile.
   const pending = mutation.isPending || mutation.isSuccess;
+  const [refused, setRefused] = useState<{ element: HTMLFormElement }>();
+
+  // In an effect, since no field is marked as invalid until React has drawn the errors.
+  useEffect(() => refused?.element.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus(), [refused]);
 
   function locate(path: string): string | undefined {
     const isPlainField = ['string', 'number'].includes(typeof form.getValues()[path]);
@@ -35,12 +39,9 @@ export function useSubmit<Values extends Record<string, unknown>>(
     event.stopPropagation();
     if (pending) return;
     const element = event.currentTarget;
-    const focusFirstError = (): void => {
-      requestAnimationFrame(() => element.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus());
-    };
     setError(undefined);
     if (form.validate().hasErrors) {
-      focusFirstError();
+      setRefused({ element });
       return;
     }
     mutation.mutate(form.getValues(), {
@@ -48,7 +49,7 @@ export function useSubmit<Values extends Record<string, unknown>>(
         const { fields, general } = placeErrors(failure.message, fieldOf(failure), locate);
         form.setErrors(fields);
         setError(general);
-        focusFirstError();
+        setRefused({ element });
       },
     });
   }
