@@ -19,6 +19,7 @@ import { logRoutes } from './logs/routes.ts';
 import { routingRoutes } from './routing/routes.ts';
 import { workerRoutes } from './runs/worker-routes.ts';
 import type { Services } from './services.ts';
+import { webhookRoutes } from './triggers/routes.ts';
 import { usageRoutes } from './usage/routes.ts';
 import { runnerRoutes } from './workloads/runner-routes.ts';
 
@@ -32,6 +33,7 @@ const routes = [
   logRoutes,
   usageRoutes,
   ssoRoutes,
+  webhookRoutes,
   runnerRoutes,
   workerRoutes,
   routingRoutes,

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Compute } from '@slipway/compute';
 import type { Core } from '@slipway/core/core';
 import { forgetExpiredSessions } from '@slipway/core/identity/sessions';
+import { forgetOldDeliveries } from '@slipway/core/notifications/deliver';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
 import { collectOrphans, measureCapacity, syncGroups } from '@slipway/core/workloads/reconcile';
 import { forgetOldSamples } from '@slipway/core/workloads/samples';
@@ -17,7 +18,7 @@ async function sweep(core: Core, compute: Compute, round: number): Promise<void>
   const orphans = await collectOrphans(core, compute);
   if (orphans.length > 0) core.log.info({ orphans }, 'removed attempts that nothing accounts for');
   await syncGroups(core, compute);
-  if (round % SWEEPS_PER_CLEARING === 0) await forgetOldSamples(core.db);
+  if (round % SWEEPS_PER_CLEARING === 0) await Promise.all([forgetOldSamples(core.db), forgetOldDeliveries(core.db)]);
   if (round % SWEEPS_PER_MEASURE === 0) await measureCapacity(core, compute);
 }
 

@@ -6,6 +6,7 @@
   "env" (dict
     "SLIPWAY_COMPUTE" "kubernetes"
     "SLIPWAY_INSTALLATION" (include "slipway.name" .)
+    "SLIPWAY_PUBLIC_URL" .Values.publicUrl
     "SLIPWAY_NAMESPACE" .Release.Namespace
     "SLIPWAY_IMAGE_REPOSITORY" .Values.image.repository
     "SLIPWAY_IMAGE_TAG" (include "slipway.tag" .)

@@ -33,3 +33,24 @@ export function refuseIfUsed(kind: string, name: string, users: string[]): void 
 export function namesOf(rows: { name: string }[]): string[] {
   return rows.map((row) => row.name);
 }
+
+/** Names the part of a spec in whatever `check` refuses. An empty `path` names none. */
+export function within<T>(path: string, check: () => Promise<T>): Promise<T> {
+  return check().catch((error: unknown) => {
+    if (!path || !(error instanceof SlipwayError)) throw error;
+    const { code, message, field } = error;
+    const joint = field && message.startsWith(field) ? '.' : ': ';
+    throw new SlipwayError(code, path + joint + message, field ? `${path}.${field}` : path);
+  });
+}
+
+/** The message of the user's error that `check` rejects with, or null. */
+export async function whyRefused(check: () => Promise<void>): Promise<string | null> {
+  try {
+    await check();
+    return null;
+  } catch (error) {
+    if (error instanceof SlipwayError && error.code !== 'UNAVAILABLE') return error.message;
+    throw error;
+  }
+}

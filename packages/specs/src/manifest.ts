@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { SETTINGS_NAME } from './defaults.ts';
 import { groupSpecSchema } from './kinds/group.ts';
+import { notificationSpecSchema } from './kinds/notification.ts';
 import { imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './kinds/platform.ts';
 import { deploymentSpecSchema, jobSpecSchema, modelSpecSchema } from './kinds/project.ts';
 import { secretSpecSchema, sharedSecretSpecSchema } from './kinds/secret.ts';
@@ -8,6 +9,7 @@ import { settingsSpecSchema } from './kinds/settings.ts';
 import { volumeSpecSchema } from './kinds/volume.ts';
 import { looseNameSchema, nameSchema } from './names.ts';
 import { pipelineSpecSchema } from './pipelines/check.ts';
+import { triggerSpecSchema } from './triggers/check.ts';
 import { type Checked, check } from './validate.ts';
 
 export const API_VERSION = 'slipway/v1';
@@ -33,10 +35,12 @@ export const manifestSchemas = {
   Image: manifestOf('Image', platformMetadata, imageSpecSchema.prefault({})),
   Volume: manifestOf('Volume', platformMetadata, volumeSpecSchema),
   Secret: manifestOf('Secret', projectMetadata, secretSpecSchema),
+  Notification: manifestOf('Notification', projectMetadata, notificationSpecSchema),
   Model: manifestOf('Model', projectMetadata.extend({ name: looseNameSchema }), modelSpecSchema.prefault({})),
   Job: manifestOf('Job', projectMetadata, jobSpecSchema),
   Deployment: manifestOf('Deployment', projectMetadata, deploymentSpecSchema),
   Pipeline: manifestOf('Pipeline', projectMetadata, pipelineSpecSchema),
+  Trigger: manifestOf('Trigger', projectMetadata, triggerSpecSchema),
 };
 
 export type Kind = keyof typeof manifestSchemas;

@@ -26,6 +26,11 @@ export const aliasSchema = named(
   'Start with a letter and use up to 64 letters, digits, hyphens and underscores. "latest" and "v1" are reserved.',
 );
 
+export const stepNameSchema = z.string().regex(/^[a-z][a-z0-9_-]{0,62}$/, {
+  error:
+    'is not a valid name. Start with a lowercase letter, and use up to 63 of those, digits, hyphens and underscores.',
+});
+
 /** Free text that Postgres can store: it has no way to hold a NUL character. */
 export function textSchema(maxLength: number): z.ZodString {
   return z

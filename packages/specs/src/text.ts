@@ -24,3 +24,8 @@ export function decodeText(bytes: Uint8Array, file: string): string {
     );
   }
 }
+
+/** A program's last words may hold anything, and Postgres takes neither NUL nor half a surrogate pair. */
+export function storable(message: string): string {
+  return message.replaceAll('\0', '').toWellFormed();
+}

@@ -23,7 +23,7 @@ const ManifestInput = builder.inputType('ManifestInput', {
   fields: (t) => ({
     document: t.field({ type: 'JSON', ...required('The manifest.') }),
     origin: t.string(doc('Where it came from, such as `job.yaml:3`, for errors.')),
-    sourceTreeId: t.id(doc('For a Job or a Pipeline with `spec.source`: that folder, from `createTree`.')),
+    sourceTreeId: t.id(doc('For a Job, a Pipeline or a Trigger with a `source`: that folder, from `createTree`.')),
   }),
 });
 

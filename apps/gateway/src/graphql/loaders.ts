@@ -3,7 +3,8 @@ import { findQueuePlaces, reservedBy } from '@slipway/core/admission/queue';
 import { storedBy } from '@slipway/core/artifacts/quota';
 import { findJobs } from '@slipway/core/jobs/queries';
 import { WHOLE, WITHOUT_SPEC } from '@slipway/core/runs/run';
-import type { DeploymentRevision, ModelVersion, PipelineRevision, Queries, Step } from '@slipway/db';
+import { findTallies } from '@slipway/core/triggers/progress';
+import type { DeploymentRevision, Firing, ModelVersion, PipelineRevision, Queries, Step } from '@slipway/db';
 import { SlipwayError } from '@slipway/specs';
 import DataLoader from 'dataloader';
 
@@ -105,6 +106,19 @@ export function createLoaders(db: Queries) {
     ),
     stepWorkload: by('id', (id) => db.workload.findMany({ where: { id } })),
     stepOutputs: by('stepId', (stepId) => db.stepOutput.findMany({ where: { stepId }, orderBy: byName })),
+
+    trigger: byId((id) => db.trigger.findMany({ where: { id } })),
+    tallies: by('triggerId', (ids) => findTallies(db, ids.in)),
+    recentFirings: by(
+      'triggerId',
+      (ids) => db.$queryRaw<Firing[]>`
+        SELECT recent.* FROM unnest(${ids.in}::text[]) AS wanted(id), LATERAL (
+          SELECT * FROM "Firing" WHERE "triggerId" = wanted.id AND state <> 'PENDING'
+          ORDER BY "logicalTime" DESC, id DESC LIMIT 10) AS recent
+        ORDER BY "logicalTime" DESC, recent.id DESC`,
+    ),
+    firingOfRun: by('runId', (runId) => db.firing.findMany({ where: { runId } })),
+    firingOfJob: by('jobId', (jobId) => db.firing.findMany({ where: { jobId } })),
 
     membershipsOfUser: by('userId', (userId) =>
       db.membership.findMany({ where: { userId }, orderBy: { group: byName } }),

@@ -3,6 +3,7 @@ import type { JobRecord } from '@slipway/core/jobs/queries';
 import type { RunHead } from '@slipway/core/runs/run';
 import type {
   Deployment,
+  Firing,
   Group,
   Membership,
   Model,
@@ -11,6 +12,7 @@ import type {
   Project,
   Step,
   Tree,
+  Trigger,
   User,
   Workload,
 } from '@slipway/db';
@@ -30,3 +32,5 @@ export const DeploymentType = builder.objectRef<Deployment>('Deployment');
 export const PipelineType = builder.objectRef<Pipeline>('Pipeline');
 export const RunType = builder.objectRef<RunHead>('Run');
 export const StepType = builder.objectRef<Step>('Step');
+export const TriggerType = builder.objectRef<Trigger>('Trigger');
+export const FiringType = builder.objectRef<Firing>('Firing');

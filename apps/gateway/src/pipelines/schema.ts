@@ -1,15 +1,15 @@
 import { pipelineSpecOf } from '@slipway/core/pipelines/definition';
+import { deletePipeline } from '@slipway/core/pipelines/pipelines';
 import {
-  deletePipeline,
   getPipeline,
   getRevision,
   listPipelines,
   listRevisions,
   pipelineManifest,
-} from '@slipway/core/pipelines/pipelines';
+} from '@slipway/core/pipelines/queries';
 import type { PipelineRevision } from '@slipway/db';
 import { type GraphNode, inOrder, kindOf, nodesOf, type ParamSpec, type PipelineSpec } from '@slipway/specs/pipelines';
-import { builder, doc, nullable, required } from '../graphql/builder.ts';
+import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, listArgs, pageArgs } from '../graphql/connection.ts';
 import { deleted, implement, mutation, valueType } from '../graphql/define.ts';
 import { toProject, toProjectOf } from '../graphql/guard.ts';
@@ -91,9 +91,21 @@ const RevisionType = implement(
 
 const RevisionConnection = connectionOf(RevisionType);
 
+const StateType = builder.enumType('PipelineState', {
+  description:
+    "Whether a pipeline's newest revision can be run. It is checked again whenever something that it may need changes.",
+  values: enumValues({ READY: 'It can.', ERROR: 'Something that it needs is gone or has changed.' }),
+});
+
 implement(PipelineType, 'A graph of steps, with its revisions.', toProject, (t) => ({
   id: t.exposeID('id', doc('Never changes.')),
   name: t.exposeString('name', doc('Unique in its project.')),
+  state: t.field({
+    type: StateType,
+    ...doc('Whether it can be run.'),
+    resolve: ({ problem }) => (problem ? 'ERROR' : 'READY'),
+  }),
+  message: t.exposeString('problem', nullable('Why not.')),
   revision: t.field({
     type: RevisionType,
     description: 'One revision.',
@@ -137,7 +149,8 @@ builder.objectFields(ProjectType, (t) => ({
 }));
 
 mutation('deletePipeline', {
-  description: 'Deletes a pipeline that no other calls, with its revisions. Its runs stay.',
+  description:
+    'Deletes a pipeline that no other calls and no trigger needs, with its revisions and the triggers that it declares. Its runs stay.',
   access: 'user',
   input: (t) => ({
     project: t.string(required("The project's name.")),

@@ -87,6 +87,8 @@ const ChangeKind = builder.enumType('ChangeKind', {
     SECRET: 'A secret.',
     PIPELINE: 'A pipeline.',
     RUN: 'A run or one of its steps.',
+    TRIGGER: 'A trigger or its firings.',
+    NOTIFICATION: 'A rule for notifications, or the delivery log.',
   }),
 });
 

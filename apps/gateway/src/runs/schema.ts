@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { pipelineSpecOf } from '@slipway/core/pipelines/definition';
-import { pipelineManifest } from '@slipway/core/pipelines/pipelines';
+import { pipelineManifest } from '@slipway/core/pipelines/queries';
 import { listRuns, openRun } from '@slipway/core/runs/queries';
-import type { RunHead } from '@slipway/core/runs/run';
+import { envOf, type RunHead } from '@slipway/core/runs/run';
 import type { RunState } from '@slipway/db';
 import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, listArgs } from '../graphql/connection.ts';
@@ -11,6 +11,7 @@ import { openTo, toProject } from '../graphql/guard.ts';
 import { live } from '../graphql/live.ts';
 import { PipelineType, ProjectType, RunType, StepType, TreeType, UserRefType } from '../graphql/refs.ts';
 import { ParameterType, parametersOf } from '../pipelines/schema.ts';
+import { EnvVarType, listEnv } from '../secrets/env.ts';
 import { MESSAGE } from '../workloads/schema.ts';
 
 /** A busy run changes hundreds of times a second, and each answer may hold all of its steps: the more, the longer the rest. */
@@ -49,6 +50,11 @@ implement(RunType, 'One execution of a pipeline.', toProject, (t) => ({
     type: [ParameterType],
     ...doc('What those are.'),
     resolve: async ({ id }, _, { load }) => parametersOf(pipelineSpecOf(await load.runSpec(id))),
+  }),
+  env: t.field({
+    type: [EnvVarType],
+    ...doc("Variables for each of its commands, over the command's own."),
+    resolve: (run) => listEnv(envOf(run)),
   }),
   logicalTime: t.expose('logicalTime', { type: 'DateTime', ...doc('The moment that it runs as of.') }),
   steps: t.field({
@@ -103,6 +109,7 @@ builder.objectField(ProjectType, 'runs', (t) =>
       pipeline: t.arg.string(doc('Only those of the pipeline with this name.')),
       states: t.arg({ type: [RunStateType], ...doc('Only those in one of these states.') }),
       createdBy: t.arg.string(doc('Only those started by this username.')),
+      trigger: t.arg.string(doc('Only those started by the trigger with this name.')),
     },
     resolve: ({ id }, args, context) => listRuns(context, id, args),
   }),

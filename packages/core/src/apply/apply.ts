@@ -17,12 +17,14 @@ import { applyDeployment } from '../deployments/deployments.ts';
 import { applyGroup } from '../groups/groups.ts';
 import { applyJob } from '../jobs/jobs.ts';
 import { applyModel } from '../models/models.ts';
+import { applyNotification } from '../notifications/rules.ts';
 import type { Maybe } from '../paging.ts';
 import { applyPipeline } from '../pipelines/pipelines.ts';
 import { applyProject } from '../projects/projects.ts';
 import { applySecret } from '../secrets/secrets.ts';
 import { applySharedSecret } from '../secrets/shared.ts';
 import { applySettings } from '../settings/settings.ts';
+import { applyTrigger } from '../triggers/apply.ts';
 import { applyVolume } from '../volumes/volumes.ts';
 import type { Applied } from './applied.ts';
 
@@ -93,6 +95,10 @@ function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item)
       return applyJob(change, inProject(), name, manifest.spec, sourceTreeId);
     case 'Pipeline':
       return applyPipeline(change, inProject(), name, manifest.spec, sourceTreeId);
+    case 'Trigger':
+      return applyTrigger(change, inProject(), name, manifest.spec, sourceTreeId);
+    case 'Notification':
+      return applyNotification(change, inProject(), name, manifest.spec);
     case 'Deployment':
       return applyDeployment(change, inProject(), name, manifest.spec);
   }

@@ -29,6 +29,7 @@ export async function releaseUnused(db: Queries, projectId: string): Promise<voi
       pipelines: unnamed,
       runs: unnamed,
       stepOutputs: unnamed,
+      triggers: unnamed,
     },
   });
   await db.$executeRaw`

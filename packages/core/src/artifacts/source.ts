@@ -1,5 +1,5 @@
 import type { Queries } from '@slipway/db';
-import { badInput } from '@slipway/specs';
+import { badInput, isUri } from '@slipway/specs';
 import { notFound } from '../errors.ts';
 import type { Maybe } from '../paging.ts';
 import { resolveUri } from './resolve.ts';
@@ -22,4 +22,20 @@ export async function sourceTreeOf(
     field: 'sourceTreeId',
     fix: 'Make it with createTree.',
   });
+}
+
+/** The source that a manifest names, for something that keeps it. */
+export async function keptSourceOf(
+  db: Queries,
+  projectId: string,
+  source: string | undefined,
+  sourceTreeId: Maybe<string>,
+): Promise<string | null> {
+  const sourceUri = source && isUri(source) ? source : undefined;
+  if (source !== undefined && !sourceUri && !sourceTreeId) {
+    throw badInput('source', 'must be uploaded first. "slipway apply" does that; over the API, pass sourceTreeId.');
+  }
+  const id = await sourceTreeOf(db, projectId, { sourceTreeId, sourceUri });
+  if (id) await db.tree.update({ where: { id }, data: { heldUntil: null } });
+  return id;
 }

@@ -1,4 +1,5 @@
 /** Who may change an entry of the catalogue, and the steps that changing any kind takes. */
+
 import type { Prisma } from '@slipway/db';
 import { type Grants, groupsNamedBy, isGrantedTo } from '@slipway/specs';
 import { openGroup } from '../access/open.ts';
@@ -8,6 +9,7 @@ import { auditApplied } from '../apply/audit-applied.ts';
 import { takeTurn, type UserChange } from '../change.ts';
 import { alreadyExists, namesOf, notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
+import { recheckDefinitions } from '../pipelines/recheck.ts';
 import { findDependants } from '../workloads/in-use.ts';
 import { describeWorkload } from '../workloads/workload.ts';
 import {
@@ -43,6 +45,12 @@ export async function openForWriting<Kind extends CatalogKind>(
   return existing;
 }
 
+/** The last step of applying an entry, which any project may depend on. */
+export async function auditShared(change: UserChange, applied: Applied): Promise<Applied> {
+  if (applied.action !== 'UNCHANGED') await recheckDefinitions(change, {});
+  return auditApplied(change, applied);
+}
+
 /** For the kinds whose whole spec is stored as it is. `check` runs once the change is known to be allowed. */
 export async function applyEntry<Kind extends Exclude<CatalogKind, 'SharedSecret'>>(
   change: UserChange,
@@ -58,7 +66,7 @@ export async function applyEntry<Kind extends Exclude<CatalogKind, 'SharedSecret
     create: { id: newId(catalogKinds[kind].prefix), name, spec },
     update: { spec },
   });
-  return auditApplied(change, compare(id, before && toManifest(kind, name, before.spec), toManifest(kind, name, spec)));
+  return auditShared(change, compare(id, before && toManifest(kind, name, before.spec), toManifest(kind, name, spec)));
 }
 
 export interface Dependants {
@@ -92,4 +100,5 @@ export async function deleteEntry(
   ]);
   await tableOf(db, kind).delete({ where: { name } });
   await change.audit({ action: 'delete', kind, name, before: toManifest(kind, name, entry.spec) });
+  await recheckDefinitions(change, {});
 }

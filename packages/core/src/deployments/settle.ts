@@ -1,5 +1,6 @@
 import type { Deployment, Queries } from '@slipway/db';
 import type { Change } from '../change.ts';
+import { notify } from '../notifications/outbox.ts';
 import { wakeSteps } from '../runs/wake.ts';
 import { requestStop, requeue } from '../workloads/lifecycle.ts';
 import { LIVE_STATES } from '../workloads/workload.ts';
@@ -42,5 +43,11 @@ export async function settleDeployment(change: Change, id: string): Promise<void
   if (Object.entries(status).every(([key, value]) => deployment[key as keyof Deployment] === value)) return;
   await db.deployment.update({ where: { id }, data: status });
   await wakeSteps(change, { awaits: id });
-  change.announce({ kind: 'DEPLOYMENT', projectId: deployment.projectId, id });
+  const { projectId, name, revision } = deployment;
+  const { state, reason, message } = status;
+  if (state !== deployment.state && (state === 'READY' || state === 'FAILED')) {
+    const event = state === 'READY' ? 'deployment.ready' : 'deployment.failed';
+    await notify(change, { event, projectId, name, id, revision, reason, message });
+  }
+  change.announce({ kind: 'DEPLOYMENT', projectId, id });
 }

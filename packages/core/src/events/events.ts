@@ -1,7 +1,7 @@
 export const EVENT_CHANNEL = 'slipway_events';
 
 export interface ProjectEvent {
-  kind: 'JOB' | 'FILE' | 'MODEL' | 'DEPLOYMENT' | 'SECRET' | 'PIPELINE' | 'RUN';
+  kind: 'JOB' | 'FILE' | 'MODEL' | 'DEPLOYMENT' | 'SECRET' | 'PIPELINE' | 'RUN' | 'TRIGGER' | 'NOTIFICATION';
   projectId: string;
   id: string | null;
 }

@@ -10,6 +10,7 @@ import type { UserChange } from '../change.ts';
 import { refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
+import { recheckDefinitions } from '../pipelines/recheck.ts';
 
 export function groupManifest(group: Group): ManifestDocument {
   return toManifest('Group', group.name, group.spec);
@@ -26,6 +27,7 @@ export async function applyGroup(change: UserChange, name: string, spec: GroupSp
   // A raised quota may let waiting work in.
   change.ring('admission', group.id);
   change.announce({ kind: 'QUEUE', groupId: group.id });
+  await recheckDefinitions(change, { project: { groupId: group.id } });
   return auditApplied(change, compare(group.id, before && groupManifest(before), groupManifest(group)));
 }
 

@@ -1,11 +1,11 @@
 /** From what an OpenID Connect provider vouches for to an account and its memberships. */
+
 import type { Group, GroupRole, User } from '@slipway/db';
-import { check, emailSchema, SlipwayError } from '@slipway/specs';
+import { check, emailSchema, SlipwayError, storable } from '@slipway/specs';
 import { sameJson } from '../apply/applied.ts';
 import { auditAs, type Change, transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { groupSpecOf } from '../groups/spec.ts';
-import { storable } from '../workloads/lifecycle.ts';
 import { type Session, startSession } from './sessions.ts';
 import { insertUser, isLastAdministrator, profileOf, profileSchema } from './users.ts';
 

@@ -112,6 +112,7 @@ export async function deleteUser(change: UserChange, username: string): Promise<
     ...(await db.pipelineRevision.findMany({ ...theirs, select: { pipeline: true } })).map(
       ({ pipeline }) => `pipeline ${pipeline.name}`,
     ),
+    ...(await db.trigger.findMany({ where: { ownerId: user.id }, take: 20 })).map(({ name }) => `trigger ${name}`),
     ...(await db.modelVersion.findMany({ ...theirs, include: { model: true } })).map(
       ({ model, version }) => `models:/${model.name}/${version}`,
     ),

@@ -1,16 +1,16 @@
 import type { Queries } from '@slipway/db';
-import { badInput, isUri, type JobSpec, jobSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
+import { type JobSpec, jobSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { type Applied, sameJson } from '../apply/applied.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
-import { type Source, sourceTreeOf } from '../artifacts/source.ts';
+import { keptSourceOf, type Source, sourceTreeOf } from '../artifacts/source.ts';
 import { takeTurn, type UserChange } from '../change.ts';
 import { refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import type { Maybe } from '../paging.ts';
 import { createWorkload, type NewMount } from '../workloads/create.ts';
 import { requestStop } from '../workloads/lifecycle.ts';
-import { isLive } from '../workloads/workload.ts';
+import { isLive, specOf } from '../workloads/workload.ts';
 import { argvOf, defaultJobName, timeoutOf } from './command.ts';
 import { findJobs, type JobRecord, jobManifest, jobSpecOf, openJob } from './queries.ts';
 
@@ -19,9 +19,12 @@ interface NewJob {
   spec: JobSpec;
   mounts: NewMount[];
   rerunOfId?: string;
+  redoesId?: bigint | undefined;
+  /** Its logical time, if that is not now. */
+  time?: string | null | undefined;
 }
 
-async function mountsOf(db: Queries, projectId: string, spec: JobSpec, source: Source): Promise<NewMount[]> {
+export async function mountsOf(db: Queries, projectId: string, spec: JobSpec, source: Source): Promise<NewMount[]> {
   const treeId = await sourceTreeOf(db, projectId, source);
   const mounts: NewMount[] = treeId ? [{ role: 'SOURCE', path: '', treeId, isFolder: true }] : [];
   for (const [name, uri] of Object.entries(spec.inputs)) {
@@ -35,10 +38,10 @@ async function storedMounts(db: Queries, workloadId: string): Promise<NewMount[]
   return db.mount.findMany({ where: { workloadId }, omit: { workloadId: true } });
 }
 
-async function createJob(
+export async function createJob(
   change: UserChange,
   project: ProjectWithGroup,
-  { name, spec, mounts, rerunOfId }: NewJob,
+  { name, spec, mounts, rerunOfId, redoesId, time }: NewJob,
 ): Promise<JobRecord> {
   const id = newId('job');
   const { env, image, instanceType } = spec;
@@ -57,13 +60,17 @@ async function createJob(
       command: argvOf(spec.run),
       env,
       serverEnv: {},
+      time,
       instanceType,
       timeoutSeconds: timeoutOf(spec.timeout, project.group),
       retries: spec.retries,
       readiness: null,
     },
   });
-  const job = { ...workload, job: await change.db.job.create({ data: { id, spec, rerunOfId } }) };
+  const job = {
+    ...workload,
+    job: await change.db.job.create({ data: { id, spec, rerunOfId, redoesId, chain: change.chain } }),
+  };
   await change.audit({
     action: 'submit',
     kind: 'Job',
@@ -96,12 +103,10 @@ export async function applyJob(
 ): Promise<Applied> {
   const { db } = change;
   const project = await openProject(change, projectName, 'write');
-  const sourceUri = spec.source && isUri(spec.source) ? spec.source : undefined;
-  if (spec.source !== undefined && !sourceUri && !sourceTreeId) {
-    throw badInput('source', 'must be uploaded first. "slipway apply" does that; over the API, pass sourceTreeId.');
-  }
   await takeTurn(db, 'job', project.id, name);
-  const mounts = await mountsOf(db, project.id, spec, { sourceTreeId, sourceUri });
+  const mounts = await mountsOf(db, project.id, spec, {
+    sourceTreeId: await keptSourceOf(db, project.id, spec.source, sourceTreeId),
+  });
   const [newest] = await findJobs(db, {
     where: { projectId: project.id, name },
     orderBy: { createdAt: 'desc' },
@@ -122,15 +127,18 @@ async function projectOf(db: Queries, job: JobRecord): Promise<ProjectWithGroup>
   return db.project.findUniqueOrThrow({ where: { id: job.projectId }, include: { group: true } });
 }
 
-/** A new job, the caller's, with the very bytes that the first one had as source and inputs. */
+/** A new job, the caller's, with the very bytes that the first one had as source and inputs, and its slot if it had one. */
 export async function rerunJob(change: UserChange, id: string): Promise<JobRecord> {
   const job = await openJob(change, id, 'write');
   const mounts = await storedMounts(change.db, id);
+  const firing = await change.db.firing.findUnique({ where: { jobId: id }, select: { id: true } });
   return createJob(change, await projectOf(change.db, job), {
     name: job.name,
     spec: jobSpecOf(job),
     mounts,
     rerunOfId: id,
+    redoesId: job.job.redoesId ?? firing?.id,
+    time: specOf(job).time,
   });
 }
 

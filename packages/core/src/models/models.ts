@@ -1,4 +1,4 @@
-import type { Model, ModelVersion, Queries } from '@slipway/db';
+import type { Model, ModelVersion } from '@slipway/db';
 import {
   aliasSchema,
   badInput,
@@ -16,6 +16,7 @@ import { type Artifact, resolveUri } from '../artifacts/resolve.ts';
 import type { UserChange } from '../change.ts';
 import { namesOf, notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
+import { raise, topics } from '../triggers/events.ts';
 import { getModel, getModelVersion, modelManifest, newestVersion } from './queries.ts';
 
 /** Writing the row also locks it, so versions of one model are numbered one at a time. */
@@ -28,6 +29,12 @@ function touchModel(change: UserChange, projectId: string, name: string): Promis
   });
 }
 
+const factsOf = ({ name }: Model, { version }: ModelVersion): object => ({
+  model: name,
+  version,
+  uri: `models:/${name}/${version}`,
+});
+
 async function addVersion(
   change: UserChange,
   model: Model,
@@ -39,7 +46,7 @@ async function addVersion(
     where: { id: model.id },
     data: { lastVersion: { increment: 1 } },
   });
-  return change.db.modelVersion.create({
+  const made = await change.db.modelVersion.create({
     data: {
       id: newId('ver'),
       modelId: model.id,
@@ -51,14 +58,24 @@ async function addVersion(
       createdById: change.actor.id,
     },
   });
+  const happening = { key: made.id, event: JSON.stringify(factsOf(model, made)), chain: change.chain };
+  await raise(change, model.projectId, topics.modelVersion(model.name), happening);
+  return made;
 }
 
-async function pointAliases(db: Queries, { modelId, version }: ModelVersion, names: string[]): Promise<void> {
+/** The model must be locked, or two moves could each miss the other. */
+async function pointAliases(change: UserChange, model: Model, target: ModelVersion, names: string[]): Promise<void> {
+  const { modelId, version } = target;
   for (const name of names) {
-    await db.modelAlias.upsert({
-      where: { modelId_name: { modelId, name } },
-      create: { modelId, name, version },
-      update: { version },
+    const where = { modelId_name: { modelId, name } };
+    const previous = (await change.db.modelAlias.findUnique({ where }))?.version ?? null;
+    if (previous === version) continue;
+    await change.db.modelAlias.upsert({ where, create: { modelId, name, version }, update: { version } });
+    const event = JSON.stringify({ ...factsOf(model, target), alias: name, previous });
+    await raise(change, model.projectId, topics.aliasMoved(model.name, name), {
+      key: newId('move'),
+      event,
+      chain: change.chain,
     });
   }
 }
@@ -75,8 +92,9 @@ export async function registerModelVersion(change: UserChange, project: string, 
   const { id: projectId } = await openProject(change, project, 'write');
   const { model: name, uri, description, aliases } = validate(registrationSchema, input);
   const artifact = await resolveUri(change.db, projectId, uri, 'uri');
-  const version = await addVersion(change, await touchModel(change, projectId, name), uri, artifact, description);
-  await pointAliases(change.db, version, aliases);
+  const model = await touchModel(change, projectId, name);
+  const version = await addVersion(change, model, uri, artifact, description);
+  await pointAliases(change, model, version, aliases);
   const after = { version: version.version, uri, digest: artifact.tree.digest, aliases };
   await change.audit({ action: 'register version', kind: 'Model', name, project, after });
   return version;
@@ -95,7 +113,7 @@ export async function applyModel(change: UserChange, project: string, name: stri
     const artifact = await resolveUri(db, projectId, spec.uri, 'uri');
     if (version?.treeId !== artifact.tree.id) version = await addVersion(change, model, spec.uri, artifact);
   }
-  if (version) await pointAliases(db, version, spec.aliases);
+  if (version) await pointAliases(change, model, version, spec.aliases);
   else if (spec.aliases.length > 0) throw badInput('aliases', 'need a version to point at. Give a uri.');
 
   const applied = compare(id, before, await modelManifest(db, model, project));
@@ -118,11 +136,14 @@ export async function setModelAlias(
   version: number,
 ): Promise<Model> {
   const model = await getModel(change, await openProject(change, project, 'write'), name);
+  const touched = await touchModel(change, model.projectId, name);
   const old = await change.db.modelAlias.findFirst({ where: { modelId: model.id, name: alias } });
-  await pointAliases(change.db, await getModelVersion(change, model, version), [validate(aliasSchema, alias, 'alias')]);
+  await pointAliases(change, model, await getModelVersion(change, model, version), [
+    validate(aliasSchema, alias, 'alias'),
+  ]);
   const before = old ? { alias, version: old.version } : undefined;
   await change.audit({ action: 'set alias', kind: 'Model', name, project, before, after: { alias, version } });
-  return touchModel(change, model.projectId, name);
+  return touched;
 }
 
 export async function deleteModelAlias(change: UserChange, { project, model: name, alias }: AliasRef): Promise<Model> {

@@ -2,7 +2,7 @@ import type { Queries } from '@slipway/db';
 import { badInput, quote, suggest } from '@slipway/specs';
 import { nodesOf, type PipelineSpec, problemsOf, type StepSpec } from '@slipway/specs/pipelines';
 import { inStep, pipelineSpecOf } from './definition.ts';
-import { getPipeline, getRevision } from './pipelines.ts';
+import { getPipeline, getRevision } from './queries.ts';
 
 function checkArguments({ pipeline, params = {}, inputs = {} }: StepSpec, called: PipelineSpec): void {
   const declared = Object.keys(called.params);

@@ -1,14 +1,21 @@
 /** What a run is made from, registered or not. */
+
 import type { PipelineRevision, Queries } from '@slipway/db';
-import { badInput, DEFAULT_INSTANCE_TYPE, isUri, SlipwayError, type StagedFile } from '@slipway/specs';
-import { type GraphNode, nodesOf, type PipelineSpec, stepDefaults, whyUnstorable } from '@slipway/specs/pipelines';
+import { badInput, DEFAULT_INSTANCE_TYPE, type StagedFile } from '@slipway/specs';
+import {
+  type GraphNode,
+  nodesOf,
+  type PipelineSpec,
+  type StepSpec,
+  stepDefaults,
+  whyUnstorable,
+} from '@slipway/specs/pipelines';
 import type { ProjectWithGroup } from '../access/open.ts';
 import { refuseIfNeverFits } from '../admission/admit.ts';
-import { sourceTreeOf } from '../artifacts/source.ts';
 import { filesOfTree } from '../artifacts/trees.ts';
 import { specFor } from '../catalog/entries.ts';
 import { resourcesOfType } from '../catalog/instance-types.ts';
-import type { Maybe } from '../paging.ts';
+import { within } from '../errors.ts';
 import { findSecretUses } from '../secrets/env.ts';
 import { attachVolumes } from '../volumes/attach.ts';
 import { chooseSource } from './step-source.ts';
@@ -29,29 +36,22 @@ export function definitionOf(name: string, revision: PipelineRevision): Definiti
   return { name, spec: pipelineSpecOf(revision), sourceTreeId, pipelineId, revision: number };
 }
 
-export async function pipelineSourceOf(
-  db: Queries,
-  projectId: string,
-  { source }: PipelineSpec,
-  sourceTreeId: Maybe<string>,
-): Promise<string | null> {
-  const sourceUri = source && isUri(source) ? source : undefined;
-  if (source !== undefined && !sourceUri && !sourceTreeId) {
-    throw badInput('source', 'must be uploaded first. The CLI does that; over the API, pass sourceTreeId.');
-  }
-  const id = await sourceTreeOf(db, projectId, { sourceTreeId, sourceUri });
-  if (id) await db.tree.update({ where: { id }, data: { heldUntil: null } });
-  return id;
-}
-
 /** Names the step in whatever `check` refuses. */
 export async function inStep({ name, isHandler }: GraphNode, check: () => Promise<unknown>): Promise<void> {
-  await check().catch((error: unknown) => {
-    const where = `${isHandler ? 'onExit' : 'steps'}.${name}.`;
-    throw error instanceof SlipwayError
-      ? new SlipwayError(error.code, where + error.message, where + error.field)
-      : error;
-  });
+  await within(`${isHandler ? 'onExit' : 'steps'}.${name}`, check);
+}
+
+type Command = Pick<StepSpec, 'image' | 'instanceType' | 'volumes' | 'env'>;
+
+/** Whether the project has all that a command names, and could ever run it. */
+export async function checkCommand(db: Queries, project: ProjectWithGroup, command: Command): Promise<void> {
+  const { image = stepDefaults.image, instanceType = DEFAULT_INSTANCE_TYPE, volumes = [], env = {} } = command;
+  const { group } = project;
+  await specFor(db, 'Image', image, group.name);
+  const resources = resourcesOfType(await specFor(db, 'InstanceType', instanceType, group.name));
+  await refuseIfNeverFits(db, group, resources, true);
+  await attachVolumes(db, group, volumes);
+  await findSecretUses(db, project, env);
 }
 
 /** Refuses now what a step would otherwise find out hours into a run. */
@@ -62,27 +62,16 @@ export async function checkReferences(
 ): Promise<void> {
   const unstorable = whyUnstorable(spec);
   if (unstorable) throw badInput('spec', unstorable);
-  const { group } = project;
   const checked = new Set<string>();
   let files: StagedFile[] | undefined;
   for (const node of nodesOf(spec).filter((candidate) => candidate.spec.run !== undefined)) {
-    const {
-      image = stepDefaults.image,
-      instanceType = DEFAULT_INSTANCE_TYPE,
-      volumes = [],
-      env = {},
-      source,
-    } = node.spec;
+    const { image, instanceType, volumes, env = {}, source } = node.spec;
     const secrets = Object.values(env).filter((value) => typeof value !== 'string');
     const needs = JSON.stringify([image, instanceType, volumes, secrets, source]);
     if (checked.has(needs)) continue;
     checked.add(needs);
     await inStep(node, async () => {
-      await specFor(db, 'Image', image, group.name);
-      const resources = resourcesOfType(await specFor(db, 'InstanceType', instanceType, group.name));
-      await refuseIfNeverFits(db, group, resources, true);
-      await attachVolumes(db, group, volumes);
-      await findSecretUses(db, project, env);
+      await checkCommand(db, project, node.spec);
       if (!source?.length) return;
       files ??= sourceTreeId ? await filesOfTree(db, sourceTreeId) : [];
       chooseSource(files, source);

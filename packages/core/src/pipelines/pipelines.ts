@@ -1,48 +1,20 @@
-import type { Pipeline, PipelineRevision, Project, Queries } from '@slipway/db';
 import { nodesOf, type PipelineSpec } from '@slipway/specs/pipelines';
-import type { Caller } from '../access/actor.ts';
 import { openProject } from '../access/open.ts';
-import { type Applied, type ManifestDocument, sameJson, toManifest } from '../apply/applied.ts';
+import { type Applied, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
+import { keptSourceOf } from '../artifacts/source.ts';
 import { takeTurn, type UserChange } from '../change.ts';
-import { namesOf, notFound, refuseIfUsed } from '../errors.ts';
+import { refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
-import {
-  type ListRequest,
-  type Maybe,
-  matching,
-  orderOf,
-  type Page,
-  type PageRequest,
-  paginateTable,
-} from '../paging.ts';
-import { checkReferences, pipelineSourceOf, pipelineSpecOf } from './definition.ts';
+import { checkOwnRules } from '../notifications/rules.ts';
+import type { Maybe } from '../paging.ts';
+import { syncDeclared } from '../triggers/apply.ts';
+import { ACTIVE_STATES, triggerSpecOf } from '../triggers/trigger.ts';
+import { checkReferences, pipelineSpecOf } from './definition.ts';
+import { getPipeline, getRevision, pipelineManifest } from './queries.ts';
+import { recheckDefinitions } from './recheck.ts';
 
-export function pipelineManifest(
-  name: string,
-  stored: Pick<PipelineRevision, 'spec'>,
-  project: string,
-): ManifestDocument {
-  return toManifest('Pipeline', name, pipelineSpecOf(stored), project);
-}
-
-export async function getPipeline(db: Queries, projectId: string, name: string): Promise<Pipeline> {
-  const pipeline = await db.pipeline.findUnique({ where: { projectId_name: { projectId, name } } });
-  if (pipeline) return pipeline;
-  const options = namesOf(await db.pipeline.findMany({ where: { projectId }, take: 200 }));
-  throw notFound('pipeline', name, { field: 'pipeline', options, fix: 'Register it with "slipway apply".' });
-}
-
-/** The newest, unless a number is given. */
-export async function getRevision(db: Queries, pipeline: Pipeline, number?: Maybe<number>): Promise<PipelineRevision> {
-  const revision = await db.pipelineRevision.findUnique({
-    where: { pipelineId_number: { pipelineId: pipeline.id, number: number ?? pipeline.revision } },
-  });
-  if (revision) return revision;
-  throw notFound('revision', String(number), { field: 'revision', fix: `The newest is ${pipeline.revision}.` });
-}
-
-/** Makes a revision if the spec or the source changed. It runs nothing. */
+/** Makes a revision if the spec or the source changed. It runs nothing, though its triggers may. */
 export async function applyPipeline(
   change: UserChange,
   projectName: string,
@@ -53,21 +25,24 @@ export async function applyPipeline(
   const { db } = change;
   const project = await openProject(change, projectName, 'write');
   const projectId = project.id;
-  const sourceTreeId = await pipelineSourceOf(db, projectId, spec, uploaded);
+  const sourceTreeId = await keptSourceOf(db, projectId, spec.source, uploaded);
   await checkReferences(db, project, { spec, sourceTreeId });
+  await checkOwnRules(db, project, spec.notifications);
   await takeTurn(db, 'pipeline', projectId, name);
   const where = { projectId_name: { projectId, name } };
   const existing = await db.pipeline.findUnique({ where });
   const newest = existing && (await getRevision(db, existing));
   const before = newest && pipelineManifest(name, newest, projectName);
   const after = toManifest('Pipeline', name, spec, projectName);
-  if (existing && newest?.sourceTreeId === sourceTreeId && sameJson(before, after))
+  if (existing && newest?.sourceTreeId === sourceTreeId && sameJson(before, after)) {
+    await syncDeclared(change, project, name, spec.triggers);
     return { id: existing.id, action: 'UNCHANGED', before, after };
+  }
 
   const { id, revision } = await db.pipeline.upsert({
     where,
     create: { id: newId('pip'), projectId, name, revision: 1 },
-    update: { revision: { increment: 1 } },
+    update: { revision: { increment: 1 }, problem: null, updatedAt: new Date() },
   });
   await db.pipelineRevision.create({
     data: {
@@ -79,40 +54,34 @@ export async function applyPipeline(
       createdById: change.actor.id,
     },
   });
+  await syncDeclared(change, project, name, spec.triggers);
+  await recheckDefinitions(change, { projectId });
   change.announce({ kind: 'PIPELINE', projectId, id });
   return auditApplied(change, { id, action: existing ? 'UPDATED' : 'CREATED', before, after });
 }
 
-/** Its runs stay, each with the spec and the source that it had. */
+/** The triggers that it declares go with it. Its runs stay, each with the spec and the source that it had. */
 export async function deletePipeline(change: UserChange, project: string, name: string): Promise<void> {
   const { db } = change;
-  const { id: projectId } = await openProject(change, project, 'write');
+  const opened = await openProject(change, project, 'write');
+  const projectId = opened.id;
   const pipeline = await getPipeline(db, projectId, name);
   const others = await db.$queryRaw<{ name: string; spec: string }[]>`
     SELECT p.name, r.spec FROM "Pipeline" p JOIN "PipelineRevision" r ON r."pipelineId" = p.id AND r.number = p.revision
     WHERE p."projectId" = ${projectId} AND p.id <> ${pipeline.id}`;
   const callers = others.filter((other) => nodesOf(pipelineSpecOf(other)).some(({ spec }) => spec.pipeline === name));
-  refuseIfUsed(
-    'pipeline',
-    name,
-    callers.map((caller) => `pipeline ${caller.name}`),
+  await syncDeclared(change, opened, name);
+  const triggers = await db.trigger.findMany({ where: { projectId, state: { in: ACTIVE_STATES } } });
+  const users = triggers.filter(
+    (one) => one.pipeline === name || triggerSpecOf(one).event?.runEnded?.pipeline === name,
   );
+  refuseIfUsed('pipeline', name, [
+    ...callers.map((caller) => `pipeline ${caller.name}`),
+    ...users.map((trigger) => `trigger ${trigger.name}`),
+  ]);
   const before = pipelineManifest(name, await getRevision(db, pipeline), project);
   await db.pipeline.delete({ where: { id: pipeline.id } });
   await change.audit({ action: 'delete', kind: 'Pipeline', name, project, before });
   change.announce({ kind: 'PIPELINE', projectId, id: pipeline.id });
   change.ring('storage', projectId);
-}
-
-export function listPipelines({ db }: Caller, project: Project, request: ListRequest): Promise<Page<Pipeline>> {
-  return paginateTable(
-    request,
-    db.pipeline,
-    { projectId: project.id, ...matching(request.search, 'name') },
-    orderOf(request),
-  );
-}
-
-export function listRevisions({ db }: Caller, { id }: Pipeline, request: PageRequest): Promise<Page<PipelineRevision>> {
-  return paginateTable(request, db.pipelineRevision, { pipelineId: id }, [['number', 'desc']]);
 }

@@ -53,6 +53,8 @@ export async function deleteProject(change: UserChange, name: string): Promise<v
           workloads: true,
           pipelines: true,
           runs: true,
+          triggers: true,
+          notifications: true,
         },
       },
     },

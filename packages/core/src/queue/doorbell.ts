@@ -4,7 +4,7 @@ import { SlipwayError } from '@slipway/specs';
 import { type Backend, openBackend } from './backends.ts';
 
 /** What can be reconciled. An admission's id is its group's, and that of storage its project's. */
-export type Subject = 'admission' | 'workload' | 'deployment' | 'run' | 'storage';
+export type Subject = 'admission' | 'workload' | 'deployment' | 'run' | 'storage' | 'pipeline' | 'trigger' | 'delivery';
 
 export interface Ring {
   subject: Subject;
@@ -13,6 +13,8 @@ export interface Ring {
   at?: Date | undefined;
 }
 
+/** What is due later than this is rung for by a later sweep. */
+export const TIMER_HORIZON_MS = 60_000;
 const CONNECT_PATIENCE_MS = 60_000;
 
 /** Tells the workers that a row needs a look. It carries only ids, so a lost ring costs a wait for the sweep and no more. */

@@ -1,7 +1,10 @@
 /** A run's reconciler. It reads only the steps that are due, so a pass costs the same in a graph of any size. */
+
 import { isBadData, type Step } from '@slipway/db';
 import { formatSeconds, SlipwayError, toSeconds } from '@slipway/specs';
 import type { Change } from '../change.ts';
+import { TIMER_HORIZON_MS } from '../queue/doorbell.ts';
+import { runEnded } from '../triggers/endings.ts';
 import { finishStep } from './finish.ts';
 import { haltRun } from './halt.ts';
 import { lockRun, type Means, RunPass, type Turn } from './pass.ts';
@@ -12,8 +15,6 @@ import { wakeSteps } from './wake.ts';
 /** Bounds how long a pass holds the run's lock, and how long the first of its steps waits for the commit. */
 const STEPS_PER_PASS = 50;
 const PASS_MS = 2000;
-/** What is due later than this is rung for by a later sweep. */
-const TIMER_HORIZON_MS = 60_000;
 
 async function turnOf({ db }: RunPass, step: Step): Promise<Turn> {
   const whole =
@@ -81,6 +82,7 @@ async function conclude(pass: RunPass): Promise<boolean> {
   await pass.updateRun({ state: pass.run.verdict ?? 'SUCCEEDED', deadline: null, finishedAt: new Date() });
   pass.change.announce({ kind: 'RUN_ENDED', id: runId });
   if (callerId) await wakeSteps(pass.change, { id: callerId });
+  else await runEnded(pass.change, pass.run);
   return false;
 }
 

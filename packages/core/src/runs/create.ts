@@ -1,5 +1,5 @@
 import type { Prisma, StepOption } from '@slipway/db';
-import { toSeconds } from '@slipway/specs';
+import { type Env, toSeconds } from '@slipway/specs';
 import { ancestorsIn, childrenIn, inOrder, nodesOf, suppliersOf } from '@slipway/specs/pipelines';
 import type { ProjectWithGroup } from '../access/open.ts';
 import type { UserChange } from '../change.ts';
@@ -15,6 +15,8 @@ export interface Choice {
 
 export interface NewRun extends Pick<RunHead, 'logicalTime' | 'hasOwnTime' | 'readsCache'> {
   params: Record<string, unknown>;
+  env: Env;
+  redoesId?: bigint | null | undefined;
   parentId?: string | undefined;
   callerId?: string;
   depth?: number;
@@ -32,7 +34,8 @@ export async function createRun(
   { choices, from = [], params, depth = 0, ...rest }: NewRun,
 ): Promise<RunHead> {
   const { db } = change;
-  const terms: RunTerms = { params: spec.params, outputs: spec.outputs, exitTimeout: spec.exitTimeout };
+  const { outputs, exitTimeout, notifications } = spec;
+  const terms: RunTerms = { params: spec.params, outputs, exitTimeout, notifications };
   const run = await db.run.create({
     data: {
       id: newId('run'),
@@ -40,6 +43,7 @@ export async function createRun(
       ...definition,
       ...rest,
       depth,
+      chain: change.chain,
       spec: JSON.stringify(spec),
       terms: terms as Prisma.InputJsonObject,
       params: params as Prisma.InputJsonObject,

@@ -1,7 +1,8 @@
 /** How a step ends, and what that lets start. */
+
 import type { Prisma, Step, StepOrigin, StepState } from '@slipway/db';
+import { storable } from '@slipway/specs';
 import { stepDefaults } from '@slipway/specs/pipelines';
-import { storable } from '../workloads/lifecycle.ts';
 import type { RunPass, Turn } from './pass.ts';
 import { AT_ONCE, stepKey, WHOLE } from './run.ts';
 

@@ -2,9 +2,9 @@ import type { Compute } from '@slipway/compute';
 import type { Prisma, Queries, Step } from '@slipway/db';
 import type { Keys } from '@slipway/service';
 import { SlipwayError } from '@slipway/specs';
+import { actAs } from '../access/act-as.ts';
 import type { ProjectWithGroup } from '../access/open.ts';
-import { can, placeOfProject } from '../access/policy.ts';
-import { asUser, type Change, type UserChange } from '../change.ts';
+import type { Change, UserChange } from '../change.ts';
 import { type RunHead, type StepPlan, WITHOUT_SPEC } from './run.ts';
 
 /** Which of these digests have no bytes in the storage. */
@@ -74,22 +74,12 @@ export class RunPass {
   }
 
   async #openOwner(): Promise<{ user: UserChange; project: ProjectWithGroup }> {
-    const { db, run } = this;
-    const { id, username, isAdmin, disabledAt, memberships } = await db.user.findUniqueOrThrow({
-      where: { id: run.createdById },
-      include: { memberships: true },
-    });
-    const roles = new Map(memberships.map(({ groupId, role }) => [groupId, role]));
-    const user = asUser(
-      this.change,
-      { id, username, isAdmin, roles, limits: null, token: { id: run.id, kind: 'API' } },
-      this.means.keys,
-    );
-    const project = await db.project.findUniqueOrThrow({ where: { id: run.projectId }, include: { group: true } });
-    if (!disabledAt && can(user.actor, 'write', placeOfProject(project))) return { user, project };
+    const { id, createdById: userId, projectId, chain } = this.run;
+    const { user, project, mayWrite } = await actAs(this.change, this.means.keys, { id, userId, projectId, chain });
+    if (mayWrite) return { user, project };
     throw new SlipwayError(
       'FORBIDDEN',
-      `${username}, who started the run, may no longer work in this project. Resume it as someone who may.`,
+      `${user.actor.username}, who started the run, may no longer work in this project. Resume it as someone who may.`,
     );
   }
 

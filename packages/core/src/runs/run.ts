@@ -1,11 +1,12 @@
 import type { Run, Step, StepState } from '@slipway/db';
+import type { Env } from '@slipway/specs';
 import type { PipelineSpec, StepSpec } from '@slipway/specs/pipelines';
 
 /** A run without its spec, whose size grows with its graph. */
 export type RunHead = Omit<Run, 'spec'>;
 export const WITHOUT_SPEC = { spec: true } as const;
 
-export type RunTerms = Pick<PipelineSpec, 'params' | 'outputs' | 'exitTimeout'>;
+export type RunTerms = Pick<PipelineSpec, 'params' | 'outputs' | 'exitTimeout' | 'notifications'>;
 
 export interface Input {
   uri: string;
@@ -36,6 +37,7 @@ export const OPEN_STATES: StepState[] = ['PENDING', 'RUNNING'];
 export const AT_ONCE = new Date(0);
 
 export const termsOf = ({ terms }: RunHead): RunTerms => terms as unknown as RunTerms;
+export const envOf = ({ env }: RunHead): Env => env as Env;
 export const planOf = ({ plan }: Pick<Step, 'plan'>): StepPlan => plan as unknown as StepPlan;
 export const labelOf = ({ name, index }: Pick<Step, 'name' | 'index'>): string =>
   index === WHOLE ? name : `${name}[${index}]`;

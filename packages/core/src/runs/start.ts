@@ -1,45 +1,38 @@
 /** From what someone asks for to a run: a first one or a resume, for real or only to see what would execute. */
-import type { Queries, Run, Step, StepOption } from '@slipway/db';
-import { badInput, nameSchema, quote, SlipwayError, suggest, validate } from '@slipway/specs';
+
+import type { Firing, Queries, Run, Step } from '@slipway/db';
+import { badInput, envSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { bindParams, nodesOf, pipelineSpecSchema } from '@slipway/specs/pipelines';
 import { z } from 'zod';
 import type { Actor } from '../access/actor.ts';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { findLostBlobs } from '../artifacts/blobs.ts';
+import { keptSourceOf } from '../artifacts/source.ts';
 import { type Change, rehearseAs, type UserChange } from '../change.ts';
 import type { Core } from '../core.ts';
 import type { Maybe } from '../paging.ts';
 import { checkCalls } from '../pipelines/calls.ts';
-import {
-  checkReferences,
-  type Definition,
-  definitionOf,
-  pipelineSourceOf,
-  pipelineSpecOf,
-} from '../pipelines/definition.ts';
-import { getPipeline, getRevision } from '../pipelines/pipelines.ts';
+import { checkReferences, type Definition, definitionOf, pipelineSpecOf } from '../pipelines/definition.ts';
+import { getPipeline, getRevision } from '../pipelines/queries.ts';
+import { findSecretUses } from '../secrets/env.ts';
 import { advanceRun } from './advance.ts';
-import { type Choice, createRun } from './create.ts';
+import { choose, type StepChoices, stepsBeyond } from './choices.ts';
+import { createRun } from './create.ts';
 import type { Means } from './pass.ts';
 import { openRun } from './queries.ts';
-import { type RunHead, WHOLE } from './run.ts';
+import { envOf, type RunHead, WHOLE } from './run.ts';
 
-export interface RunRequest {
+export interface RunRequest extends StepChoices {
   project: string;
   pipeline?: Maybe<string>;
   revision?: Maybe<number>;
   /** Of a pipeline that is run without being registered. */
   spec?: unknown;
   sourceTreeId?: Maybe<string>;
-  /** The id of the run to resume. */
-  resume?: Maybe<string>;
   params?: unknown;
+  env?: unknown;
   time?: Maybe<string>;
   readCache?: Maybe<boolean>;
-  from?: Maybe<string[]>;
-  force?: Maybe<string[]>;
-  skip?: Maybe<string[]>;
-  pin?: Maybe<{ step: string; run?: Maybe<string> }[]>;
 }
 
 const timeSchema = z
@@ -48,11 +41,15 @@ const timeSchema = z
   })
   .transform((text) => new Date(text));
 
-async function openParent(change: UserChange, project: ProjectWithGroup, id: string): Promise<Run> {
+async function openParent(
+  change: UserChange,
+  project: ProjectWithGroup,
+  id: string,
+): Promise<Run & { firing: Firing | null }> {
   const { projectId, finishedAt } = await openRun(change, id, 'write');
   if (projectId !== project.id) throw badInput('resume', 'is a run of another project.');
   if (!finishedAt) throw new SlipwayError('CONFLICT', `The run ${id} has not ended. Wait for it, or cancel it first.`);
-  return change.db.run.findUniqueOrThrow({ where: { id } });
+  return change.db.run.findUniqueOrThrow({ where: { id }, include: { firing: true } });
 }
 
 /** A resume takes the pipeline as it is now, so that a fix counts. */
@@ -64,7 +61,11 @@ async function define(db: Queries, projectId: string, request: RunRequest, paren
   if (request.spec != null) {
     if (request.revision != null) throw badInput('revision', 'is for a registered pipeline. Give it or a spec.');
     const spec = validate(pipelineSpecSchema, request.spec, 'spec');
-    return { ...unregistered, spec, sourceTreeId: await pipelineSourceOf(db, projectId, spec, request.sourceTreeId) };
+    return {
+      ...unregistered,
+      spec,
+      sourceTreeId: await keptSourceOf(db, projectId, spec.source, request.sourceTreeId),
+    };
   }
   if (request.sourceTreeId) throw badInput('sourceTreeId', 'goes with a spec.');
   if (parent && !parent.pipelineId)
@@ -72,55 +73,12 @@ async function define(db: Queries, projectId: string, request: RunRequest, paren
   return definitionOf(name, await getRevision(db, await getPipeline(db, projectId, name), request.revision));
 }
 
-/** Without a run, the newest in which the step succeeded. */
-async function findPinned(
-  db: Queries,
-  projectId: string,
-  pipeline: string,
-  name: string,
-  runId: Maybe<string>,
-): Promise<Step> {
-  const run = runId ? { projectId, id: runId } : { projectId, name: pipeline };
-  const step = await db.step.findFirst({
-    where: { run, name, index: WHOLE, state: 'SUCCEEDED' },
-    orderBy: { finishedAt: 'desc' },
-  });
-  if (step) return step;
-  throw badInput(
-    'pin',
-    `"${name}" has no results in ${runId ? `the run ${quote(runId)}` : 'any earlier run'}. Name a run in which it succeeded.`,
-  );
-}
-
-async function choose(
-  db: Queries,
-  projectId: string,
-  { name, spec }: Definition,
-  request: RunRequest,
-): Promise<Map<string, Choice>> {
-  const names = nodesOf(spec).map((node) => node.name);
-  const choices = new Map<string, Choice>();
-  function set(field: string, step: string, option: StepOption): Choice {
-    if (!names.includes(step)) throw badInput(field, `there is no step ${quote(step)}. ${suggest(step, names)}`);
-    const choice = choices.get(step) ?? { option };
-    if (choice.option !== option) throw badInput(field, `"${step}" can be only one of forced, skipped and pinned.`);
-    choices.set(step, choice);
-    return choice;
-  }
-  for (const field of ['from', 'force'] as const) for (const step of request[field] ?? []) set(field, step, 'FORCE');
-  for (const step of request.skip ?? []) set('skip', step, 'SKIP');
-  for (const { step, run } of request.pin ?? []) {
-    const choice = set('pin', step, 'PIN');
-    choice.reusedFromId = (await findPinned(db, projectId, name, step, run ?? request.resume)).id;
-  }
-  return choices;
-}
-
 export async function startRun(change: UserChange, request: RunRequest): Promise<RunHead> {
   const { db } = change;
   const project = await openProject(change, request.project, 'write');
   const parent = request.resume ? await openParent(change, project, request.resume) : null;
   if (!parent && request.from?.length) throw badInput('from', 'is for a resume. Name the run to resume.');
+  if (!parent && request.restart) throw badInput('restart', 'is for a resume. Name the run to resume.');
   if (parent && request.time) throw badInput('time', 'cannot be chosen for a resume, which keeps that of its run.');
   const definition = await define(db, project.id, request, parent);
   await checkReferences(db, project, definition);
@@ -128,14 +86,20 @@ export async function startRun(change: UserChange, request: RunRequest): Promise
 
   const given = validate(z.record(z.string(), z.json()), request.params ?? {}, 'params');
   const params = bindParams(definition.spec.params, given, parent?.params as Record<string, unknown> | undefined);
+  const env = { ...(parent && envOf(parent)), ...validate(envSchema, request.env ?? {}, 'env') };
+  await findSecretUses(db, project, env);
   const time = request.time ? validate(timeSchema, request.time, 'time') : undefined;
   const choices = await choose(db, project.id, definition, request);
   const passesOverAdmin = nodesOf(definition.spec).some(
     ({ name, spec }) => spec.approval?.by === 'admin' && (choices.get(name)?.option ?? 'FORCE') !== 'FORCE',
   );
   if (passesOverAdmin) await openProject(change, project.name, 'manage');
+  for (const step of stepsBeyond(definition.spec, request.upTo)) choices.set(step, { option: 'SKIP' });
+  const isWhole = [...choices.values()].every(({ option }) => option !== 'SKIP');
   const run = await createRun(change, project, definition, {
     params,
+    env,
+    redoesId: isWhole ? (parent?.redoesId ?? parent?.firing?.id) : null,
     logicalTime: parent?.logicalTime ?? time ?? new Date(),
     hasOwnTime: parent?.hasOwnTime ?? time !== undefined,
     readsCache: !parent && request.readCache !== false,

@@ -1,8 +1,8 @@
 /** Takes one step on: decides whether it is skipped, reused or executed, and follows it once it has started. */
+
 import type { Step } from '@slipway/db';
-import { badInput, formatSeconds, toSeconds } from '@slipway/specs';
+import { badInput, formatSeconds, storable, toSeconds } from '@slipway/specs';
 import { fillValue, inBraces, kindOf, parentsOf, type Scope, type StepKind, toText } from '@slipway/specs/pipelines';
-import { storable } from '../workloads/lifecycle.ts';
 import { areFilesThere, readCache } from './cache.ts';
 import { expand, gather, itemsOf } from './fan-out.ts';
 import { CODE, differences, type Fingerprint, fingerprintOf, INSTALLED, storedFingerprint } from './fingerprint.ts';

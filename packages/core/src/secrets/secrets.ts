@@ -8,6 +8,7 @@ import type { UserChange } from '../change.ts';
 import { notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
+import { recheckDefinitions } from '../pipelines/recheck.ts';
 import { findDependants } from '../workloads/in-use.ts';
 import { describeWorkload } from '../workloads/workload.ts';
 import { maskedData, openSecret, sealSecret } from './cipher.ts';
@@ -36,6 +37,7 @@ export async function applySecret(
     ? await db.secret.update({ where: { id }, data: { ...content, version: { increment: 1 } } })
     : await db.secret.create({ data: { id, projectId, name, ...content } });
   change.announce({ kind: 'SECRET', projectId, id });
+  await recheckDefinitions(change, { projectId });
   return auditApplied(change, {
     id,
     action: existing ? 'UPDATED' : 'CREATED',
@@ -66,6 +68,7 @@ export async function deleteSecret(change: UserChange, projectName: string, name
     before: maskedManifest(secret, projectName),
   });
   change.announce({ kind: 'SECRET', projectId, id: secret.id });
+  await recheckDefinitions(change, { projectId });
 }
 
 export function listSecrets({ db }: Caller, project: Project, request: ListRequest): Promise<Page<Secret>> {

@@ -2,8 +2,7 @@
 import type { Queries, SharedSecret } from '@slipway/db';
 import { badInput, type SharedSecretSpec } from '@slipway/specs';
 import { type Applied, compare, type ManifestDocument, sameJson, toManifest } from '../apply/applied.ts';
-import { auditApplied } from '../apply/audit-applied.ts';
-import { deleteEntry, openForWriting } from '../catalog/changes.ts';
+import { auditShared, deleteEntry, openForWriting } from '../catalog/changes.ts';
 import { entriesFor } from '../catalog/entries.ts';
 import type { UserChange } from '../change.ts';
 import { newId } from '../ids.ts';
@@ -37,7 +36,7 @@ export async function applySharedSecret(
     const id = newId('shs');
     secret = await db.sharedSecret.create({ data: { id, name, spec, ...sealSecret(keys, id, data) } });
   }
-  return auditApplied(change, compare(secret.id, existing && maskedManifest(existing), maskedManifest(secret)));
+  return auditShared(change, compare(secret.id, existing && maskedManifest(existing), maskedManifest(secret)));
 }
 
 async function entriesUsing(db: Queries, name: string): Promise<string[]> {

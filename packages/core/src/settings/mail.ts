@@ -8,10 +8,15 @@ import { findLogin } from '../secrets/logins.ts';
 import { readSettings } from './read.ts';
 
 export interface Mail {
+  /** For one that may be sent twice, so that its reader's program shows it once. */
+  id?: string;
   to: string;
   subject: string;
   text: string;
 }
+
+/** The server will never take this mail for this recipient. */
+export class MailRefused extends SlipwayError {}
 
 const PATIENCE_MS = 10_000;
 
@@ -31,11 +36,19 @@ export async function sendMail({ db, keys }: Core, compose: (name: string) => Ma
     greetingTimeout: PATIENCE_MS,
     socketTimeout: PATIENCE_MS,
   });
-  await transport.sendMail({ ...compose(name), from: { name, address: smtp.from } }).catch((error: unknown) => {
-    throw new SlipwayError(
-      'UNAVAILABLE',
-      `The mail was not sent through ${smtp.host}:${smtp.port}: ${messageOf(error)}`,
-    );
+  const { id, ...mail } = compose(name);
+  const message = {
+    ...mail,
+    from: { name, address: smtp.from },
+    messageId: id && `<${id}@${smtp.from.split('@')[1]}>`,
+    // Keeps out-of-office replies away.
+    headers: { 'Auto-Submitted': 'auto-generated' },
+  };
+  await transport.sendMail(message).catch((error: unknown) => {
+    const { command, responseCode = 0 } = error as { command?: string; responseCode?: number };
+    const isFinal = responseCode >= 550 && (command === 'RCPT TO' || command === 'DATA');
+    const why = `The mail was not sent through ${smtp.host}:${smtp.port}: ${messageOf(error)}`;
+    throw new (isFinal ? MailRefused : SlipwayError)('UNAVAILABLE', why);
   });
 }
 

@@ -1,14 +1,14 @@
 /** Keeps git volumes' files in storage, from where runners fetch them. It runs in the gateway, which alone has the storage. */
+
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import type { GitSync } from '@slipway/db';
-import { messageOf, normalizeFilePath, type StagedFile, toSeconds, type VolumeOf } from '@slipway/specs';
+import { messageOf, normalizeFilePath, type StagedFile, storable, toSeconds, type VolumeOf } from '@slipway/specs';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import type { EventHub } from '../events/event-hub.ts';
 import { revealSecret } from '../secrets/cipher.ts';
 import { findLogin } from '../secrets/logins.ts';
-import { storable } from '../workloads/lifecycle.ts';
 import { type Checkout, GIT_TIMEOUT_MS, withCheckout } from './git.ts';
 
 const TICK_MS = 5000;

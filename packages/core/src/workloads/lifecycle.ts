@@ -5,10 +5,13 @@
  *      |          \___________|______> STOPPING -> CANCELLED
  *      +-> CANCELLED          +-> WAITING (interrupted, preempted, or failed with retries left: a new attempt follows)
  */
+
 import type { Attempt, Prisma, Workload, WorkloadKind, WorkloadState } from '@slipway/db';
+import { storable } from '@slipway/specs';
 import { type Change, StaleError } from '../change.ts';
 import type { Subject } from '../queue/doorbell.ts';
 import { wakeSteps } from '../runs/wake.ts';
+import { jobEnded } from '../triggers/endings.ts';
 import { canBeStopped, isLive, specOf, totalOf } from './workload.ts';
 
 /** Owners with a state of their own, which must be worked out again when their workload changes. */
@@ -47,6 +50,7 @@ export async function transition(
   if (isLive(updated)) return updated;
   change.announce({ kind: 'LOG', id: updated.id });
   if (updated.kind === 'STEP') await wakeSteps(change, { id: updated.id });
+  if (updated.kind === 'JOB') await jobEnded(change, updated);
   return updated;
 }
 
@@ -75,11 +79,6 @@ export async function beginAttempt(change: Change, workload: Workload, borrowed:
       ${workload.name}, ${specOf(workload).instanceType}, ${millicores}, ${memoryBytes}, ${gpus}, ${workload.replicas}, ${borrowed}, ${now}
     FROM attempt, "Group" g, "Project" p, "User" u WHERE g.id = ${groupId} AND p.id = ${projectId} AND u.id = ${userId}`;
   change.ring('workload', workloadId);
-}
-
-/** A program's last words may hold anything, and Postgres takes neither NUL nor half a surrogate pair. */
-export function storable(message: string): string {
-  return message.replaceAll('\0', '').toWellFormed();
 }
 
 export interface Ending {

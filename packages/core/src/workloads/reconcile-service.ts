@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ReplicaStatus } from '@slipway/compute';
 import type { Replica, Workload } from '@slipway/db';
-import { endAttempt, storable, transition } from './lifecycle.ts';
+import { storable } from '@slipway/specs';
+import { endAttempt, transition } from './lifecycle.ts';
 import type { Pass } from './pass.ts';
 import { specOf } from './workload.ts';
 

@@ -1,6 +1,7 @@
 import type { ExitReport } from '@slipway/specs';
+import { storable } from '@slipway/specs';
 import { appendNote } from '../logs/append.ts';
-import { type Ending, endAttempt, storable, transition } from './lifecycle.ts';
+import { type Ending, endAttempt, transition } from './lifecycle.ts';
 import type { Pass } from './pass.ts';
 import { isPreempted, specOf } from './workload.ts';
 

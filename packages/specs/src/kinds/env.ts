@@ -10,7 +10,7 @@ const variableSchema = z
     error: 'is reserved: names starting with SLIPWAY_ are set for you.',
   });
 
-const secretRefSchema = z.strictObject({ secret: nameSchema, key: looseNameSchema.optional() });
+export const secretRefSchema = z.strictObject({ secret: nameSchema, key: looseNameSchema.optional() });
 export type SecretRef = z.infer<typeof secretRefSchema>;
 
 const valueSchema = z.union(

@@ -14,6 +14,19 @@ function isTimeZone(name: string): boolean {
   }
 }
 
+export const timeZoneSchema = z
+  .string()
+  .refine(isTimeZone, { error: 'must be a time zone, like "Europe/Berlin" or "UTC".' });
+
+const HOST_NAME = /^(\*\.)?([a-z0-9_-]+\.)*[a-z][a-z0-9_-]*$/i;
+const ipSchema = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()]);
+const allowedAddressSchema = textSchema(253).refine(
+  (text) => HOST_NAME.test(text) || ipSchema.safeParse(text).success,
+  {
+    error: 'must be an address, a range like "10.2.0.0/16", or a host name like "hooks.corp" or "*.corp".',
+  },
+);
+
 const smtpSchema = z.strictObject({
   host: z.string().regex(/^[\w.:-]{1,253}$/, { error: 'must be a host name or an IP address.' }),
   port: z.int().min(1).max(65_535).default(587),
@@ -35,11 +48,7 @@ export const settingsSpecSchema = z.strictObject({
       error: 'must be a PNG, JPEG, WebP or SVG image as a data URL, like "data:image/png;base64,...".',
     })
     .optional(),
-  timeZone: z
-    .string()
-    .refine(isTimeZone, { error: 'must be a time zone, like "Europe/Berlin" or "UTC".' })
-    .default('UTC')
-    .describe('Where the days and months of usage reports begin.'),
+  timeZone: timeZoneSchema.default('UTC').describe('Where the days and months of usage reports begin.'),
   currency: z
     .string()
     .regex(/^[A-Z]{3}$/, { error: 'must be a currency code, like "EUR".' })
@@ -48,6 +57,11 @@ export const settingsSpecSchema = z.strictObject({
   capacity: amountsSchema
     .default({})
     .describe('The most that all groups together may reserve. They take turns at it. Left out means unlimited.'),
-  smtp: smtpSchema.optional().describe('The server for invitations and password resets.'),
+  smtp: smtpSchema.optional().describe('The server for invitations, password resets and notifications.'),
+  allowedAddresses: z
+    .array(allowedAddressSchema)
+    .max(200)
+    .optional()
+    .describe("Private targets that requests on users' behalf, such as webhooks, may go to all the same."),
 });
 export type SettingsSpec = z.infer<typeof settingsSpecSchema>;

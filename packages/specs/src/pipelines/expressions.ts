@@ -17,16 +17,11 @@ const celTypes: Record<ParamType, string> = {
   object: 'map',
 };
 
-const base = new Environment({
+const common = new Environment({
   homogeneousAggregateLiterals: false,
   enableOptionalTypes: true,
   limits: { maxAstNodes: 10_000 },
-})
-  .registerVariable('steps', 'map')
-  .registerVariable('run', 'map')
-  .registerVariable('item', 'dyn')
-  .registerVariable('index', 'int')
-  .registerFunction('json(dyn): string', toJson);
+}).registerFunction('json(dyn): string', toJson);
 
 // CEL keeps whole numbers and fractions apart, but JSON from a script does not say which it means.
 const arithmetic: Record<string, (left: number, right: number) => number> = {
@@ -37,13 +32,24 @@ const arithmetic: Record<string, (left: number, right: number) => number> = {
 };
 for (const [sign, apply] of Object.entries(arithmetic)) {
   for (const signature of [`int ${sign} double: double`, `double ${sign} int: double`]) {
-    base.registerOperator(signature, (left: bigint | number, right: bigint | number) =>
+    common.registerOperator(signature, (left: bigint | number, right: bigint | number) =>
       apply(Number(left), Number(right)),
     );
   }
 }
 
+const base = common
+  .clone()
+  .registerVariable('steps', 'map')
+  .registerVariable('run', 'map')
+  .registerVariable('item', 'dyn')
+  .registerVariable('index', 'int');
 const untyped = base.clone().registerVariable('params', 'map');
+
+const ofSchedules = common
+  .clone()
+  .registerVariable({ name: 'slot', schema: { time: 'string', date: 'string', set: 'string' } });
+const ofEvents = ofSchedules.clone().registerVariable('event', 'map');
 
 export const hasExpression = (text: string): boolean => text.includes(OPEN);
 
@@ -133,6 +139,12 @@ export function typeCheckFor(params: Record<string, ParamSpec>): TypeCheck {
   };
 }
 
+export function whyNotTriggerExpression(expression: string, hasEvent: boolean): string | undefined {
+  const { valid, error } = (hasEvent ? ofEvents : ofSchedules).check(expression);
+  const known = `slot.time, slot.date${hasEvent ? ', slot.set and event' : ' and slot.set'}`;
+  return valid ? undefined : `${quote(expression)} is wrong: ${summaryOf(error)}. It can read ${known}.`;
+}
+
 export const celTypeOf = ({ type }: ParamSpec): string => celTypes[type];
 
 export interface Scope {
@@ -143,6 +155,12 @@ export interface Scope {
   index?: bigint;
 }
 
+/** What a trigger's expressions read. */
+export interface TriggerScope {
+  slot: { time: string; date: string; set: string };
+  event: unknown;
+}
+
 export function paramValues(declared: Record<string, ParamSpec>, values: Record<string, unknown>): Scope['params'] {
   const entries = Object.entries(values).map(([name, value]) => [
     name,
@@ -151,9 +169,9 @@ export function paramValues(declared: Record<string, ParamSpec>, values: Record<
   return Object.fromEntries(entries);
 }
 
-function evaluate(expression: string, scope: Scope, field: string): unknown {
+function evaluate(expression: string, scope: Scope | TriggerScope, field: string): unknown {
   try {
-    return untyped.evaluate(expression, scope);
+    return ('slot' in scope ? ofEvents : untyped).evaluate(expression, scope);
   } catch (error) {
     const said = summaryOf(error);
     const readsOutputs = said.startsWith('No such key') && expression.includes('outputs');
@@ -163,13 +181,33 @@ function evaluate(expression: string, scope: Scope, field: string): unknown {
 }
 
 /** What an expression gives is never looked through for further expressions. */
-export function fillText(text: string, scope: Scope, field: string): string {
+export function fillText(text: string, scope: Scope | TriggerScope, field: string): string {
   return piecesOf(text)
     .map((piece, place) => (place % 2 ? toText(evaluate(piece, scope, field)) : piece))
     .join('');
 }
 
 /** A text that is one expression keeps that expression's type. */
-export function fillValue(text: string, scope: Scope, field: string): unknown {
+export function fillValue(text: string, scope: Scope | TriggerScope, field: string): unknown {
   return isOneExpression(text) ? evaluate(expressionsIn(text).join(), scope, field) : fillText(text, scope, field);
+}
+
+/** Fills each text in a JSON value, however deep. `section` and a text's key name it in errors. */
+export function fillJson<Value>(value: Value, scope: Scope | TriggerScope, section: string): Value {
+  return JSON.parse(JSON.stringify(value), (key, inner: unknown) =>
+    typeof inner === 'string' ? JSON.parse(toJson(fillValue(inner, scope, `${section}.${key}`))) : inner,
+  ) as Value;
+}
+
+/** Fills the texts among variables or inputs, and leaves references to secrets as they are. */
+export function fillTexts<Value>(
+  values: Record<string, Value>,
+  scope: Scope | TriggerScope,
+  section: string,
+): Record<string, Value | string> {
+  const filled = Object.entries(values).map(([name, value]) => [
+    name,
+    typeof value === 'string' ? fillText(value, scope, `${section}.${name}`) : value,
+  ]);
+  return Object.fromEntries(filled);
 }

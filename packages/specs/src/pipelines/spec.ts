@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE } from '../defaults.ts';
 import { descriptionSchema } from '../kinds/grants.ts';
+import { ownRulesSchema } from '../kinds/notification.ts';
 import { deploymentSpecSchema, jobSpecSchema } from '../kinds/project.ts';
-import { digestSchema, looseNameSchema, nameSchema, textSchema } from '../names.ts';
+import { digestSchema, looseNameSchema, nameSchema, stepNameSchema, textSchema } from '../names.ts';
 import { durationSchema } from '../quantities.ts';
+import { declaredTriggerSchema } from '../triggers/check.ts';
 import { paramsSchema } from './params.ts';
 
 export const MAX_STEPS = 5000;
@@ -12,11 +14,6 @@ export const MAX_ITEMS = 50_000;
 export const MAX_VALUE_BYTES = 1024 * 1024;
 
 export const stepDefaults = { image: DEFAULT_IMAGE, parallelism: 16, retryDelay: '10s', cacheTtl: '28d' } as const;
-
-export const stepNameSchema = z.string().regex(/^[a-z][a-z0-9_-]{0,62}$/, {
-  error:
-    'is not a valid name. Start with a lowercase letter, and use up to 63 of those, digits, hyphens and underscores.',
-});
 
 const templateSchema = textSchema(4000).min(1);
 const job = jobSpecSchema.shape;
@@ -115,5 +112,11 @@ export const pipelineShape = z.strictObject({
     .describe('What it gives a pipeline that calls it: <step>.<output> by name.'),
   timeout: durationSchema.default('7d').describe('For its steps together. 0 means no limit.'),
   exitTimeout: durationSchema.default('10m').describe('For its exit handlers, from when they start.'),
+  triggers: z
+    .record(nameSchema, declaredTriggerSchema)
+    .refine((triggers) => Object.keys(triggers).length <= 20, { error: 'may be 20 at most.' })
+    .optional()
+    .describe('Each is a trigger called <pipeline>-<name>, which changes with the revisions.'),
+  notifications: ownRulesSchema('run', 'pipeline'),
 });
 export type PipelineSpec = z.infer<typeof pipelineShape>;

@@ -1,14 +1,14 @@
 /** A step that is a run of another pipeline. */
 import { badInput } from '@slipway/specs';
-import { bindParams, fillValue, outputRefOf, toJson } from '@slipway/specs/pipelines';
+import { bindParams, fillJson, outputRefOf } from '@slipway/specs/pipelines';
 import { definitionOf } from '../../pipelines/definition.ts';
-import { getPipeline, getRevision } from '../../pipelines/pipelines.ts';
+import { getPipeline, getRevision } from '../../pipelines/queries.ts';
 import { createRun } from '../create.ts';
 import { commonOrigin, makerOf } from '../finish.ts';
 import { haltRun } from '../halt.ts';
 import { resolveInputs } from '../inputs.ts';
 import { lockRun, RunPass } from '../pass.ts';
-import { type RunHead, termsOf, WHOLE, WITHOUT_SPEC } from '../run.ts';
+import { envOf, type RunHead, termsOf, WHOLE, WITHOUT_SPEC } from '../run.ts';
 import type { StepDriver } from './kind.ts';
 
 const MAX_DEPTH = 8;
@@ -38,9 +38,7 @@ export const call: StepDriver = {
     const pipeline = await getPipeline(db, run.projectId, plan.spec.pipeline ?? '');
     const revision = await getRevision(db, pipeline);
     const definition = definitionOf(pipeline.name, revision);
-    const given = JSON.parse(JSON.stringify(plan.spec.params ?? {}), (key, value: unknown) =>
-      typeof value === 'string' ? JSON.parse(toJson(fillValue(value, scope, `params.${key}`))) : value,
-    ) as Record<string, unknown>;
+    const given = fillJson(plan.spec.params ?? {}, scope, 'params');
     const inputs = await resolveInputs(pass, turn, scope);
     const params = bindParams(definition.spec.params, {
       ...given,
@@ -61,6 +59,7 @@ export const call: StepDriver = {
         const readsCache = run.readsCache && step.option !== 'FORCE';
         await createRun(user, project, definition, {
           params,
+          env: envOf(run),
           logicalTime,
           hasOwnTime,
           readsCache,

@@ -9,7 +9,7 @@ import {
   toSeconds,
   validate,
 } from '@slipway/specs';
-import { fillText, type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
+import { fillTexts, type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
 import type { ProjectWithGroup } from '../../access/open.ts';
 import { filesOfTree, internTree } from '../../artifacts/trees.ts';
 import { specFor } from '../../catalog/entries.ts';
@@ -26,7 +26,7 @@ import { CODE, digestOf, inputParts, storedFingerprint } from '../fingerprint.ts
 import type { Ending } from '../finish.ts';
 import { resolveInputs } from '../inputs.ts';
 import type { RunPass, Turn } from '../pass.ts';
-import { labelOf } from '../run.ts';
+import { envOf, labelOf } from '../run.ts';
 import { identifyImage, withInstalled } from './image.ts';
 import type { StepDriver, Waiting } from './kind.ts';
 
@@ -83,7 +83,7 @@ async function isKeyStillTrue(pass: RunPass, { step, plan: { spec } }: Turn): Pr
   try {
     const { project } = await pass.owner();
     const now = {
-      ...(await envParts(pass.db, project, spec.env ?? {})),
+      ...(await envParts(pass.db, project, { ...spec.env, ...envOf(pass.run) })),
       ...(await volumeParts(pass.db, project, spec.volumes)),
     };
     return keyed.every(([part, digest]) => digestOf(now[part]) === digest);
@@ -119,11 +119,7 @@ export const command: StepDriver = {
     } = turn;
     const { user, project } = await pass.owner();
     const { image: imageName = stepDefaults.image, instanceType = DEFAULT_INSTANCE_TYPE } = spec;
-    const filled = Object.entries(spec.env ?? {}).map(([name, value]) => [
-      name,
-      typeof value === 'string' ? fillText(value, scope, `env.${name}`) : value,
-    ]);
-    const env = validate(envSchema, Object.fromEntries(filled), 'env');
+    const env = validate(envSchema, { ...fillTexts(spec.env ?? {}, scope, 'env'), ...envOf(run) }, 'env');
     const inputs = await resolveInputs(pass, turn, scope);
     const source = await pass.once(['source', spec.source], () => sourceOf(pass, spec));
     const image = await pass.once(['image', imageName], async () =>

@@ -1,0 +1,51 @@
+import { request as http, type IncomingMessage } from 'node:http';
+import { request as https } from 'node:https';
+import { SlipwayError, whyNotWebUrl } from '@slipway/specs';
+import { type AddressPolicy, admitAddresses } from './policy.ts';
+
+export interface Outgoing {
+  method: 'GET' | 'POST';
+  headers: Record<string, string>;
+  body?: string;
+  signal: AbortSignal;
+}
+
+const MAX_REDIRECTS = 5;
+/** The others would turn a POST into a GET, and its message would be lost while looking delivered. */
+const followed = { GET: [301, 302, 303, 307, 308], POST: [307, 308] };
+
+async function requestOnce(url: URL, { body, ...options }: Outgoing, policy: AddressPolicy): Promise<IncomingMessage> {
+  const addresses = await admitAddresses(url, policy);
+  return new Promise((resolve, reject) => {
+    (url.protocol === 'https:' ? https : http)(url, {
+      ...options,
+      agent: false,
+      // The very addresses that were judged: a second look-up could give others.
+      lookup: (_, { all }, give) => give(null, all ? addresses : (addresses[0]?.address ?? ''), addresses[0]?.family),
+    })
+      .on('response', resolve)
+      .on('error', reject)
+      .end(body);
+  });
+}
+
+/** A request to an address that a user gave. The caller reads or destroys the answer. Errors never hold the URL's path. */
+export async function requestOutside(
+  address: string,
+  outgoing: Outgoing,
+  policy: AddressPolicy,
+): Promise<IncomingMessage> {
+  for (let [target, redirects] = [address, 0]; redirects <= MAX_REDIRECTS; redirects++) {
+    const problem = whyNotWebUrl(target);
+    if (problem) throw new SlipwayError('BAD_USER_INPUT', `The ${redirects ? 'redirect' : 'address'} ${problem}`);
+    const url = new URL(target);
+    const answer = await requestOnce(url, outgoing, policy);
+    const { location } = answer.headers;
+    if (!location || !followed[outgoing.method].includes(answer.statusCode ?? 0)) return answer;
+    answer.destroy();
+    target = URL.parse(location, url)?.href ?? '';
+    if (url.protocol === 'https:' && target.startsWith('http:'))
+      throw new SlipwayError('FORBIDDEN', `${url.host} redirects from https to http, which is not followed.`);
+  }
+  throw new SlipwayError('BAD_USER_INPUT', `There were more than ${MAX_REDIRECTS} redirects.`);
+}

@@ -1,0 +1,71 @@
+/** The runs and jobs that a batch rerun repeats. */
+import type { Queries } from '@slipway/db';
+import { badInput, quote, suggest } from '@slipway/specs';
+import { nodesOf } from '@slipway/specs/pipelines';
+import { MAX_RERUNS, type TriggerSpec } from '@slipway/specs/triggers';
+import { notFound } from '../errors.ts';
+import { pipelineSpecOf } from '../pipelines/definition.ts';
+import { getPipeline, getRevision } from '../pipelines/queries.ts';
+import { type RunHead, WITHOUT_SPEC } from '../runs/run.ts';
+import { specOf } from '../workloads/workload.ts';
+import type { Occasion } from './firings.ts';
+import { isJobId } from './target.ts';
+
+type Rerun = NonNullable<TriggerSpec['rerun']>;
+
+const FIELD = 'rerun.runs';
+
+/** Against what a resume of it would run. */
+async function checkSteps(db: Queries, { id, projectId, name, pipelineId }: RunHead, rerun: Rerun): Promise<void> {
+  const stored = pipelineId
+    ? await getRevision(db, await getPipeline(db, projectId, name))
+    : await db.run.findUniqueOrThrow({ where: { id }, select: { spec: true } });
+  const steps = nodesOf(pipelineSpecOf(stored)).map((node) => node.name);
+  for (const field of ['from', 'upTo'] as const) {
+    const unknown = rerun[field]?.find((step) => !steps.includes(step));
+    if (unknown)
+      throw badInput(`rerun.${field}`, `"${name}" has no step ${quote(unknown)}. ${suggest(unknown, steps)}`);
+  }
+}
+
+/** Refuses the whole batch if one of them cannot be repeated. */
+export async function findReruns(db: Queries, projectId: string, rerun: Rerun): Promise<Occasion[]> {
+  const where = { projectId, id: { in: rerun.runs } };
+  const runs = await db.run.findMany({ where, omit: WITHOUT_SPEC });
+  const jobs = await db.workload.findMany({ where: { ...where, kind: 'JOB' } });
+  const timed = jobs.map((job) => ({
+    ...job,
+    callerId: null,
+    logicalTime: new Date(specOf(job).time ?? job.createdAt),
+  }));
+  const found = new Map([...runs, ...timed].map((row) => [row.id, row]));
+  const occasions = rerun.runs.map((key): Occasion => {
+    const row = found.get(key);
+    if (!row) throw notFound('run or job in this project with the id', key, { field: FIELD });
+    if (!row.finishedAt) throw badInput(FIELD, `${key} has not ended. Wait for it, or cancel it first.`);
+    if (row.callerId) throw badInput(FIELD, `${key} is a step of another run. Rerun that one.`);
+    if (isJobId(key) && (rerun.from?.length || rerun.upTo?.length))
+      throw badInput(FIELD, `${key} is a job, which has no steps to choose from.`);
+    return { key, cause: 'RERUN', logicalTime: row.logicalTime };
+  });
+  if (rerun.from?.length || rerun.upTo?.length) {
+    for (const run of new Map(runs.map((one) => [one.pipelineId ?? one.id, one])).values())
+      await checkSteps(db, run, rerun);
+  }
+  return occasions;
+}
+
+/** The ids of a trigger's runs or jobs that did not succeed and have not been made up for, oldest first. */
+export async function findFailed(db: Queries, triggerId: string): Promise<string[]> {
+  const firings = await db.firing.findMany({
+    where: {
+      triggerId,
+      state: { in: ['FAILED', 'CANCELLED'] },
+      OR: [{ runId: { not: null } }, { jobId: { not: null } }],
+    },
+    select: { runId: true, jobId: true },
+    orderBy: { id: 'asc' },
+    take: MAX_RERUNS,
+  });
+  return firings.flatMap(({ runId, jobId }) => runId ?? jobId ?? []);
+}
