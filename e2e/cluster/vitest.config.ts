@@ -16,7 +16,7 @@ export default defineConfig({
         test: {
           name: 'installed',
           globalSetup: 'e2e/cluster/installed/setup.ts',
-          include: ['e2e/cluster/installed/*.test.ts', 'e2e/journeys/{main-job,jobs,sharing,pipelines,python}.test.ts'],
+          include: ['e2e/cluster/installed/*.test.ts', 'e2e/journeys/{main-job,jobs,sharing,pipelines,python,triggers}.test.ts'],
         },
       },
     ],

@@ -26,3 +26,10 @@ def flow(count: int) -> list[str]:
 
 
 assert_type(flow(1), list[str])
+
+slipway.pipeline(
+    triggers={"nightly": {"cron": "@daily"}, "moved": slipway.Trigger(event={"model_version": {"model": "churn"}})},
+    notifications=[slipway.Notification(events=["run.failed"], email=["team@example.com"])],
+)
+slipway.Trigger(cron="@daily", overlap="never")  # type: ignore[typeddict-item]
+slipway.Notification(events=["run.broke"])  # type: ignore[list-item]

@@ -71,12 +71,21 @@ export async function applyManifests(
   try {
     return (await client.request(Apply, { input: { manifests, project, dryRun } })).applyManifests.results;
   } catch (error) {
-    const refused = local.filter(isPipeline).find(({ origin }) => messageOf(error).startsWith(`${origin}: `));
-    throw refused ? atItsLine(error, refused) : error;
+    const refused = local.find(({ origin }) => messageOf(error).startsWith(`${origin}: `));
+    if (refused && isPipeline(refused)) throw atItsLine(error, refused);
+    const { kind, spec = {} } = refused?.manifest ?? {};
+    throw refused && (kind === 'Trigger' || kind === 'Notification')
+      ? atItsLine(error, refused, Object.keys(spec))
+      : error;
   }
 }
 
 /** Applies one manifest that was put together here, not read from a file. */
-export async function applyDocument(client: SlipwayClient, project: string, document: object): Promise<void> {
-  await client.request(Apply, { input: { project, manifests: [{ document }] } });
+export async function applyDocument(
+  client: SlipwayClient,
+  project: string,
+  document: object,
+  { dryRun = false } = {},
+): Promise<void> {
+  await client.request(Apply, { input: { project, dryRun, manifests: [{ document }] } });
 }

@@ -13,11 +13,13 @@ import { addGet } from './commands/get.ts';
 import { addJob } from './commands/job.ts';
 import { addLogs } from './commands/logs.ts';
 import { addModel } from './commands/model.ts';
+import { addNotification } from './commands/notification.ts';
 import { addPeople } from './commands/people.ts';
 import { addPipeline } from './commands/pipeline.ts';
 import { addPredict } from './commands/predict.ts';
 import { addQueue } from './commands/queue.ts';
 import { addSecret } from './commands/secret.ts';
+import { addTrigger } from './commands/trigger.ts';
 import { addUsage } from './commands/usage.ts';
 import { addUsers } from './commands/users.ts';
 import { formats } from './terminal/output.ts';
@@ -29,6 +31,8 @@ const COMMANDS = [
   addDelete,
   addJob,
   addPipeline,
+  addTrigger,
+  addNotification,
   addLogs,
   addFiles,
   addModel,

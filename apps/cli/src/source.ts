@@ -34,12 +34,12 @@ export async function sendSourceOf(
   project: string,
   { manifest, origin, locate, folder, files }: LocalManifest,
 ): Promise<string | undefined> {
-  if (manifest.kind !== 'Job' && manifest.kind !== 'Pipeline') return undefined;
-  const { source } = manifest.spec;
+  if (manifest.kind !== 'Job' && manifest.kind !== 'Pipeline' && manifest.kind !== 'Trigger') return undefined;
+  const source = manifest.kind === 'Trigger' ? manifest.spec.job?.source : manifest.spec.source;
   if (source === undefined || isUri(source)) return undefined;
   const content = files ?? resolve(folder, source);
   return sendSource(client, manifest.metadata.project ?? project, content).catch((error: unknown) => {
-    const place = locate?.(['spec', 'source']) ?? origin;
+    const place = locate?.(manifest.kind === 'Trigger' ? ['spec', 'job', 'source'] : ['spec', 'source']) ?? origin;
     throw error instanceof SlipwayError ? new SlipwayError(error.code, `${place}: ${error.message}`) : error;
   });
 }

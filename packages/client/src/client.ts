@@ -123,6 +123,15 @@ export class SlipwayClient {
     return (await this.#send(`${deploymentUrl}/infer`, init)).text();
   }
 
+  /** Posts JSON to a trigger's webhook, with the headers that sign it. Returns what came of it, such as ACCEPTED. */
+  async callWebhook(project: string, trigger: string, body: string, signed: Record<string, string>): Promise<string> {
+    const path = `/api/hooks/${encodeURIComponent(project)}/${encodeURIComponent(trigger)}`;
+    const response = await this.#send(path, { method: 'POST', headers: { ...JSON_HEADERS, ...signed }, body });
+    const reply = (await response.json().catch(() => null)) as { result?: string } | null;
+    if (!reply?.result) throw new SlipwayError('UNAVAILABLE', `${response.url} did not answer as Slipway does.`);
+    return reply.result;
+  }
+
   async #upload<Reply>(method: string, path: string, body: Bytes, options?: RequestOptions): Promise<Reply> {
     const headers = { 'content-type': 'application/octet-stream' };
     // To be able to follow a redirect, Node's fetch would keep a copy of the whole body.

@@ -7,6 +7,15 @@ import { getJob } from '../kinds/jobs.ts';
 import { type Applied, applyManifests, readManifests } from '../manifests.ts';
 import type { Session } from '../session.ts';
 import { paint, print, printable } from '../terminal/text.ts';
+import {
+  describeApplied,
+  describePlan,
+  factsOf,
+  type PlannedTrigger,
+  planTriggers,
+  triggersOf,
+} from '../triggers/applying.ts';
+import { awaitTrigger } from '../triggers/waiting.ts';
 import { awaitDeployment, awaitJob } from '../waiting.ts';
 
 interface ApplyFlags {
@@ -21,8 +30,11 @@ const COULD_NOT_COMPARE = 2;
 
 const labelOf = ({ kind, name }: Applied): string => `${kind.toLowerCase()}/${name}`;
 
-async function send({ client, project }: Session, flags: ApplyFlags): Promise<Applied[]> {
-  return applyManifests(client, project, await readManifests(flags.filename, flags.recursive), flags.dryRun);
+async function send(session: Session, flags: ApplyFlags): Promise<{ item: Applied; triggers: PlannedTrigger[] }[]> {
+  const local = await readManifests(flags.filename, flags.recursive);
+  const planned = await planTriggers(session, local, flags.dryRun);
+  const applied = await applyManifests(session.client, session.project, local, flags.dryRun);
+  return applied.map((item) => ({ item, triggers: triggersOf(item, planned) }));
 }
 
 async function outcomeOf(session: Session, { kind, id, name, project }: Applied) {
@@ -31,26 +43,39 @@ async function outcomeOf(session: Session, { kind, id, name, project }: Applied)
   return undefined;
 }
 
+async function outcomesOfTriggers(session: Session, triggers: PlannedTrigger[]): Promise<object[]> {
+  const outcomes = [];
+  for (const { name, from } of triggers) {
+    const { state, message, progress } = await awaitTrigger(session.inProject(from.project), name);
+    if (!session.output.format) print(`trigger/${name} ${state}`);
+    outcomes.push({ state, message, progress });
+  }
+  return outcomes;
+}
+
 async function apply(session: Session, flags: ApplyFlags): Promise<void> {
   const { output } = session;
   const applied = await send(session, flags);
-  for (const item of output.format ? [] : applied) {
+  for (const { item, triggers } of output.format ? [] : applied) {
     const note = flags.dryRun ? ' (dry run)' : item.kind === 'Job' ? ` (${item.id})` : '';
     print(`${labelOf(item)} ${item.action.toLowerCase()}${note}`);
+    for (const one of triggers) print(flags.dryRun ? describePlan(one) : await describeApplied(session, one));
   }
   const results = [];
-  for (const item of applied) {
+  for (const { item, triggers } of applied) {
     const { before: _before, after: _after, ...result } = item;
     const outcome = flags.wait ? await outcomeOf(session, item) : undefined;
     if (outcome && !output.format) print(`${labelOf(item)} ${outcome.state}`);
-    results.push(
-      outcome ? { ...result, state: outcome.state, reason: outcome.reason, message: outcome.message } : result,
-    );
+    results.push({
+      ...result,
+      ...(outcome && { state: outcome.state, reason: outcome.reason, message: outcome.message }),
+      ...factsOf(item, triggers, flags.wait ? await outcomesOfTriggers(session, triggers) : []),
+    });
   }
   output.result(results, '');
 }
 
-export function describeChange(item: Applied): string {
+export function describeChange(item: Applied, triggers: PlannedTrigger[] = []): string {
   // Postgres keeps JSON in an order of its own.
   const textOf = (manifest: unknown): string =>
     manifest ? stringify(manifest, { lineWidth: 0, sortMapEntries: true }) : '';
@@ -62,14 +87,21 @@ export function describeChange(item: Applied): string {
   ]);
   const same = '  The manifest is the same, but the files it points at have changed, or it would be started again.';
   const heading = `${labelOf(item)} would be ${item.action.toLowerCase()}`;
-  return [paint('bold', heading), ...(lines.length > 0 ? lines : [same])].join('\n');
+  return [
+    paint('bold', heading),
+    ...triggers.map((one) => describePlan(one)),
+    ...(lines.length > 0 ? lines : [same]),
+  ].join('\n');
 }
 
 async function diff(session: Session, flags: ApplyFlags): Promise<void> {
   process.exitCode = COULD_NOT_COMPARE;
-  const changes = (await send(session, { ...flags, dryRun: true })).filter((item) => item.action !== 'UNCHANGED');
+  const changes = (await send(session, { ...flags, dryRun: true })).filter(({ item }) => item.action !== 'UNCHANGED');
   process.exitCode = changes.length > 0 ? DIFFERS : 0;
-  session.output.result(changes, changes.map(describeChange).join('\n\n'));
+  session.output.result(
+    changes.map(({ item, triggers }) => ({ ...item, ...factsOf(item, triggers) })),
+    changes.map(({ item, triggers }) => describeChange(item, triggers)).join('\n\n'),
+  );
 }
 
 export function addApply(program: Command): void {
@@ -82,7 +114,11 @@ export function addApply(program: Command): void {
   readingManifests('apply')
     .description('create or update what manifests describe: all of it, or nothing')
     .option('--dry-run', 'check everything and change nothing')
-    .addOption(new Option('--wait', 'wait until jobs have succeeded and deployments are ready').conflicts('dryRun'))
+    .addOption(
+      new Option('--wait', 'wait until jobs and backfills have succeeded, and deployments are ready').conflicts(
+        'dryRun',
+      ),
+    )
     .action(action(apply));
   readingManifests('diff').description('show what apply would change; exits with 1 if anything').action(action(diff));
 }

@@ -6,7 +6,7 @@ import { action } from '../command.ts';
 import { repeated } from '../flags.ts';
 import { kindNamed, parseTarget } from '../kinds/index.ts';
 import { findJob } from '../kinds/jobs.ts';
-import type { Kind } from '../kinds/kind.ts';
+import { type Kind, pluralOf } from '../kinds/kind.ts';
 import { readManifests } from '../manifests.ts';
 import type { Session } from '../session.ts';
 import { print, printable } from '../terminal/text.ts';
@@ -25,7 +25,7 @@ interface Doomed {
 
 function doom(session: Session, kind: Kind, name: string): Doomed {
   const { remove } = kind;
-  if (!remove) throw badInput('kind', `${kind.name}s cannot be deleted.`);
+  if (!remove) throw badInput('kind', `${pluralOf(kind)} cannot be deleted.`);
   return { kind, name, remove: () => remove(session, name) };
 }
 
@@ -66,7 +66,7 @@ async function namedInFiles(session: Session, paths: string[], recursive?: boole
 function namedInWords(session: Session, first: string | undefined, rest: string[]): Doomed[] {
   if (first === undefined) throw badInput('kind', 'is required: "slipway delete <kind> <name>", or -f <file>.');
   const { kind, names } = parseTarget(first, rest);
-  if (names.length === 0) throw badInput('name', `is required. List them with "slipway get ${kind.name}s".`);
+  if (names.length === 0) throw badInput('name', `is required. List them with "slipway get ${pluralOf(kind)}".`);
   return names.map((name) => doom(session, kind, name));
 }
 

@@ -3,13 +3,14 @@ import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { repeated } from '../flags.ts';
 import { kindNames, parseTarget } from '../kinds/index.ts';
-import type { Kind } from '../kinds/kind.ts';
+import { type Kind, pluralOf } from '../kinds/kind.ts';
 import type { Session } from '../session.ts';
 
 interface GetFlags {
   search?: string;
   state?: string[];
   pipeline?: string;
+  trigger?: string;
   createdBy?: string;
   group?: string;
   serviceAccount?: string;
@@ -19,15 +20,18 @@ function statesOf(kind: Kind, typed: string[] | undefined): string[] | undefined
   return typed
     ?.flatMap((list) => list.toUpperCase().split(','))
     .map((state) => {
-      if (!kind.states) throw badInput('--state', `${kind.name}s have no state.`);
+      if (!kind.states) throw badInput('--state', `${pluralOf(kind)} have no state.`);
       if (kind.states.includes(state)) return state;
-      throw badInput('--state', `${quote(state)} is not a state of ${kind.name}s. ${suggest(state, kind.states)}`);
+      throw badInput('--state', `${quote(state)} is not a state of ${pluralOf(kind)}. ${suggest(state, kind.states)}`);
     });
 }
 
 async function get(session: Session, first: string, name: string | undefined, flags: GetFlags): Promise<void> {
   const { kind, names } = parseTarget(first, name === undefined ? [] : [name]);
   if (names.length > 1) throw badInput('name', 'give one name, or none for the whole list.');
+  if (flags.trigger !== undefined && !kind.byTrigger)
+    throw badInput('--trigger', 'is only for runs, jobs, firings and deliveries.');
+  if (flags.trigger === '') throw badInput('--trigger', "must be a trigger's name.");
   await kind.show(session, names[0], { ...flags, states: statesOf(kind, flags.state) });
 }
 
@@ -36,10 +40,11 @@ export function addGet(program: Command): void {
     .command('get')
     .description('list things of a kind, or show one')
     .argument('<kind>', kindNames.join(', '))
-    .argument('[name]', 'its name, or the id of a job or a run')
+    .argument('[name]', 'its name, or the id of a job, a run or a delivery')
     .option('--search <text>', 'only those that match')
-    .option('--state <state>', 'only jobs, runs or deployments in this state (repeatable)', repeated)
-    .option('--pipeline <name>', "only this pipeline's runs")
+    .option('--state <state>', 'only those in this state (repeatable)', repeated)
+    .option('--pipeline <name>', "only this pipeline's runs or triggers")
+    .option('--trigger <name>', "only this trigger's runs, jobs, firings or deliveries")
     .option('--created-by <username>', 'only the runs that this user started')
     .option('--group <name>', "only this group's invitations")
     .option('--service-account <username>', "this account's tokens instead of yours")

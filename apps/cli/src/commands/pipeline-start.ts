@@ -1,7 +1,7 @@
 /** `pipeline run` and `pipeline resume`. */
 import { graphql } from '@slipway/client';
 import { badInput, quote } from '@slipway/specs';
-import { pairs } from '../flags.ts';
+import { type EnvFlags, envOf, pairs } from '../flags.ts';
 import { findRun, type Run, type RunRequest, startRun } from '../kinds/runs.ts';
 import { atItsLine } from '../locate.ts';
 import { type Definition, loadDefinition, namesFile } from '../pipelines/definition-file.ts';
@@ -10,12 +10,13 @@ import type { Session } from '../session.ts';
 import { table } from '../terminal/table.ts';
 import { say } from '../terminal/text.ts';
 
-interface StartFlags {
+interface StartFlags extends EnvFlags {
   param?: string[];
   revision?: number;
   pin?: string[];
   force?: string[];
   skip?: string[];
+  upTo?: string[];
   dryRun?: boolean;
   wait?: boolean;
 }
@@ -45,13 +46,15 @@ function timeFromEnvironment(): string | undefined {
   throw badInput('STARLARK_TIME', `must be unix:<seconds>, like unix:1767225600, not ${quote(text)}.`);
 }
 
-function choicesOf({ param, revision, pin = [], force, skip }: StartFlags): Omit<RunRequest, 'project'> {
+function choicesOf(flags: StartFlags): Omit<RunRequest, 'project'> {
+  const { param, revision, pin = [], force, skip, upTo } = flags;
   const pins = pin.map((text) => {
     const [, step, run] = /^([^=]+)(?:=(.+))?$/s.exec(text) ?? [];
     if (!step) throw badInput('--pin', 'must have the form step or step=run.');
     return { step, run };
   });
-  return { params: Object.fromEntries(pairs('--param', 'name=value', param)), revision, pin: pins, force, skip };
+  const params = Object.fromEntries(pairs('--param', 'name=value', param));
+  return { params, env: envOf(flags), revision, pin: pins, force, skip, upTo };
 }
 
 async function preview({ client, output }: Session, input: RunRequest): Promise<void> {

@@ -1,11 +1,13 @@
 import { type Command, Option } from 'commander';
 import { action } from '../command.ts';
-import { itemOption, repeated, wholeNumber } from '../flags.ts';
+import { itemOption, repeated, wholeNumber, withEnvFlags } from '../flags.ts';
 import { cancelRun, findRun, getRun } from '../kinds/runs.ts';
 import { showProgress } from '../pipelines/progress.ts';
 import { awaitRun } from '../pipelines/waiting.ts';
 import type { Session } from '../session.ts';
 import { say } from '../terminal/text.ts';
+import { withBatchFlags, withRerunFlags, withScheduleFlags } from '../triggers/flags.ts';
+import { backfill, rerunRuns } from './batches.ts';
 import { describeRun, resume, run } from './pipeline-start.ts';
 import { decide, showItems, showStepOutputs } from './pipeline-steps.ts';
 
@@ -29,13 +31,18 @@ async function cancel(session: Session, target: string, flags: { wait?: boolean 
   output.result(flags.wait ? await getRun(client, id) : cancelled, describeRun);
 }
 
-function withStartFlags(command: Command, pinnedByDefault: string): Command {
-  return command
+function withValueFlags(command: Command): Command {
+  return withEnvFlags(command)
     .option('--param <name=value>', 'set a parameter; a list or an object is JSON (repeatable)', repeated)
-    .option('--revision <number>', 'of a registered pipeline (default: the newest)', wholeNumber)
+    .option('--revision <number>', 'of a registered pipeline (default: the newest)', wholeNumber);
+}
+
+function withStartFlags(command: Command, pinnedByDefault: string): Command {
+  return withValueFlags(command)
     .option('--pin <step[=run]>', `take its results from that run, or else ${pinnedByDefault} (repeatable)`, repeated)
     .option('--force <step>', 'execute it, whatever could be reused (repeatable)', repeated)
     .option('--skip <step>', 'leave it out, with the steps that take its outputs (repeatable)', repeated)
+    .option('--up-to <step>', 'only this step and those before it (repeatable)', repeated)
     .option('--dry-run', 'show which steps would execute, and start nothing')
     .addOption(new Option('--wait', WAIT_HELP).conflicts('dryRun'));
 }
@@ -61,6 +68,16 @@ export function addPipeline(program: Command): void {
       new Option('-f, --filename <file>', 'take the pipeline and its code from this file').conflicts('revision'),
     )
     .action(action(resume));
+  withBatchFlags(withValueFlags(withScheduleFlags(pipeline.command('backfill'))))
+    .description('start a run for each slot of a schedule, from --start to --end')
+    .argument('<pipeline>', 'the name of a registered one')
+    .option('-y, --yes', 'do not ask first')
+    .addOption(new Option('--dry-run', 'count the runs, and start nothing').conflicts('wait'))
+    .action(action(backfill));
+  withRerunFlags(pipeline.command('rerun'))
+    .description('resume or restart several runs that have ended')
+    .argument('<run...>', "their ids, or a pipeline's name for its newest run")
+    .action(action(rerunRuns));
   about('wait', WAIT_HELP).action(action(wait));
   about('cancel', "end a run's steps; its exit handlers still run, unless it is cancelled again")
     .option('--wait', 'wait until it has ended')

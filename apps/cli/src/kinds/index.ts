@@ -1,23 +1,31 @@
 import { badInput, quote, suggest } from '@slipway/specs';
 import { images, instanceTypes, runtimes, sharedSecrets, volumes } from './catalog.ts';
+import { deliveries } from './deliveries.ts';
 import { deployments } from './deployments.ts';
+import { firings } from './firings.ts';
 import { groups } from './groups.ts';
 import { invitations } from './invitations.ts';
 import { jobs } from './jobs.ts';
-import type { Kind } from './kind.ts';
+import { type Kind, pluralOf } from './kind.ts';
 import { models } from './models.ts';
+import { notifications } from './notifications.ts';
 import { pipelines } from './pipelines.ts';
 import { projects } from './projects.ts';
 import { runs } from './runs.ts';
 import { secrets } from './secrets.ts';
 import { settings } from './settings.ts';
 import { tokens } from './tokens.ts';
+import { triggers } from './triggers.ts';
 import { users } from './users.ts';
 
 export const kinds: Kind[] = [
   jobs,
   pipelines,
   runs,
+  triggers,
+  firings,
+  notifications,
+  deliveries,
   models,
   deployments,
   secrets,
@@ -34,11 +42,12 @@ export const kinds: Kind[] = [
   settings,
 ];
 
-export const kindNames = kinds.map(({ name }) => `${name}s`);
+export const kindNames = kinds.map(pluralOf);
 
 const plain = (name: string): string =>
   name
     .toLowerCase()
+    .replace(/ies$/, 'y')
     .replace(/[-_]|s$/g, '')
     .replace(/^deploy$/, 'deployment');
 

@@ -11,7 +11,8 @@ import { formatBytes, quote, SlipwayError } from '@slipway/specs';
 import type { Session } from '../session.ts';
 import { age, duration, shorten, table } from '../terminal/table.ts';
 import { printable } from '../terminal/text.ts';
-import { defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
+import { firedBy, firedColumns } from './fired.ts';
+import { among, defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
 
 const JobFields = graphql(`
   fragment JobFields on Job {
@@ -19,14 +20,17 @@ const JobFields = graphql(`
     priority queuePosition isBorrowing volumes
     outputs { name uri type tree { size fileCount digest } }
     workload { id attempts { number admittedAt startedAt finishedAt reason message } }
+    logicalTime firing { parameterSet trigger { name } }
     rerunOf { id } createdBy { username } createdAt admittedAt startedAt finishedAt manifest
   }
 `);
 const GetJob = graphql('query GetJob($id: ID!) { job(id: $id) { ...JobFields } }', [JobFields]);
 const ListJobs = graphql(
-  `query ListJobs($project: String!, $first: Int!, $after: String, $search: String, $states: [WorkloadState!]) {
+  `query ListJobs(
+    $project: String!, $first: Int!, $after: String, $search: String, $states: [WorkloadState!], $trigger: String
+  ) {
     project(name: $project) {
-      jobs(first: $first, after: $after, search: $search, states: $states) {
+      jobs(first: $first, after: $after, search: $search, states: $states, trigger: $trigger) {
         nodes { ...JobFields } pageInfo { hasNextPage endCursor }
       }
     }
@@ -56,12 +60,13 @@ const Delete = graphql('mutation DeleteJob($id: ID!) { deleteJob(input: { id: $i
 const LIVE_STATES = ['WAITING', 'STARTING', 'RUNNING', 'STOPPING'] as const;
 const STATES = [...LIVE_STATES, 'SUCCEEDED', 'FAILED', 'CANCELLED'] as const;
 
-function flatten({ project, outputs, workload, rerunOf, createdBy, ...job }: ResultOf<typeof JobFields>) {
+function flatten({ project, outputs, workload, rerunOf, firing, createdBy, ...job }: ResultOf<typeof JobFields>) {
   return {
     ...job,
     project: project.name,
     createdBy: createdBy.username,
     rerunOf: rerunOf?.id ?? null,
+    ...firedBy(firing),
     outputs: outputs.map(({ tree, ...output }) => ({ ...output, ...tree })),
     workload: workload.id,
     attempts: workload.attempts,
@@ -136,13 +141,8 @@ export function describeOutputs({ outputs }: Job): string {
   });
 }
 
-async function list({ client, project }: Session, { search, states }: Filter): Promise<Job[]> {
-  const filter = {
-    project,
-    first: PAGE_SIZE,
-    search,
-    states: states && STATES.filter((state) => states.includes(state)),
-  };
+export async function listJobs({ client, project }: Session, { search, states, trigger }: Filter): Promise<Job[]> {
+  const filter = { project, first: PAGE_SIZE, search, trigger, states: among(STATES, states) };
   return (await allPages(async (after) => (await client.request(ListJobs, { ...filter, after })).project.jobs)).map(
     flatten,
   );
@@ -162,7 +162,9 @@ export const jobs = defineKind<Job>({
     AGE: ({ createdAt }) => age(createdAt),
     COMMAND: ({ commandLine }) => shorten(commandLine),
   },
-  list,
+  byTrigger: true,
+  columnsByTrigger: firedColumns,
+  list: listJobs,
   get: findJob,
   details: (job) =>
     [printable(messageOf(job) ?? ''), job.outputs.length > 0 ? describeOutputs(job) : ''].filter(Boolean),

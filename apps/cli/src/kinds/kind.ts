@@ -9,6 +9,7 @@ export interface Filter {
   search?: string;
   states?: string[];
   pipeline?: string;
+  trigger?: string;
   createdBy?: string;
   group?: string;
   serviceAccount?: string;
@@ -22,6 +23,10 @@ interface Definition<Row> {
   columns: Columns<Row>;
   /** The states that it can be filtered by. */
   states?: readonly string[];
+  /** Whether it can be filtered by a trigger. */
+  byTrigger?: boolean;
+  /** In place of `columns`, where it is. */
+  columnsByTrigger?: Columns<Row>;
   /** The command that makes the first one. */
   firstStep?: string;
   list(session: Session, filter: Filter): Promise<Row[]>;
@@ -31,8 +36,15 @@ interface Definition<Row> {
   remove?(session: Session, name: string): Promise<unknown>;
 }
 
-export interface Kind extends Pick<Definition<unknown>, 'name' | 'states' | 'remove'> {
+export interface Kind extends Pick<Definition<unknown>, 'name' | 'states' | 'byTrigger' | 'remove'> {
   show(session: Session, name: string | undefined, filter: Filter): Promise<void>;
+}
+
+export const pluralOf = ({ name }: Pick<Kind, 'name'>): string => `${name.replace(/y$/, 'ie')}s`;
+
+/** A filter's states, as the API's type. */
+export function among<State extends string>(all: readonly State[], wanted: string[] | undefined): State[] | undefined {
+  return wanted && all.filter((state) => wanted.includes(state));
 }
 
 export function defineKind<Row>(kind: Definition<Row>): Kind {
@@ -42,11 +54,12 @@ export function defineKind<Row>(kind: Definition<Row>): Kind {
     async show(session, name, filter) {
       if (name !== undefined) return session.output.result(await kind.get(session, name), describe);
       const rows = await kind.list(session, filter);
-      session.output.result(rows, rows.length > 0 ? table(rows, kind.columns) : '');
+      const columns = (filter.trigger && kind.columnsByTrigger) || kind.columns;
+      session.output.result(rows, rows.length > 0 ? table(rows, columns) : '');
       if (rows.length > 0 || session.output.format) return;
-      const isFiltered = filter.search || filter.states || filter.pipeline || filter.createdBy;
+      const isFiltered = filter.search || filter.states || filter.pipeline || filter.trigger || filter.createdBy;
       const hint = kind.firstStep && !isFiltered ? ` Start with: ${kind.firstStep}` : '';
-      say(`No ${kind.name}s found${kind.inProject ? ` in project ${session.project}` : ''}.${hint}`);
+      say(`No ${pluralOf(kind)} found${kind.inProject ? ` in project ${session.project}` : ''}.${hint}`);
     },
   };
 }

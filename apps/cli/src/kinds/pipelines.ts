@@ -1,11 +1,12 @@
 import { allPages, graphql, type ResultOf } from '@slipway/client';
 import type { Session } from '../session.ts';
 import { age, shorten, table } from '../terminal/table.ts';
+import { printable } from '../terminal/text.ts';
 import { defineKind, PAGE_SIZE } from './kind.ts';
 
 const PipelineFields = graphql(`
   fragment PipelineFields on Pipeline {
-    name lastRun { id state } createdAt updatedAt
+    name state message lastRun { id state } createdAt updatedAt
     revision {
       number description manifest
       parameters { name type default choices description } steps { name kind needs fansOut isExitHandler }
@@ -68,7 +69,7 @@ async function get({ client, project }: Session, name: string): Promise<Pipeline
   return { ...flatten(project, pipeline), revisions };
 }
 
-function details({ parameters, steps, revisions = [] }: Pipeline): string[] {
+function details({ message, parameters, steps, revisions = [] }: Pipeline): string[] {
   const exitHandlersLast = steps.toSorted((a, b) => Number(a.isExitHandler) - Number(b.isExitHandler));
   const parameterTable = table(parameters, {
     PARAMETER: ({ name }) => name,
@@ -77,6 +78,7 @@ function details({ parameters, steps, revisions = [] }: Pipeline): string[] {
     DESCRIPTION: ({ description }) => shorten(description),
   });
   return [
+    ...(message ? [printable(message)] : []),
     ...(parameters.length > 0 ? [parameterTable] : []),
     table(exitHandlersLast, {
       STEP: ({ name }) => name,
@@ -96,22 +98,24 @@ function details({ parameters, steps, revisions = [] }: Pipeline): string[] {
 export const pipelines = defineKind<Pipeline>({
   name: 'pipeline',
   inProject: true,
+  states: ['READY', 'ERROR'],
   firstStep: 'slipway apply -f pipeline.yaml',
   columns: {
     NAME: ({ name }) => name,
+    STATE: ({ state }) => state,
     REVISION: ({ revision }) => revision,
     STEPS: ({ steps }) => steps.length,
     'LAST-RUN': ({ lastRun }) => lastRun?.id,
-    STATE: ({ lastRun }) => lastRun?.state,
+    'LAST-STATE': ({ lastRun }) => lastRun?.state,
     UPDATED: ({ updatedAt }) => age(updatedAt),
     DESCRIPTION: ({ description }) => shorten(description),
   },
-  async list({ client, project }, { search }) {
+  async list({ client, project }, { search, states }) {
     const filter = { project, first: PAGE_SIZE, search };
     const found = await allPages(async (after) => {
       return (await client.request(ListPipelines, { ...filter, after })).project.pipelines;
     });
-    return found.map((pipeline) => flatten(project, pipeline));
+    return found.filter(({ state }) => !states || states.includes(state)).map((pipeline) => flatten(project, pipeline));
   },
   get,
   details,

@@ -2,13 +2,15 @@ import { allPages, graphql, hasCode, type ResultOf, type SlipwayClient, type Var
 import { quote, SlipwayError } from '@slipway/specs';
 import { describeSteps, flattenStep, type Step, StepFields } from '../pipelines/steps.ts';
 import type { Session } from '../session.ts';
-import { age, duration, shorten, table } from '../terminal/table.ts';
+import { age, duration, moment, shorten, table } from '../terminal/table.ts';
 import { printable } from '../terminal/text.ts';
-import { defineKind, type Filter, PAGE_SIZE } from './kind.ts';
+import { firedBy, firedColumns } from './fired.ts';
+import { type Job, listJobs } from './jobs.ts';
+import { among, defineKind, type Filter, PAGE_SIZE } from './kind.ts';
 
 const RunFields = graphql(`
   fragment RunFields on Run {
-    id name state reason message project { name } revision params logicalTime
+    id name state reason message project { name } revision params logicalTime firing { parameterSet trigger { name } }
     parent { id } caller { run { id } } createdBy { username } createdAt finishedAt
   }
 `);
@@ -20,10 +22,13 @@ const GetRun = graphql('query GetRun($id: ID!) { run(id: $id) { ...WholeRun } }'
 const ListRuns = graphql(
   `query ListRuns(
     $project: String!, $first: Int!, $after: String,
-    $search: String, $states: [RunState!], $pipeline: String, $createdBy: String
+    $search: String, $states: [RunState!], $pipeline: String, $createdBy: String, $trigger: String
   ) {
     project(name: $project) {
-      runs(first: $first, after: $after, search: $search, states: $states, pipeline: $pipeline, createdBy: $createdBy) {
+      runs(
+        first: $first, after: $after,
+        search: $search, states: $states, pipeline: $pipeline, createdBy: $createdBy, trigger: $trigger
+      ) {
         nodes { ...RunFields } pageInfo { hasNextPage endCursor }
       }
     }
@@ -42,12 +47,13 @@ const STATES = ['RUNNING', 'STOPPING', 'SUCCEEDED', 'FAILED', 'CANCELLED'] as co
 
 export type RunRequest = VariablesOf<typeof Start>['input'];
 
-function flatten({ project, parent, caller, createdBy, ...run }: ResultOf<typeof RunFields>) {
+function flatten({ project, parent, caller, firing, createdBy, ...run }: ResultOf<typeof RunFields>) {
   return {
     ...run,
     project: project.name,
     resumes: parent?.id ?? null,
     calledBy: caller?.run.id ?? null,
+    ...firedBy(firing),
     createdBy: createdBy.username,
   };
 }
@@ -82,15 +88,40 @@ export async function cancelRun(client: SlipwayClient, id: string): Promise<Run>
   return flattenWhole((await client.request(Cancel, { id })).cancelRun.run);
 }
 
-async function list({ client, project }: Session, { search, states, pipeline, createdBy }: Filter) {
-  const wanted = states && STATES.filter((state) => states.includes(state));
-  const filter = { project, first: PAGE_SIZE, search, states: wanted, pipeline, createdBy };
+/** A run has no state for waiting: it is RUNNING while its steps wait. */
+function asRun(job: Job): ListedRun {
+  const { id, name, reason, message, project, logicalTime, trigger, parameterSet, createdBy } = job;
+  const state = job.state === 'WAITING' || job.state === 'STARTING' ? 'RUNNING' : job.state;
+  const head = { id, name, state, reason, message, project, revision: null, params: {}, logicalTime };
+  const origin = { resumes: null, calledBy: null, trigger, parameterSet, createdBy };
+  return { ...head, ...origin, createdAt: job.createdAt, finishedAt: job.finishedAt };
+}
+
+/** Of a trigger, also the jobs that it submitted: a rerun may have both. */
+async function list(session: Session, filter: Filter): Promise<ListedRun[]> {
+  const { search, states, pipeline, createdBy, trigger } = filter;
+  const found = await listRuns(session, filter);
+  if (!trigger || pipeline) return found;
+  const jobs = (await listJobs(session, { search, trigger }))
+    .map(asRun)
+    .filter((job) => (!states || states.includes(job.state)) && (!createdBy || job.createdBy === createdBy));
+  return [...found, ...jobs].sort((a, b) => Date.parse(b.createdAt) - Date.parse(a.createdAt));
+}
+
+async function listRuns({ client, project }: Session, { search, states, pipeline, createdBy, trigger }: Filter) {
+  const filter = { project, first: PAGE_SIZE, search, states: among(STATES, states), pipeline, createdBy, trigger };
   const found = await allPages(async (after) => (await client.request(ListRuns, { ...filter, after })).project.runs);
   return found.map(flatten);
 }
 
-function details({ message, resumes, calledBy, params, steps = [] }: ListedRun & { steps?: Step[] }): string[] {
-  const notes = [message, resumes && `It resumes ${resumes}.`, calledBy && `It was called by ${calledBy}.`];
+function details(run: ListedRun & { steps?: Step[] }): string[] {
+  const { message, resumes, calledBy, trigger, params, steps = [] } = run;
+  const notes = [
+    message,
+    trigger && `The trigger ${trigger} started it.`,
+    resumes && `It resumes ${resumes}.`,
+    calledBy && `It was called by ${calledBy}.`,
+  ];
   const values = Object.entries(params as Record<string, unknown>);
   const columns = {
     PARAMETER: ([name]: [string, unknown]) => name,
@@ -114,10 +145,12 @@ export const runs = defineKind<ListedRun>({
     REVISION: ({ revision }) => revision,
     STATE: ({ state }) => state,
     REASON: ({ reason }) => reason,
-    TIME: ({ logicalTime }) => logicalTime.replace(/\.\d+Z$/, 'Z'),
+    TIME: ({ logicalTime }) => moment(logicalTime),
     DURATION: ({ createdAt, finishedAt }) => duration(createdAt, finishedAt),
     AGE: ({ createdAt }) => age(createdAt),
   },
+  byTrigger: true,
+  columnsByTrigger: firedColumns,
   list,
   get: findRun,
   details,

@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { badInput, decodeText } from '@slipway/specs';
+import { badInput, decodeText, SlipwayError } from '@slipway/specs';
 
 export const STDIN = '-';
 
@@ -31,6 +31,12 @@ export async function ask(question: string, { hidden = false } = {}): Promise<st
     prompt.close();
     if (hidden) process.stderr.write('\n');
   }
+}
+
+/** Asks at the terminal, and ends the command unless the answer is yes. */
+export async function confirm(question: string): Promise<void> {
+  const answer = await ask(`${question} [y/N] `).catch(() => '');
+  if (!/^y(es)?$/i.test(answer.trim())) throw new SlipwayError('BAD_USER_INPUT', 'Not confirmed. Nothing was changed.');
 }
 
 /** Asks at a terminal, and otherwise reads standard input. Secrets are never flags: `ps` and shell history show those. */

@@ -8,8 +8,12 @@ const GAP = 3;
 export const stateColours: Record<string, 'green' | 'red' | 'yellow' | undefined> = {
   SUCCEEDED: 'green',
   READY: 'green',
+  DELIVERED: 'green',
   FAILED: 'red',
+  INVALID: 'red',
+  ERROR: 'red',
   WAITING: 'yellow',
+  PAUSED: 'yellow',
 };
 
 function textOf(cell: Cell): string {
@@ -36,6 +40,9 @@ export function table<Row>(rows: Row[], columns: Columns<Row>): string {
 export function age(time: string): string {
   return /^\d+\w/.exec(formatSeconds(Math.max(0, Date.now() - Date.parse(time)) / 1000))?.[0] ?? '0s';
 }
+
+/** An ISO time, to the second. */
+export const moment = (time: string): string => time.replace(/\.\d+Z$/, 'Z');
 
 /** From a start to an end, or to now if there is none yet. */
 export function duration(start: string | null, end: string | null): string | null {

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._graph.blocks import after, on_exit, one_of, otherwise, run_id, run_state, uri, when
     from ._graph.built_ins import approval, call_pipeline, deploy, register_model, set_alias
     from ._time import now
+    from ._triggers import Notification, Trigger
     from .client import Client
 else:
     _LAZY = {
@@ -18,6 +19,7 @@ else:
         "_graph.blocks": ("after", "on_exit", "one_of", "otherwise", "run_id", "run_state", "uri", "when"),
         "_graph.built_ins": ("approval", "call_pipeline", "deploy", "register_model", "set_alias"),
         "_time": ("now",),
+        "_triggers": ("Notification", "Trigger"),
         "client": ("Client",),
     }
 
@@ -33,10 +35,12 @@ else:
 
 __all__ = [
     "Client",
+    "Notification",
     "Pipeline",
     "PipelineError",
     "SlipwayError",
     "Task",
+    "Trigger",
     "after",
     "approval",
     "call_pipeline",

@@ -4,11 +4,14 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
-from typing import Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from ._errors import PipelineError, suggest
 
-DURATIONS = ("timeout", "retry_delay", "cache_ttl", "exit_timeout", "ready_timeout")
+if TYPE_CHECKING:
+    from ._triggers import Notification, Trigger
+
+DURATIONS = ("timeout", "retry_delay", "cache_ttl", "exit_timeout", "ready_timeout", "interval", "wait")
 
 Duration = str | int | timedelta
 """Like "90s", "10m" or "2h", or in seconds."""
@@ -41,6 +44,9 @@ class PipelineOptions(TypedDict, total=False):
     description: str
     timeout: Duration
     exit_timeout: Duration
+    triggers: Mapping[str, "Trigger"]
+    """By name. Each becomes the trigger <pipeline>-<name> when the pipeline is applied."""
+    notifications: Sequence["Notification"]
 
 
 class DeployOptions(TypedDict, total=False):
@@ -67,6 +73,11 @@ def without_none(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
+def secret_of(reference: object) -> dict[str, Any]:
+    secret, _, key = str(reference).partition("/")
+    return without_none({"secret": secret, "key": key or None})
+
+
 def spec_fields(options: Mapping[str, Any], known: list[str], text_of: Callable[[Any], str] = str) -> dict[str, Any]:
     """`text_of` spells the value of a variable."""
     fields = {}
@@ -79,9 +90,7 @@ def spec_fields(options: Mapping[str, Any], known: list[str], text_of: Callable[
     if not isinstance(env, Mapping) or not isinstance(secrets, Mapping):
         raise PipelineError('env and secrets must be dicts by variable, like secrets={"TOKEN": "my-secret"}.')
     variables: dict[str, object] = {name: text_of(value) for name, value in env.items()}
-    for name, reference in secrets.items():
-        secret, _, key = str(reference).partition("/")
-        variables[name] = without_none({"secret": secret, "key": key or None})
+    variables.update({name: secret_of(reference) for name, reference in secrets.items()})
     return {**fields, "env": variables} if variables else fields
 
 

@@ -19,6 +19,7 @@ from .._graph.outputs import Done, Fact, Output
 from .._graph.trace import Place, Trace, summary_of
 from .._options import PipelineOptions, spec_fields, without_none
 from .._step import RESULT
+from .._triggers import declared_fields
 from .digest import code_digests
 from .params import param_of
 from .project import Project
@@ -100,6 +101,7 @@ def _outputs_of(returned: Any) -> dict[str, str]:
 def _trace(pipeline: Pipeline[..., Any], project: Project) -> tuple[Trace, dict[str, Any]]:
     options = spec_fields(pipeline.settings, list(PipelineOptions.__annotations__))
     options.pop("name", None)
+    options.update(declared_fields(options.pop("triggers", None), options.pop("notifications", None)))
     if inspect.iscoroutinefunction(pipeline.function):
         raise PipelineError("A pipeline's function cannot be async. Its tasks can.")
     parameters = signature_of(pipeline.function).parameters

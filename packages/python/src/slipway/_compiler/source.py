@@ -12,6 +12,7 @@ from functools import cached_property
 from .names import DEFINITIONS, FUNCTIONS, IMPORTS, Chain, Import, assigned_in, chain_of, imports_in, reads_in
 
 OUR_DECORATORS = (("slipway", "task"), ("slipway", "pipeline"))
+OUR_VALUES = (("slipway", "uri"), ("slipway", "Trigger"), ("slipway", "Notification"))
 HOOKS = ("__init_subclass__", "__set_name__")
 """A class with one of these runs code whenever another is defined, often to register that."""
 PLAIN_BUILT_INS = ("property", "staticmethod", "classmethod", "frozenset", "set", "dict", "list", "tuple", "range")
@@ -115,9 +116,7 @@ class Source:
     def _is_plain(self, node: ast.expr) -> bool:
         callee = self._callee(node)
         is_built_in = len(callee) == 1 and callee[0] in PLAIN_BUILT_INS
-        is_ours = callee in (*OUR_DECORATORS, ("slipway", "uri")) or (
-            callee[0] in self._tasks and callee[1:] == ("options",)
-        )
+        is_ours = callee in (*OUR_DECORATORS, *OUR_VALUES) or (callee[0] in self._tasks and callee[1:] == ("options",))
         return is_built_in or is_ours or (len(callee) > 1 and callee[0] in PLAIN_MODULES)
 
     def _runs_code(self, node: ast.AST) -> bool:

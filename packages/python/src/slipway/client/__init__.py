@@ -1,4 +1,4 @@
-"""Slipway's API: jobs, runs, files, models, deployments and predictions."""
+"""Slipway's API: jobs, runs, triggers, files, models, deployments and predictions."""
 
 from __future__ import annotations
 
@@ -14,11 +14,13 @@ from .models import Model, Models, ModelVersion
 from .results import Output, WaitError
 from .runs import Run, Runs, Step
 from .tensors import Prediction, Tensor, prediction_of, request_for
+from .triggers import Firing, Trigger, Triggers
 
 __all__ = [
     "Client",
     "Deployment",
     "File",
+    "Firing",
     "Job",
     "Model",
     "ModelVersion",
@@ -27,6 +29,7 @@ __all__ = [
     "Run",
     "Step",
     "Tensor",
+    "Trigger",
     "WaitError",
 ]
 
@@ -45,6 +48,7 @@ class Client:
         self._connection = Connection(login, timeout)
         self.jobs = Jobs(self._connection)
         self.runs = Runs(self._connection)
+        self.triggers = Triggers(self._connection)
         self.files = Files(self._connection)
         self.models = Models(self._connection)
         self.deployments = Deployments(self._connection)

@@ -96,14 +96,16 @@ class Jobs:
             self._connection.request(f"query($id: ID!) {{ job(id: $id) {{ {FIELDS} }} }}", id=_id_of(job))["job"]
         )
 
-    def list(self, *, search: str | None = None, states: Sequence[JobState] | None = None) -> Iterator[Job]:
+    def list(
+        self, *, search: str | None = None, states: Sequence[JobState] | None = None, trigger: str | None = None
+    ) -> Iterator[Job]:
         """The newest first."""
-        declared = "$search: String, $states: [WorkloadState!], $after: String"
-        selection = (
-            f"jobs(search: $search, states: $states, first: 100, after: $after) {{ nodes {{ {FIELDS} }} {PAGE} }}"
-        )
+        declared = "$search: String, $states: [WorkloadState!], $trigger: String, $after: String"
+        arguments = "search: $search, states: $states, trigger: $trigger, first: 100, after: $after"
+        selection = f"jobs({arguments}) {{ nodes {{ {FIELDS} }} {PAGE} }}"
+        wanted = {"search": search, "states": states, "trigger": trigger}
         ask = self._connection.in_project
-        return map(_job_of, pages(lambda after: ask(declared, selection, search=search, states=states, after=after)))
+        return map(_job_of, pages(lambda after: ask(declared, selection, **wanted, after=after)))
 
     def wait(self, job: Job | str, *, timeout: float | None = None, check: bool = True) -> Job:
         """Until it has ended. With `check`, raises WaitError unless it succeeded."""

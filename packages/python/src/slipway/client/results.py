@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -21,10 +21,11 @@ class Output:
 
 
 class WaitError(SlipwayError):
-    """What was waited for did not succeed. Its `code` is the reason, and `result` the job, run or deployment."""
+    """What was waited for did not succeed. Its `code` is the reason, and `result` the thing itself."""
 
     def __init__(self, what: str, result: Any) -> None:
-        super().__init__(f"{what} is {result.state}. {result.message or ''}".strip(), result.reason or result.state)
+        code = getattr(result, "reason", None) or result.state
+        super().__init__(f"{what} is {result.state}. {result.message or ''}".strip(), code)
         self.result = result
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -36,6 +37,10 @@ Priority = Literal["low", "normal", "high"]
 
 def time_of(text: str | None) -> datetime | None:
     return parse_time(text) if text else None
+
+
+def step_names(steps: Sequence[str]) -> list[str]:
+    return [steps] if isinstance(steps, str) else [*steps]
 
 
 def named(things: list[Any], what: str, name: str) -> Any:

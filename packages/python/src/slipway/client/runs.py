@@ -11,7 +11,7 @@ from .._errors import SlipwayError
 from .._step import RESULT
 from .._time import parse_time
 from .connection import PAGE, Connection, pages
-from .results import Output, WaitError, log_lines, named, not_found, time_of
+from .results import Output, WaitError, log_lines, named, not_found, step_names, time_of
 from .transfers import TREE_FILES, LocalPath, download_output
 
 RunState = Literal["RUNNING", "STOPPING", "SUCCEEDED", "FAILED", "CANCELLED"]
@@ -21,7 +21,7 @@ Pins = Sequence[str] | Mapping[str, str]
 
 STEP_FIELDS = """id name index state reason message origin reused cacheMiss itemCount startedAt finishedAt
     outputs { name uri isFolder }"""
-HEAD_FIELDS = "id name revision state reason message params logicalTime createdAt finishedAt"
+HEAD_FIELDS = "id name revision state reason message params logicalTime createdAt finishedAt firing { parameterSet }"
 FIELDS = f"{HEAD_FIELDS} steps {{ {STEP_FIELDS} }}"
 
 
@@ -57,6 +57,8 @@ class Run:
     finished_at: datetime | None
     steps: dict[str, Step]
     """By name. Empty in a list of runs."""
+    parameter_set: str | None = None
+    """Of the trigger that started it."""
 
 
 def _step_of(node: Any) -> Step:
@@ -78,15 +80,12 @@ def _run_of(node: Any) -> Run:
         created_at=parse_time(node["createdAt"]),
         finished_at=time_of(node["finishedAt"]),
         steps={step["name"]: _step_of(step) for step in node.get("steps", ())},
+        parameter_set=(node.get("firing") or {}).get("parameterSet"),
     )
 
 
 def _id_of(thing: Run | Step | str) -> str:
     return thing if isinstance(thing, str) else thing.id
-
-
-def _names(steps: Sequence[str]) -> list[str]:
-    return [steps] if isinstance(steps, str) else [*steps]
 
 
 class Runs:
@@ -121,7 +120,7 @@ class Runs:
         pin: Pins = (),
     ) -> Run:
         """A new run that executes only what failed or has changed. `start_at` is the CLI's `--from`."""
-        return self._start({"resume": _id_of(run), "from": _names(start_at)}, params, force, skip, pin)
+        return self._start({"resume": _id_of(run), "from": step_names(start_at)}, params, force, skip, pin)
 
     def _start(
         self,
@@ -131,13 +130,13 @@ class Runs:
         skip: Sequence[str],
         pin: Pins,
     ) -> Run:
-        runs = pin if isinstance(pin, Mapping) else dict.fromkeys(_names(pin))
+        runs = pin if isinstance(pin, Mapping) else dict.fromkeys(step_names(pin))
         given = {
             **fields,
             "project": self._connection.project,
             "params": dict(params or {}),
-            "force": _names(force),
-            "skip": _names(skip),
+            "force": step_names(force),
+            "skip": step_names(skip),
             "pin": [{"step": step, "run": run} for step, run in runs.items()],
         }
         return _run_of(self._connection.mutate("startRun", f"run {{ {FIELDS} }}", **given)["run"])
@@ -147,14 +146,16 @@ class Runs:
             self._connection.request(f"query($id: ID!) {{ run(id: $id) {{ {FIELDS} }} }}", id=_id_of(run))["run"]
         )
 
-    def list(self, pipeline: str | None = None, *, states: Sequence[RunState] | None = None) -> Iterator[Run]:
+    def list(
+        self, pipeline: str | None = None, *, states: Sequence[RunState] | None = None, trigger: str | None = None
+    ) -> Iterator[Run]:
         """The newest first."""
-        declared = "$name: String, $states: [RunState!], $after: String"
-        selection = (
-            f"runs(pipeline: $name, states: $states, first: 100, after: $after) {{ nodes {{ {HEAD_FIELDS} }} {PAGE} }}"
-        )
+        declared = "$name: String, $states: [RunState!], $trigger: String, $after: String"
+        arguments = "pipeline: $name, states: $states, trigger: $trigger, first: 100, after: $after"
+        selection = f"runs({arguments}) {{ nodes {{ {HEAD_FIELDS} }} {PAGE} }}"
+        wanted = {"name": pipeline, "states": states, "trigger": trigger}
         ask = self._connection.in_project
-        return map(_run_of, pages(lambda after: ask(declared, selection, name=pipeline, states=states, after=after)))
+        return map(_run_of, pages(lambda after: ask(declared, selection, **wanted, after=after)))
 
     def watch(self, run: Run | str, *, timeout: float | None = None) -> Iterator[Run]:
         """The run at once, then on each change, until it has ended."""
