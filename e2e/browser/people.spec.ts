@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { MAIL_LOGIN, startMailServer } from '../../apps/gateway/test/support/mail.ts';
+import { MAIL_LOGIN, startMailServer } from '../../packages/core/test/support/mail.ts';
 import { inspect } from './support/inspect.ts';
 import { apply, newUser, unique } from './support/team.ts';
 import {

@@ -85,7 +85,14 @@ const leavesOf = (type) => Object.values(type.getFields()).map(leafOf).join(' ')
 
 /** Paths that go in one request share the work for their common start. */
 const PATHS_PER_REQUEST = 12;
-const lookedUpNames = { deployment: '"d"', model: '"m"', pipeline: '"p"', step: '"each"' };
+const lookedUpNames = {
+  deployment: '"d"',
+  model: '"m"',
+  pipeline: '"p"',
+  step: '"each"',
+  trigger: '"t"',
+  notification: '"n"',
+};
 
 function callFor({ name, args }) {
   const list = args
@@ -95,7 +102,7 @@ function callFor({ name, args }) {
 }
 
 /** Follows every field below an entry point that has something to show. Returns the fields that answered, and all that they said. */
-async function walk(caller, entry: string, args: object, seen: Set<string>) {
+async function walk(caller, entry: string, args: object, seen: Set<string>, visited: Set<string>) {
   // Only who may upload may ask which bytes are missing, and only one project of a list has the names to look up.
   const fieldsOf = (type) =>
     Object.values(type.getFields()).filter(({ name, args: all }) =>
@@ -127,7 +134,11 @@ async function walk(caller, entry: string, args: object, seen: Set<string>) {
         seen.add(edge);
         if (!isObjectType(inner) || followed.has(edge) || !objects.some((object) => [object[field.name]].flat()[0]))
           continue;
+        // Another entry point may have led this caller to these very objects already.
+        const visits = objects.map(({ id }) => id && `${entry === 'project'} ${edge} ${id}`);
         followed.add(edge);
+        if (visits.every((visit) => visited.has(visit))) continue;
+        for (const visit of visits.filter(Boolean)) visited.add(visit);
         pending.push({ type: inner, calls: [...calls, callFor(field)] });
       }
     }
@@ -209,6 +220,7 @@ describe('below the entry points', () => {
       const [make, allowed] = callers[who];
       const scene = await fillGroup(gateway);
       const caller = { ...(await make(scene)), mayWrite: allowed.includes('write') };
+      const visited = new Set<string>();
       const seesAll = allowed.includes('overview');
       const others = [strangers.project, ...(allowed.includes('read') ? [] : [scene.project])];
       for (const [entry, [rule, args]] of Object.entries(entryPoints(scene).Query)) {
@@ -222,6 +234,7 @@ describe('below the entry points', () => {
           entry,
           seesAll && ['groups', 'projects'].includes(entry) ? { search: scene.project } : args,
           seen,
+          visited,
         );
         if (!seesAll && rule !== 'anyone') expect(said, entry).not.toMatch(new RegExp(`\\b(${others.join('|')})\\b`));
       }

@@ -1,8 +1,8 @@
 import { buildRoutingTable } from '@slipway/core/routing/table';
 import { afterAll, describe, expect, it } from 'vitest';
+import { MAIL_LOGIN, startMailServer } from '../../../packages/core/test/support/mail.ts';
 import { manifest } from '../../../packages/core/test/support/world.ts';
 import { openGateway, PASSWORD } from './support/gateway.ts';
-import { MAIL_LOGIN, startMailServer } from './support/mail.ts';
 
 const gateway = await openGateway();
 const { admin, db } = gateway;

@@ -1,12 +1,10 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { join } from 'node:path';
 import { cancelJob } from '@slipway/core/jobs/jobs';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { manifest, openWorld } from '../../../packages/core/test/support/world.ts';
+import { spawnWorker } from './support/workers.ts';
 
 const world = await openWorld();
-const { db, core, installation } = world;
+const { db } = world;
 
 // Every reservation and release that commits, in order, so that no moment between two looks goes unseen.
 await db.$executeRaw`CREATE TABLE moves (id serial, "groupId" text, millicores bigint)`;
@@ -23,27 +21,15 @@ async function peakCores(...teams) {
   return peak;
 }
 
-function startWorker() {
-  const env = { SLIPWAY_HOME: installation.home, SLIPWAY_DATABASE_URL: core.databaseUrl, SLIPWAY_LOG_LEVEL: 'silent' };
-  const child = spawn(process.execPath, [join(import.meta.dirname, 'support', 'brief-worker.ts')], {
-    env,
-    stdio: 'inherit',
-  });
-  const ended = once(child, 'exit');
-  const kill = async () => child.kill('SIGKILL') && (await ended);
-  onTestFinished(kill);
-  return kill;
-}
-
 /** Submits 200 jobs at once to three workers, cancels some, and kills a worker each time 30 more have ended. */
 async function crowd(teamFor: (index: number) => { name: string }) {
-  const workers = [startWorker(), startWorker(), startWorker()];
+  const workers = [spawnWorker(world), spawnWorker(world), spawnWorker(world)];
   const jobs = await Promise.all(Array.from({ length: 200 }, (_, index) => world.submit(teamFor(index).name)));
   const ended = () => db.workload.count({ where: { id: { in: jobs.map(({ id }) => id) }, finishedAt: { not: null } } });
   for (let round = 0; round < 3; round++) {
     await expect.poll(ended, { timeout: 120_000 }).toBeGreaterThanOrEqual(30 * (round + 1));
     await workers[round]();
-    workers[round] = startWorker();
+    workers[round] = spawnWorker(world);
     for (const { id } of await db.workload.findMany({ where: { state: 'STARTING' }, take: 2 })) {
       await world.change((change) => cancelJob(change, id));
     }

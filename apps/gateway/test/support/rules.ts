@@ -32,6 +32,8 @@ export function entryPoints(scene) {
     workload: ['read', { id: workload }],
     run: ['read', { id: runs.resumed }],
     step: ['read', { id: runs.approval }],
+    delivery: ['read', { id: scene.delivery }],
+    previewSchedule: ['user', { cron: '@daily' }],
     queue: ['read', { group }],
     'queue of all': ['overview', {}],
     instanceTypes: ['read', { project }],
@@ -52,6 +54,7 @@ export function entryPoints(scene) {
     job: ['read', { id: job }],
     run: ['read', { id: runs.resumed }],
     deployment: ['read', { project, name: 'd' }],
+    trigger: ['read', { project, name: 't' }],
     log: ['read', { workload: job }],
     platformChanged: ['read', { group }],
     'platformChanged anywhere': ['overview', {}],
@@ -71,6 +74,17 @@ export function entryPoints(scene) {
     startRun: ['write', { project, pipeline: 'p' }],
     previewRun: ['write', { project, resume: runs.ended }],
     decideStep: ['write', { id: runs.approval, approve: true }],
+    'applyManifests of a trigger': ['write', apply('Trigger', 'new', { pipeline: 'fired', cron: '@daily' })],
+    'applyManifests of a notification': [
+      'write',
+      apply('Notification', 'new', { events: ['run.failed'], email: ['a@example.com'] }),
+    ],
+    pauseTrigger: ['write', { project, name: 't' }],
+    resumeTrigger: ['write', { project, name: 't' }],
+    runTrigger: ['write', { project, name: 'yearly' }],
+    rerunRuns: ['write', { project, runs: [runs.ended] }],
+    testNotification: ['write', { project, name: 'n' }],
+    retryDelivery: ['write', { id: scene.delivery }],
     setSecret: ['write', { project, name: 's', data: [{ key: 'value', value: 'changed' }] }],
     registerModelVersion: ['write', { project, model: 'm', uri: 'files:///model.onnx' }],
     setModelAlias: ['write', { project, model: 'm', alias: 'other', version: 1 }],
@@ -108,6 +122,9 @@ export function entryPoints(scene) {
     syncVolume: ['admin', { name: project }],
     reencryptSecrets: ['admin', null],
 
+    killTrigger: ['write', { project, name: 't' }],
+    deleteTrigger: ['write', { project, name: 'yearly' }],
+    deleteNotification: ['write', { project, name: 'n' }],
     cancelJob: ['write', { id: job }],
     deleteJob: ['write', { id: job }],
     cancelRun: ['write', { id: runs.resumed }],
@@ -146,7 +163,7 @@ export function entryPoints(scene) {
 
 /** The routes that are not for users, by whom they are for. */
 export const otherRoutes = {
-  anyone: ['/healthz', '/readyz', '/graphql', '/api/sso/start', '/api/sso/callback'],
+  anyone: ['/healthz', '/readyz', '/graphql', '/api/sso/start', '/api/sso/callback', '/api/hooks/:project/:trigger'],
   operator: ['/metrics'],
   router: ['/api/routing/table'],
   worker: ['/api/worker/lost-blobs'],
@@ -161,5 +178,6 @@ export const nestedArguments = {
   by: '[GROUP, USER, PROJECT]',
   number: '1',
   index: '0',
+  year: '2026',
   digests: '[]',
 };

@@ -1,6 +1,8 @@
 import { admitWaiting } from '@slipway/core/admission/admit';
 import { transact } from '@slipway/core/change';
+import { deliver } from '@slipway/core/notifications/deliver';
 import { advanceRun } from '@slipway/core/runs/advance';
+import { advanceTrigger } from '@slipway/core/triggers/advance';
 import { attemptToken } from '@slipway/core/workloads/attempt-token';
 import { manifest } from '../../../../packages/core/test/support/world.ts';
 
@@ -24,6 +26,28 @@ async function addRuns(gateway, project: string, treeId: string) {
   const { id: approval } = await db.step.findFirst({ where: { runId: resumed, name: 'ask' } });
   await db.stepOutput.create({ data: { stepId: approval, name: 'out', treeId, isFolder: true } });
   return { ended: await finish(), resumed, approval };
+}
+
+/** A backfill with a run, a schedule with a job, and a message in the outbox. */
+async function addTriggers(gateway, project: string) {
+  const { admin, core } = gateway;
+  const [, , past] = await gateway.apply(
+    project,
+    manifest('Notification', 'n', { events: ['run.failed'], email: ['team@example.com'] }),
+    manifest('Pipeline', 'fired', { steps: { each: { approval: {} } } }),
+    manifest('Trigger', 't', {
+      pipeline: 'fired',
+      cron: '@daily',
+      backfill: { start: '2026-01-01', end: '2026-01-01' },
+    }),
+    manifest('Trigger', 'yearly', { job: { run: 'true', volumes: [] }, cron: '@yearly' }),
+  );
+  await transact(core, (change) => advanceTrigger(change, core.keys, past.id));
+  await admin.mutate('runTrigger', { project, name: 'yearly' });
+  const [{ id }] = (await admin.mutate('testNotification', { project, name: 'n' }, 'deliveries { id }')).deliveries;
+  // With no mail server set, this tries nobody.
+  await deliver(core, id, undefined);
+  return id;
 }
 
 /** A group that has one of everything, so that every type of the schema can be reached from it. */
@@ -76,6 +100,7 @@ export async function fillGroup(gateway) {
     ...{ project, other, digest, runner, workload, job: job.id, tree: tree.id, unused: `${project}-unused` },
     ...{ service: user.username, serviceToken: token.id, invitation: (await invite()).id },
     runs: await addRuns(gateway, project, tree.id),
+    delivery: await addTriggers(gateway, project),
     links: { invitation: secretOf(await invite()), reset: secretOf(reset) },
   };
 }
