@@ -26,7 +26,7 @@ it('three workers, killed at random, fire each of 500 slots once', { timeout: 40
     }),
   );
 
-  const kills = fc.sample(fc.noBias(fc.tuple(fc.integer({ min: 1, max: 499 }), fc.nat(2))), {
+  const kills = await fc.sample(fc.noBias(fc.tuple(fc.integer({ min: 1, max: 499 }), fc.nat(2))), {
     seed: SEED,
     numRuns: KILLS,
   });

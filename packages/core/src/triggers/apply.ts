@@ -103,6 +103,7 @@ async function store(change: UserChange, project: ProjectWithGroup, wanted: Want
     listensTo: topicsOf(spec.event),
     ownerId: change.actor.id,
     isChecked: false,
+    ...(existing?.state === 'INVALID' && { state: 'RUNNING' as const, message: null }),
   };
   const identity = { id: newId('trg'), projectId: project.id, name, kind: triggerKindOf(spec), isDeclared };
   const trigger = existing

@@ -74,16 +74,16 @@ describe('when clocks change', () => {
     'Asia/Kolkata',
   );
 
-  it('a daily time has one slot on each day of a year', () => {
+  it('a daily time has one slot on each day of a year', async () => {
     const daily = fc.property(zones, fc.nat(3), fc.constantFrom(0, 15, 59), (timeZone, hour, minute) => {
       const year = windowed({ cron: `${minute} ${hour} * * *`, timeZone }, '2026-01-01', '2026-12-31');
       const days = new Intl.DateTimeFormat('sv', { timeZone });
       expect([countSlots(year, 1000), new Set(slotsOf(year).map(days.format)).size]).toEqual([365, 365]);
     });
-    fc.assert(daily, { seed: 1, numRuns: 20 });
+    await fc.assert(daily, { seed: 1, numRuns: 20 });
   });
 
-  it('the library, left to itself, agrees on all other days and breaks the rule for the gap', () => {
+  it('the library, left to itself, agrees on all other days and breaks the rule for the gap', async () => {
     const byLibrary = (cron: string, tz: string, from: string, count: number) =>
       CronExpressionParser.parse(cron, { tz, currentDate: `${from}Z` })
         .take(count)
@@ -96,12 +96,14 @@ describe('when clocks change', () => {
       ['*', 'MON-FRI', '0'],
     ];
     const crons = fc.tuple(...fields.map((options) => fc.constantFrom(...options))).map((parts) => parts.join(' '));
-    const agreement = fc.property(crons, zones, (cron, timeZone) => {
+    // The library gives up at a change by half an hour.
+    const wholeHours = zones.filter((zone) => zone !== 'Australia/Lord_Howe');
+    const agreement = fc.property(crons, wholeHours, (cron, timeZone) => {
       expect(next({ cron, timeZone }, '2026-03-01T00:00:01', 30)).toEqual(
         byLibrary(cron, timeZone, '2026-03-01T00:00:01', 30),
       );
     });
-    fc.assert(agreement, { seed: 2, numRuns: 40 });
+    await fc.assert(agreement, { seed: 2, numRuns: 40 });
     expect(byLibrary('30 2 * * *', 'Europe/Berlin', '2026-03-29T00:00', 1)).toEqual(['2026-03-29T01:30']);
   });
 });
