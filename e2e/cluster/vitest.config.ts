@@ -16,7 +16,10 @@ export default defineConfig({
         test: {
           name: 'installed',
           globalSetup: 'e2e/cluster/installed/setup.ts',
-          include: ['e2e/cluster/installed/*.test.ts', 'e2e/journeys/{main-job,jobs,sharing,pipelines,python,triggers}.test.ts'],
+          include: [
+            'e2e/cluster/installed/*.test.ts',
+            'e2e/journeys/{main-job,jobs,sharing,pipelines,python,triggers}.test.ts',
+          ],
         },
       },
     ],

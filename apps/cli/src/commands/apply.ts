@@ -4,17 +4,11 @@ import { stringify } from 'yaml';
 import { action } from '../command.ts';
 import { repeated } from '../flags.ts';
 import { getJob } from '../kinds/jobs.ts';
+import { getTrigger } from '../kinds/triggers.ts';
 import { type Applied, applyManifests, readManifests } from '../manifests.ts';
 import type { Session } from '../session.ts';
 import { paint, print, printable } from '../terminal/text.ts';
-import {
-  describeApplied,
-  describePlan,
-  factsOf,
-  type PlannedTrigger,
-  planTriggers,
-  triggersOf,
-} from '../triggers/applying.ts';
+import { describePlanned, factsOf, type PlannedTrigger, planTriggers, triggersOf } from '../triggers/applying.ts';
 import { awaitTrigger } from '../triggers/waiting.ts';
 import { awaitDeployment, awaitJob } from '../waiting.ts';
 
@@ -34,6 +28,9 @@ async function send(session: Session, flags: ApplyFlags): Promise<{ item: Applie
   const local = await readManifests(flags.filename, flags.recursive);
   const planned = await planTriggers(session, local, flags.dryRun);
   const applied = await applyManifests(session.client, session.project, local, flags.dryRun);
+  for (const trigger of flags.dryRun ? [] : planned) {
+    trigger.current = await getTrigger(session.inProject(trigger.from.project), trigger.name);
+  }
   return applied.map((item) => ({ item, triggers: triggersOf(item, planned) }));
 }
 
@@ -43,14 +40,11 @@ async function outcomeOf(session: Session, { kind, id, name, project }: Applied)
   return undefined;
 }
 
-async function outcomesOfTriggers(session: Session, triggers: PlannedTrigger[]): Promise<object[]> {
-  const outcomes = [];
-  for (const { name, from } of triggers) {
-    const { state, message, progress } = await awaitTrigger(session.inProject(from.project), name);
-    if (!session.output.format) print(`trigger/${name} ${state}`);
-    outcomes.push({ state, message, progress });
+async function awaitTriggers(session: Session, triggers: PlannedTrigger[]): Promise<void> {
+  for (const trigger of triggers) {
+    trigger.current = await awaitTrigger(session.inProject(trigger.from.project), trigger.name);
+    if (!session.output.format) print(`trigger/${trigger.name} ${trigger.current.state}`);
   }
-  return outcomes;
 }
 
 async function apply(session: Session, flags: ApplyFlags): Promise<void> {
@@ -59,17 +53,18 @@ async function apply(session: Session, flags: ApplyFlags): Promise<void> {
   for (const { item, triggers } of output.format ? [] : applied) {
     const note = flags.dryRun ? ' (dry run)' : item.kind === 'Job' ? ` (${item.id})` : '';
     print(`${labelOf(item)} ${item.action.toLowerCase()}${note}`);
-    for (const one of triggers) print(flags.dryRun ? describePlan(one) : await describeApplied(session, one));
+    for (const one of triggers) print(describePlanned(one));
   }
   const results = [];
   for (const { item, triggers } of applied) {
     const { before: _before, after: _after, ...result } = item;
     const outcome = flags.wait ? await outcomeOf(session, item) : undefined;
     if (outcome && !output.format) print(`${labelOf(item)} ${outcome.state}`);
+    if (flags.wait) await awaitTriggers(session, triggers);
     results.push({
       ...result,
       ...(outcome && { state: outcome.state, reason: outcome.reason, message: outcome.message }),
-      ...factsOf(item, triggers, flags.wait ? await outcomesOfTriggers(session, triggers) : []),
+      ...factsOf(item, triggers),
     });
   }
   output.result(results, '');
@@ -87,11 +82,7 @@ export function describeChange(item: Applied, triggers: PlannedTrigger[] = []): 
   ]);
   const same = '  The manifest is the same, but the files it points at have changed, or it would be started again.';
   const heading = `${labelOf(item)} would be ${item.action.toLowerCase()}`;
-  return [
-    paint('bold', heading),
-    ...triggers.map((one) => describePlan(one)),
-    ...(lines.length > 0 ? lines : [same]),
-  ].join('\n');
+  return [paint('bold', heading), ...triggers.map(describePlanned), ...(lines.length > 0 ? lines : [same])].join('\n');
 }
 
 async function diff(session: Session, flags: ApplyFlags): Promise<void> {

@@ -48,7 +48,7 @@ async function freeName(session: Session, pipeline: string, wanted: string | und
 export async function backfill(session: Session, pipeline: string, flags: BackfillFlags): Promise<void> {
   const { client, project, output } = session;
   const { start, end, revision, maxConcurrency } = flags;
-  if (start === undefined && end === undefined) throw badInput('--start', 'and --end are required.');
+  if (start === undefined && end === undefined) throw badInput('--start', 'is required, and so is --end.');
   const values = { params: Object.fromEntries(pairs('--param', 'name=value', flags.param)), env: envOf(flags) };
   const given = Object.entries(values).filter(([, value]) => Object.keys(value).length > 0);
   const wanted = { pipeline, revision, ...scheduleOf(flags), ...Object.fromEntries(given), maxConcurrency };

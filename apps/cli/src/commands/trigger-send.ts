@@ -2,17 +2,26 @@
 import { SlipwayClient } from '@slipway/client';
 import { signedHeaders } from '@slipway/core/outgoing/signature';
 import { badInput, decodeText, messageOf, nameSchema, SlipwayError, validate } from '@slipway/specs';
+import { describeFirings, firingsOfEvent, stateOfAll } from '../kinds/firings.ts';
+import { getTrigger } from '../kinds/triggers.ts';
 import type { Session } from '../session.ts';
 import { nameOf, readInput, STDIN } from '../terminal/input.ts';
 import { say } from '../terminal/text.ts';
+import { awaitFirings } from '../triggers/waiting.ts';
 
 export const SECRET_VARIABLE = 'SLIPWAY_WEBHOOK_SECRET';
 
+interface SendFlags {
+  secretFile?: string;
+  id?: string;
+  wait?: boolean;
+}
+
 const meanings: Record<string, string | undefined> = {
-  DUPLICATE: 'An event with this id has come before, so nothing fired.',
+  DUPLICATE: 'An event with this id has come before, so it does not fire again.',
   IGNORED: 'The trigger\'s "when" is false for it, so nothing fired.',
-  SKIPPED: 'It gets no run.',
-  FAILED: 'Its run could not be started.',
+  SKIPPED: 'It gets no run. "slipway get firings" tells why.',
+  FAILED: 'Its run could not be started. "slipway get firings" tells why.',
 };
 
 const readText = async (file: string): Promise<string> => decodeText(await readInput(file), nameOf(file)).trim();
@@ -31,17 +40,19 @@ async function readBody(file: string): Promise<string> {
   try {
     JSON.parse(body);
   } catch (error) {
-    throw badInput(nameOf(file), `is not JSON. ${messageOf(error)}.`);
+    throw badInput(nameOf(file), `is not JSON. ${messageOf(error).replace(/\s+/g, ' ')}.`);
   }
   return body;
 }
 
-export async function send(session: Session, name: string, file: string, flags: { secretFile?: string; id?: string }) {
+export async function send(session: Session, name: string, file: string, flags: SendFlags): Promise<void> {
   const { url, project, output } = session;
   const { secretFile, id = crypto.randomUUID() } = flags;
   validate(nameSchema, name, 'trigger');
   if (!/^[\x21-\x7e]{1,200}$/.test(id)) throw badInput('--id', 'must be 1 to 200 ASCII characters without spaces.');
   if (file === STDIN && secretFile === STDIN) throw badInput('--secret-file', 'cannot be - when the body is.');
+  // Whoever cannot wait should hear so before the event is sent.
+  if (flags.wait) await getTrigger(session, name);
   const secret = await readSecret(secretFile);
   const body = await readBody(file);
   const state = await new SlipwayClient({ url })
@@ -52,7 +63,13 @@ export async function send(session: Session, name: string, file: string, flags: 
       const problem = `The secret is wrong, or the project ${project} has no trigger "${name}" that waits for a webhook.`;
       throw new SlipwayError('UNAUTHENTICATED', problem);
     });
+  if (flags.wait && state !== 'IGNORED') {
+    say([`${id} is ${state}.`, meanings[state]].filter(Boolean).join(' '));
+    const firings = await awaitFirings(session, name, await firingsOfEvent(session, name, id));
+    if (firings.length === 0) throw new SlipwayError('NOT_FOUND', `The trigger "${name}" has dropped this event.`);
+    return output.result({ id, trigger: name, state: stateOfAll(firings), firings }, describeFirings(firings));
+  }
   output.result({ id, trigger: name, state }, `${id} ${state}`);
-  say([meanings[state], `See "slipway get firings --trigger ${name}".`].filter(Boolean).join(' '));
-  if (state === 'FAILED') process.exitCode = 1;
+  say(meanings[state] ?? `See what comes of it with "slipway get firings --trigger ${name}".`);
+  if (flags.wait || state === 'FAILED') process.exitCode = 1;
 }

@@ -10,7 +10,7 @@ import { confirm } from '../terminal/input.ts';
 import { count, printable, say } from '../terminal/text.ts';
 import { type ScheduleFlags, scheduleOf, withRerunFlags, withScheduleFlags } from '../triggers/flags.ts';
 import { previewSchedule, warnOfFuture } from '../triggers/plan.ts';
-import { awaitFiring, awaitTrigger, followTrigger } from '../triggers/waiting.ts';
+import { awaitFirings, awaitTrigger, followTrigger } from '../triggers/waiting.ts';
 import { timeIn } from '../triggers/words.ts';
 import { describeTrigger, rerunFailures } from './batches.ts';
 import { SECRET_VARIABLE, send } from './trigger-send.ts';
@@ -70,10 +70,8 @@ function eventOf(text: string | undefined): unknown {
 
 async function run(session: Session, name: string, flags: { event?: string; wait?: boolean }): Promise<void> {
   const input = { project: session.project, name, event: eventOf(flags.event) };
-  const firings = [];
-  for (const fired of (await session.client.request(Run, { input })).runTrigger.firings.map(flattenFiring)) {
-    firings.push(flags.wait ? await awaitFiring(session, name, fired) : fired);
-  }
+  const fired = (await session.client.request(Run, { input })).runTrigger.firings.map(flattenFiring);
+  const firings = flags.wait ? await awaitFirings(session, name, fired) : fired;
   session.output.result({ trigger: name, state: stateOfAll(firings), firings }, describeFirings(firings));
 }
 
@@ -111,6 +109,7 @@ export function addTrigger(program: Command): void {
     .argument('<file>', 'the body, or - for standard input')
     .option('--secret-file <path>', `holds the webhook's secret (default: it is in $${SECRET_VARIABLE})`)
     .option('--id <id>', 'of the event; one that was sent before does not fire again (default: a new one)')
+    .option('--wait', 'follow its runs, and fail unless they succeed; for this you must be signed in')
     .action(action(send));
   withScheduleFlags(trigger.command('preview'))
     .description("show a schedule in words with its next times, or a window's slots")

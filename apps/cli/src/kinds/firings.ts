@@ -22,6 +22,18 @@ const ListFirings = graphql(
   [FiringFields],
 );
 
+const ListEvents = graphql(
+  `query ListEvents($project: String!, $name: String!, $after: String) {
+    project(name: $project) {
+      trigger(name: $name) {
+        parameterSets
+        firings(first: 10, after: $after) { nodes { ...FiringFields event } pageInfo { hasNextPage endCursor } }
+      }
+    }
+  }`,
+  [FiringFields],
+);
+
 /** The first of these that any of several firings is in stands for them all. */
 const STATES = ['RUNNING', 'PENDING', 'FAILED', 'CANCELLED', 'SKIPPED', 'SUCCEEDED'] as const;
 
@@ -52,6 +64,21 @@ export async function findFiring(session: Session, trigger: string, id: string):
     if (!pageInfo.hasNextPage) throw new SlipwayError('NOT_FOUND', `The trigger "${trigger}" has dropped this firing.`);
     after = pageInfo.endCursor;
   }
+}
+
+/** Those of one call of a webhook. Its pages are small, since each event may be large. */
+export async function firingsOfEvent({ client, project }: Session, name: string, eventId: string): Promise<Firing[]> {
+  const found: Firing[] = [];
+  await allPages(async (after) => {
+    const { parameterSets, firings } = (await client.request(ListEvents, { project, name, after })).project.trigger;
+    for (const { event, ...firing } of firings.nodes) {
+      if (firing.cause === 'EVENT' && (event as { id?: unknown } | null)?.id === eventId)
+        found.unshift(flattenFiring(firing));
+    }
+    const hasNextPage = firings.pageInfo.hasNextPage && found.length < Math.max(1, parameterSets.length);
+    return { nodes: [], pageInfo: { ...firings.pageInfo, hasNextPage } };
+  });
+  return found;
 }
 
 const columns: Columns<Firing> = {

@@ -1,5 +1,5 @@
 /** What `apply` and `diff` tell of the triggers in their manifests. */
-import { getTrigger } from '../kinds/triggers.ts';
+import type { Trigger } from '../kinds/triggers.ts';
 import type { Applied } from '../manifests.ts';
 import type { Session } from '../session.ts';
 import type { LocalManifest } from '../source.ts';
@@ -11,6 +11,8 @@ export interface PlannedTrigger {
   plan: Plan;
   /** The manifest that it is, or that declares it. */
   from: Pick<Applied, 'kind' | 'name'> & { project: string };
+  /** As it is, once it has been applied. */
+  current?: Trigger;
 }
 
 /** Unless it is a dry run, the size of each backfill is said before anything is applied. */
@@ -33,21 +35,25 @@ export function triggersOf({ kind, name, project }: Applied, planned: PlannedTri
   return planned.filter(({ from }) => from.kind === kind && from.name === name && from.project === project);
 }
 
-export function describePlan({ name, plan, from }: PlannedTrigger, words = plan.summary): string {
-  return `  ${from.kind === 'Trigger' ? '' : `trigger/${name}: `}${printable(words)}`;
+/** Applying does not wake one that is paused or has ended, so what it is counts for more than its plan. */
+function wordsFor({ plan, current }: PlannedTrigger): string {
+  if (current && current.state !== 'RUNNING') return `${plan.timing}. It is ${current.state}: ${current.message}`;
+  return current?.webhookUrl ? `${plan.timing}: ${current.webhookUrl}` : plan.summary;
 }
 
-/** Applying does not wake one that is paused or was killed, so its next time would mislead. */
-export async function describeApplied(session: Session, planned: PlannedTrigger): Promise<string> {
-  const { name, plan, from } = planned;
-  const { state, message, webhookUrl } = await getTrigger(session.inProject(from.project), name);
-  if (state !== 'RUNNING') return describePlan(planned, `${plan.timing}. It is ${state}: ${message}`);
-  return describePlan(planned, webhookUrl ? `${plan.timing}: ${webhookUrl}` : plan.summary);
+export function describePlanned(trigger: PlannedTrigger): string {
+  return `  ${trigger.from.kind === 'Trigger' ? '' : `trigger/${trigger.name}: `}${printable(wordsFor(trigger))}`;
+}
+
+function factsOfOne({ name, plan: { summary: _summary, ...plan }, current }: PlannedTrigger): object {
+  if (!current) return { name, ...plan };
+  const { state, message, progress, webhookUrl, nextTimes } = current;
+  return { name, state, message, ...plan, nextTime: nextTimes[0] ?? null, webhookUrl, progress };
 }
 
 /** For `-o json`: a Trigger's facts go at the top level, and those that a Pipeline declares in its `triggers`. */
-export function factsOf(item: Applied, own: PlannedTrigger[], outcomes: object[] = []): object {
-  const facts = own.map(({ name, plan: { summary: _summary, ...plan } }, at) => ({ name, ...plan, ...outcomes[at] }));
+export function factsOf(item: Applied, own: PlannedTrigger[]): object {
+  const facts = own.map(factsOfOne);
   if (item.kind === 'Trigger') return facts[0] ?? {};
   return facts.length > 0 ? { triggers: facts } : {};
 }

@@ -22,7 +22,7 @@ export function withScheduleFlags(command: Command): Command {
 }
 
 export function scheduleOf({ cron, interval, anchor, timeZone, start, end }: ScheduleFlags) {
-  if (cron === undefined && interval === undefined) throw badInput('--cron', 'or --interval is required.');
+  if (cron === undefined && interval === undefined) throw badInput('schedule', 'give --cron or --interval.');
   const schedule = { cron, interval, anchor, timeZone };
   if (start === undefined && end === undefined) return schedule;
   if (start === undefined) throw badInput('--start', 'is required with --end.');

@@ -79,15 +79,16 @@ export async function awaitTrigger(session: Session, name: string): Promise<Trig
 }
 
 async function untilItsTurn(session: Session, name: string, { id }: Firing): Promise<Firing> {
-  say(paint('dim', `${name} holds it back until its pacing and its earlier runs allow it.`, process.stderr));
+  const report = statusReporter(() => say(paint('dim', `It waits for its turn in ${name}.`, process.stderr)));
   for await (const _ of session.client.subscribe(WatchTrigger, { project: session.project, name })) {
-    if ((await findFiring(session, name, id)).state !== 'PENDING') break;
+    const firing = await findFiring(session, name, id);
+    if (firing.state !== 'PENDING') return firing;
+    report(firing);
   }
   return findFiring(session, name, id);
 }
 
-/** Follows a firing's run or job to its end, and fails unless that succeeds. */
-export async function awaitFiring(session: Session, name: string, fired: Firing): Promise<Firing> {
+async function awaitFiring(session: Session, name: string, fired: Firing): Promise<Firing> {
   const firing = fired.state === 'PENDING' ? await untilItsTurn(session, name, fired) : fired;
   const { run, job, parameterSet } = firing;
   if (run || job) say(`Started ${run ?? job}${parameterSet ? ` for the set ${parameterSet}` : ''}.`);
@@ -95,4 +96,11 @@ export async function awaitFiring(session: Session, name: string, fired: Firing)
   else if (job) await awaitJob(session, await getJob(session.client, job));
   else fail('The firing', firing, `See "slipway get trigger ${name}".`);
   return findFiring(session, name, firing.id);
+}
+
+/** Follows the run or job of each to its end, and fails unless all succeed. */
+export async function awaitFirings(session: Session, name: string, fired: Firing[]): Promise<Firing[]> {
+  const ended = [];
+  for (const firing of fired) ended.push(await awaitFiring(session, name, firing));
+  return ended;
 }
