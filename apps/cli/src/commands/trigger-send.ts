@@ -60,7 +60,7 @@ export async function send(session: Session, name: string, file: string, flags: 
     .catch((error: unknown) => {
       // The server's own advice is about headers, for senders that sign by themselves.
       if (!messageOf(error).startsWith('There is no such webhook')) throw error;
-      const problem = `The secret is wrong, or the project ${project} has no trigger "${name}" that waits for a webhook.`;
+      const problem = `The secret is wrong, or the project ${project} has no trigger "${name}" with a webhook.`;
       throw new SlipwayError('UNAUTHENTICATED', problem);
     });
   if (flags.wait && state !== 'IGNORED') {

@@ -52,7 +52,8 @@ async function wait(session: Session, name: string): Promise<void> {
 async function kill(session: Session, name: string, flags: { yes?: boolean; wait?: boolean }): Promise<void> {
   const { finishedAt, state, progress } = await getTrigger(session, name);
   if (!flags.yes && !finishedAt && state !== 'PENDING_KILL') {
-    const loss = `ends ${name} for good, and cancels its runs: ${progress.running} running, ${progress.pending} pending`;
+    const { running, pending } = progress;
+    const loss = `ends ${name} for good, and cancels its runs: ${running} running, ${pending} pending`;
     if (!process.stdin.isTTY) throw badInput('--yes', `is required without a terminal. This ${loss}.`);
     await confirm(`This ${loss}. Kill it?`);
   }

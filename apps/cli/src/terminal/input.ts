@@ -39,7 +39,7 @@ export async function confirm(question: string): Promise<void> {
   if (!/^y(es)?$/i.test(answer.trim())) throw new SlipwayError('BAD_USER_INPUT', 'Not confirmed. Nothing was changed.');
 }
 
-/** Asks at a terminal, and otherwise reads standard input. Secrets are never flags: `ps` and shell history show those. */
+/** Asks at a terminal, or else reads standard input. Secrets are never flags: `ps` and shell history show those. */
 export async function askSecret(what: string): Promise<string> {
   const secret = process.stdin.isTTY
     ? await ask(`${what}: `, { hidden: true })

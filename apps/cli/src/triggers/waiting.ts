@@ -20,13 +20,13 @@ const WatchTrigger = graphql(
 /** How many times the count is shown, at most. */
 const MILESTONES = 100;
 const FAILURES_SHOWN = 10;
-/** What has just been mended stays INVALID until a worker has looked at it again. */
+/** One whose pipeline or secret has just been mended stays INVALID until a worker has looked at it again. */
 const INVALID_GRACE_MS = 5000;
 
 const reporterFor = (name: string): ((status: Status) => void) =>
   statusReporter((line) => say(paint('dim', `${name} is ${printable(line)}`, process.stderr)));
 
-/** Shows its progress until it has ended or cannot go on. One that has no end is only waited for until it is settled. */
+/** Shows its progress until it has ended or cannot go on. For one that has no end, it waits only during a kill. */
 export async function followTrigger(session: Session, name: string): Promise<Trigger> {
   const { client, project } = session;
   const report = reporterFor(name);
@@ -70,7 +70,7 @@ async function adviceFor(session: Session, { name, state, isDeclared }: Trigger)
 /** Fails unless a backfill or a rerun succeeds, or any other trigger is able to fire. */
 export async function awaitTrigger(session: Session, name: string): Promise<Trigger> {
   const trigger = await hintOnInterrupt(
-    `The trigger goes on. Follow it with "slipway trigger wait ${name}", or end it with "slipway trigger kill ${name}".`,
+    `It goes on. Follow it with "slipway trigger wait ${name}", or end it with "slipway trigger kill ${name}".`,
     followTrigger(session, name),
   );
   if (['FAILED', 'INVALID', 'KILLED'].includes(trigger.state))
