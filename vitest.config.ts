@@ -32,6 +32,16 @@ export default defineConfig({
           expect: { poll: { timeout: 120_000, interval: 100 } },
         },
       },
+      {
+        extends: true,
+        test: {
+          name: 'faults',
+          include: ['e2e/faults/*.test.ts'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+          expect: { poll: { timeout: 120_000, interval: 100 } },
+        },
+      },
       { extends: true, test: { name: 'package', include: ['e2e/package/*.test.ts'], testTimeout: 1_200_000 } },
     ],
   },

@@ -4,6 +4,7 @@ import type { Core } from '@slipway/core/core';
 import { forgetExpiredSessions } from '@slipway/core/identity/sessions';
 import { forgetOldDeliveries } from '@slipway/core/notifications/deliver';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
+import { forgetOldFirings } from '@slipway/core/triggers/firings';
 import { collectOrphans, measureCapacity, syncGroups } from '@slipway/core/workloads/reconcile';
 import { forgetOldSamples } from '@slipway/core/workloads/samples';
 
@@ -18,7 +19,8 @@ async function sweep(core: Core, compute: Compute, round: number): Promise<void>
   const orphans = await collectOrphans(core, compute);
   if (orphans.length > 0) core.log.info({ orphans }, 'removed attempts that nothing accounts for');
   await syncGroups(core, compute);
-  if (round % SWEEPS_PER_CLEARING === 0) await Promise.all([forgetOldSamples(core.db), forgetOldDeliveries(core.db)]);
+  if (round % SWEEPS_PER_CLEARING === 0)
+    for (const forget of [forgetOldSamples, forgetOldDeliveries, forgetOldFirings]) await forget(core.db);
   if (round % SWEEPS_PER_MEASURE === 0) await measureCapacity(core, compute);
 }
 

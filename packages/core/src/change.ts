@@ -26,8 +26,6 @@ export interface AuditEntry {
 
 export interface UserChange extends Change, Caller {
   keys: Keys;
-  /** The triggers that led to it, in order. Empty when a person asked for it. */
-  chain: string[];
   audit(entry: AuditEntry): Promise<void>;
 }
 
@@ -76,7 +74,7 @@ export async function auditAs({ db, announce }: Change, actor: string, entry: Au
 }
 
 export function asUser(change: Change, actor: Actor, keys: Keys): UserChange {
-  return { ...change, actor, keys, chain: [], audit: (entry) => auditAs(change, actor.username, entry) };
+  return { ...change, actor, keys, audit: (entry) => auditAs(change, actor.username, entry) };
 }
 
 export function transactAs<T>(core: Core, actor: Actor, work: (change: UserChange) => Promise<T>): Promise<T> {

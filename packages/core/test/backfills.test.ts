@@ -178,6 +178,17 @@ describe('a batch rerun', () => {
     expect([(await team.read('again')).state, (await team.read()).state]).toEqual(['SUCCEEDED', state]);
   });
 
+  it('takes no slot that is being repeated, and goes on from the latest try', async () => {
+    const team = await afterFailures();
+    await team.rerun({ trigger: 't', maxConcurrency: 1 });
+    await team.settle();
+    await expect(team.rerun({ trigger: 't', name: 'twice' })).rejects.toThrow('not being repeated already');
+    await team.finish(() => fail());
+    await team.finish();
+    const { spec } = await team.rerun({ trigger: 't', name: 'third' });
+    expect(spec.rerun.runs).toEqual([(await team.firings('again'))[0].runId]);
+  });
+
   it('is refused whole, with the cause', async () => {
     const team = await afterFailures();
     const [{ runId }] = await team.firings();

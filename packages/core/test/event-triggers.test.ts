@@ -76,6 +76,33 @@ describe('a webhook', () => {
     expect(await Array.fromAsync(bodies, push)).toEqual(['ACCEPTED', 'DUPLICATE', 'IGNORED', 'FAILED']);
   });
 
+  it('cuts off an expression that would not end', async () => {
+    const team = await hooked({ when: 'event.body.text.matches("^(a+)+$")' });
+    expect(await team.send('a', JSON.stringify({ text: `${'a'.repeat(60)}!` }))).toBe('FAILED');
+    expect((await team.firings())[0].message).toContain('took longer than 2 seconds');
+    expect(await team.send('a', '{"text": "aa"}')).toBe('ACCEPTED');
+  });
+
+  it('tells people of a loop, and no webhook, which might go round it again', async () => {
+    const rule = {
+      events: ['run.skipped'],
+      email: ['team@example.com'],
+      webhook: { url: 'http://127.0.0.1:1', secret: 'hook' },
+    };
+    const team = await hooked({}, { notifications: [rule], parameterSets: { a: {}, b: {} } });
+    await team.send('a', '{}', { 'slipway-chain': (await team.read()).id });
+    expect(await db.delivery.findMany({ where: { projectId: team.projectId } })).toMatchObject([
+      { channel: 'EMAIL', notice: { message: expect.stringContaining('a loop. The same goes for 1 more.') } },
+    ]);
+  });
+
+  it('that waits is not dropped silently when the sets change', async () => {
+    const team = await hooked();
+    await team.send('a');
+    await team.trigger({ event: { webhook: { secret: 'hook' } }, parameterSets: { eu: {} } });
+    expect(await team.story()).toEqual(['00:00 SKIPPED CHANGED']);
+  });
+
   it('with values that do not fit fails alone, and says why', async () => {
     const team = await hooked({}, { params: { size: expr('event.body.size') }, env: { A: expr('event.body.a') } });
     const bodies = ['{"size": "big", "a": ""}', '{"size": 1, "a": "\\u0000"}', '{"size": 1, "a": {"secret": "hook"}}'];
@@ -97,6 +124,7 @@ describe('a webhook', () => {
     await team.act(resumeTrigger);
     expect(await team.send('b', '{}', { 'slipway-chain': `trg-000000000000,${triggerId}` })).toBe('SKIPPED');
     expect(await team.story()).toEqual(['00:00 SKIPPED PAUSED', '00:00 SKIPPED LOOP']);
+    expect([await team.send('a'), await team.send('a')]).toEqual(['ACCEPTED', 'DUPLICATE']);
     const waiting = { triggerId, parameterSet: '', cause: 'EVENT', state: 'PENDING', logicalTime: new Date() };
     await db.firing.createMany({
       data: Array.from({ length: MAX_WAITING }, (_, key) => ({ ...waiting, key: String(key) })),
@@ -110,7 +138,7 @@ describe('a webhook', () => {
 describe("a run's end", () => {
   const after = (pipeline: string, states?: string[]) => ({ event: { runEnded: { pipeline, states } } });
 
-  it('starts the next pipeline as of the same time, if it ended as asked and was registered', async () => {
+  it('starts the next pipeline as of the same time, if it ended as asked, whole and registered', async () => {
     const team = await world.team();
     await team.apply('Pipeline', 'next', FLOW);
     await team.trigger({ pipeline: 'next', ...after('flow'), params: { size: expr('event.params.size + 1') } });
@@ -118,6 +146,7 @@ describe("a run's end", () => {
     await team.run({ time: '2026-01-01T09:00:00Z', params: { size: 2 } });
     await team.run({ time: '2026-01-01T10:00:00Z' }, () => fail());
     await team.run({ spec: FLOW });
+    await team.run({ skip: ['work'] });
     await team.settle();
     expect([await team.story(), await team.story('on-failure')]).toEqual([['09:00 RUNNING'], ['10:00 RUNNING']]);
     expect((await team.firings())[0].run).toMatchObject({ name: 'next', params: { size: 3 } });

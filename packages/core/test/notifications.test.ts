@@ -222,6 +222,11 @@ describe('a request to the outside', () => {
     expect([received.map(({ path }) => path), asked.length]).toEqual([['/start', '/end', '/out'], 4]);
   });
 
+  it('does not wait for ever on an answer that switches protocols', async () => {
+    const { request } = await behindNames(() => [101, { connection: 'upgrade', upgrade: 'websocket' }]);
+    await expect(request('POST', '/')).rejects.toThrow('closed without an answer');
+  });
+
   it('follows neither a circle, another scheme, nor a redirect that would drop the body', async () => {
     const { request } = await behindNames((path) =>
       path === '/moved' ? [302, { location: '/' }] : [307, { location: path === '/file' ? 'file:///x' : '/' }],

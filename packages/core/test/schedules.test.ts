@@ -206,6 +206,8 @@ describe('revisions', () => {
   it('a declared trigger comes, changes and goes with its pipeline', async () => {
     const team = await world.team({ ...FLOW, triggers: { nightly: { cron: '@daily' } } });
     await team.act(pauseTrigger, 'flow-nightly');
+    const needy = { ...FLOW, params: { more: { type: 'string' } }, triggers: { nightly: { cron: '@daily' } } };
+    await expect(team.apply('Pipeline', 'flow', needy)).rejects.toThrow('triggers.nightly.params.more: is required');
     await team.apply('Pipeline', 'flow', {
       ...FLOW,
       triggers: { nightly: { cron: '0 3 * * *' }, often: { interval: '1m' } },

@@ -28,8 +28,7 @@ ADD COLUMN     "env" JSONB NOT NULL DEFAULT '{}',
 ADD COLUMN     "redoesId" BIGINT;
 
 -- AlterTable
-ALTER TABLE "Job" ADD COLUMN     "chain" TEXT[] DEFAULT ARRAY[]::TEXT[],
-ADD COLUMN     "redoesId" BIGINT;
+ALTER TABLE "Job" ADD COLUMN     "redoesId" BIGINT;
 
 -- CreateTable
 CREATE TABLE "Notification" (
@@ -161,6 +160,12 @@ CREATE UNIQUE INDEX "Firing_triggerId_key_parameterSet_key" ON "Firing"("trigger
 
 -- CreateIndex
 CREATE INDEX "Pipeline_isChecked_idx" ON "Pipeline"("isChecked");
+
+-- CreateIndex
+CREATE INDEX "Run_redoesId_idx" ON "Run"("redoesId");
+
+-- CreateIndex
+CREATE INDEX "Job_redoesId_idx" ON "Job"("redoesId");
 
 -- AddForeignKey
 ALTER TABLE "Notification" ADD CONSTRAINT "Notification_projectId_fkey" FOREIGN KEY ("projectId") REFERENCES "Project"("id") ON DELETE RESTRICT ON UPDATE CASCADE;

@@ -1,6 +1,8 @@
 import { getToken } from '@auth/core/jwt';
 import type { Actor } from '@slipway/core/access/actor';
 import { authenticate } from '@slipway/core/identity/tokens';
+import { CHAIN_HEADER } from '@slipway/core/outgoing/signature';
+import { chainIn } from '@slipway/core/triggers/events';
 import { isAttemptToken } from '@slipway/core/workloads/attempt-token';
 import { SlipwayError } from '@slipway/specs';
 import type { FastifyRequest } from 'fastify';
@@ -43,5 +45,5 @@ export async function identify(request: FastifyRequest, services: Services): Pro
   if (isAttemptToken(token)) {
     throw new SlipwayError('UNAUTHENTICATED', "A workload's token is good only for its own inputs, outputs and log.");
   }
-  return authenticate(services.core.db, token);
+  return { ...(await authenticate(services.core.db, token)), chain: chainIn(request.headers[CHAIN_HEADER]) };
 }

@@ -16,7 +16,7 @@ import { toProject } from '../graphql/guard.ts';
 import { ProjectType } from '../graphql/refs.ts';
 import { ChannelType, DeliveryType, RECIPIENT } from './deliveries.ts';
 
-const DestinationType = valueType<Destination>('Destination', 'Where messages go.', (t) => ({
+const DestinationType = valueType<Destination>('NotificationDestination', 'Where messages go.', (t) => ({
   channel: t.expose('channel', { type: ChannelType, ...doc('By what way.') }),
   recipient: t.string({ ...doc(RECIPIENT), resolve: recipientOf }),
 }));

@@ -30,7 +30,7 @@ const CauseType = builder.enumType('FiringCause', {
   }),
 });
 
-export const ProgressType = valueType<Progress>('Progress', 'Firings, counted by state.', (t) => ({
+export const ProgressType = valueType<Progress>('TriggerProgress', 'Firings, counted by state.', (t) => ({
   total: t.exposeInt('total', doc('The sum of the others.')),
   pending: t.exposeInt('pending', doc('Those still to start.')),
   running: t.exposeInt('running', doc('Those whose runs have not ended.')),
@@ -67,7 +67,7 @@ implement(
     state: t.expose('state', { type: FiringStateType, ...doc('What has come of it.') }),
     reason: t.exposeString(
       'reason',
-      nullable("Its run's, or OVERLAP, REPLACED, MISSED, BACKLOG, PAUSED, LOOP, INVALID, KILLED or REDONE."),
+      nullable("Its run's, or OVERLAP, REPLACED, MISSED, BACKLOG, PAUSED, LOOP, CHANGED, INVALID, KILLED or REDONE."),
     ),
     message: t.exposeString('message', nullable('The same, for people.')),
     run: t.field({

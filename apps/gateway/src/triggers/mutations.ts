@@ -57,7 +57,7 @@ mutation('deleteTrigger', {
 
 const RerunMode = builder.enumType('RerunMode', {
   description:
-    "How a run is repeated. Either way it keeps its parameters and time, and takes its pipeline's newest revision.",
+    "How a run is repeated. Either way it keeps its parameters and time, and takes its pipeline's newest revision, or the one that `trigger` is pinned to.",
   values: {
     RESUME: { value: 'resume', ...doc('Steps that succeeded and have not changed are kept.') },
     RESTART: { value: 'restart', ...doc('Every step executes.') },

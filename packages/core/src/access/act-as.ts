@@ -25,10 +25,7 @@ export async function actAs(change: Change, keys: Keys, delegate: Delegate): Pro
   });
   const roles = new Map(memberships.map(({ groupId, role }) => [groupId, role]));
   const token = { id: delegate.id, kind: 'API' } as const;
-  const user = {
-    ...asUser(change, { id, username, isAdmin, roles, limits: null, token }, keys),
-    chain: delegate.chain,
-  };
+  const user = asUser(change, { id, username, isAdmin, roles, limits: null, token, chain: delegate.chain }, keys);
   const project = await change.db.project.findUniqueOrThrow({
     where: { id: delegate.projectId },
     include: { group: true },

@@ -19,6 +19,8 @@ export interface Actor {
   /** Null for a sign-in, and for a token that may do all that its owner may. */
   limits: Limits | null;
   token: { id: string; kind: TokenKind };
+  /** The triggers that led to what they do, in order. None when a person asks. */
+  chain?: string[];
 }
 
 /** Who asks, and where to look. */

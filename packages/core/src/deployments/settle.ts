@@ -3,7 +3,7 @@ import type { Change } from '../change.ts';
 import { notify } from '../notifications/outbox.ts';
 import { wakeSteps } from '../runs/wake.ts';
 import { requestStop, requeue } from '../workloads/lifecycle.ts';
-import { LIVE_STATES } from '../workloads/workload.ts';
+import { LIVE_STATES, specOf } from '../workloads/workload.ts';
 import { planRollout } from './rollout.ts';
 
 export async function lockDeployment(db: Queries, id: string): Promise<Deployment | undefined> {
@@ -47,7 +47,9 @@ export async function settleDeployment(change: Change, id: string): Promise<void
   const { state, reason, message } = status;
   if (state !== deployment.state && (state === 'READY' || state === 'FAILED')) {
     const event = state === 'READY' ? 'deployment.ready' : 'deployment.failed';
-    await notify(change, { event, projectId, name, id, revision, reason, message });
+    const wanted = revisions.find(({ number }) => number === revision);
+    const chain = (wanted && specOf(wanted.workload).chain) ?? [];
+    await notify(change, { chain, event, projectId, name, id, revision, reason, message });
   }
   change.announce({ kind: 'DEPLOYMENT', projectId, id });
 }

@@ -3,7 +3,7 @@ import type { GroupSpec } from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { openGroup } from '../access/open.ts';
 import { readableGroups, requireAdmin } from '../access/policy.ts';
-import { type Applied, compare, type ManifestDocument, toManifest } from '../apply/applied.ts';
+import { type Applied, compare, type ManifestDocument, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import { entriesNaming } from '../catalog/entries.ts';
 import type { UserChange } from '../change.ts';
@@ -27,7 +27,8 @@ export async function applyGroup(change: UserChange, name: string, spec: GroupSp
   // A raised quota may let waiting work in.
   change.ring('admission', group.id);
   change.announce({ kind: 'QUEUE', groupId: group.id });
-  await recheckDefinitions(change, { project: { groupId: group.id } });
+  if (before && !sameJson(before.spec, group.spec))
+    await recheckDefinitions(change, { project: { groupId: group.id } });
   return auditApplied(change, compare(group.id, before && groupManifest(before), groupManifest(group)));
 }
 

@@ -69,7 +69,7 @@ export async function createJob(
   });
   const job = {
     ...workload,
-    job: await change.db.job.create({ data: { id, spec, rerunOfId, redoesId, chain: change.chain } }),
+    job: await change.db.job.create({ data: { id, spec, rerunOfId, redoesId } }),
   };
   await change.audit({
     action: 'submit',

@@ -58,7 +58,7 @@ async function addVersion(
       createdById: change.actor.id,
     },
   });
-  const happening = { key: made.id, event: JSON.stringify(factsOf(model, made)), chain: change.chain };
+  const happening = { key: made.id, event: JSON.stringify(factsOf(model, made)), chain: change.actor.chain };
   await raise(change, model.projectId, topics.modelVersion(model.name), happening);
   return made;
 }
@@ -75,7 +75,7 @@ async function pointAliases(change: UserChange, model: Model, target: ModelVersi
     await raise(change, model.projectId, topics.aliasMoved(model.name, name), {
       key: newId('move'),
       event,
-      chain: change.chain,
+      chain: change.actor.chain,
     });
   }
 }

@@ -13,6 +13,9 @@ export const MAX_TRIES = 36;
 const LONGEST_WAIT_MS = 3_600_000;
 /** Longer than any try takes. */
 const LEASE_MS = 90_000;
+/** A recipient that takes this long to fail has its other messages put off, or they would fill the lane. */
+const SLOW_MS = 5000;
+const SLOW_RECIPIENT_REST_MS = 60_000;
 const ATTEMPTS_KEPT = 50;
 const KEPT_MS = 30 * 86_400_000;
 
@@ -37,6 +40,13 @@ export async function deliver(core: Core, id: string, portalUrl: string | undefi
       where: isDelivered ? { id } : { id, dueAt: delivery.dueAt },
       data: { attempts: attempts as unknown as Prisma.InputJsonArray, dueAt, ...(!dueAt && ending) },
     });
+    if (!isDelivered && Date.now() - startedAt.getTime() > SLOW_MS) {
+      const { projectId, channel, recipient } = delivery;
+      await change.db.delivery.updateMany({
+        where: { projectId, channel, recipient, id: { not: id }, dueAt: { lte: new Date() } },
+        data: { dueAt: new Date(Date.now() + SLOW_RECIPIENT_REST_MS) },
+      });
+    }
     if (dueAt && waitMs < TIMER_HORIZON_MS) change.ring('delivery', id, dueAt);
     change.announce({ kind: 'NOTIFICATION', projectId: delivery.projectId, id });
   });

@@ -69,7 +69,10 @@ export async function notify(change: Change, news: News, ...own: RuleSource[]): 
   });
   const asking = [...own, ...ofProject].map(({ label, rules }) => ({
     label,
-    rules: rules?.filter(({ events }) => events.some((event) => event === news.event)),
+    rules: rules
+      ?.filter(({ events }) => events.some((event) => event === news.event))
+      // A webhook may be what closed the loop, and would do so again.
+      .map((rule) => (news.reason === 'LOOP' ? { ...rule, webhook: undefined } : rule)),
   }));
   await post(change, news, asking);
 }

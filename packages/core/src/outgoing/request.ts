@@ -5,6 +5,7 @@ import { type AddressPolicy, admitAddresses } from './policy.ts';
 
 export interface Outgoing {
   method: 'GET' | 'POST';
+  /** In lowercase. `authorization` does not follow a redirect to another origin. */
   headers: Record<string, string>;
   body?: string;
   signal: AbortSignal;
@@ -25,6 +26,8 @@ async function requestOnce(url: URL, { body, ...options }: Outgoing, policy: Add
     })
       .on('response', resolve)
       .on('error', reject)
+      // All that is heard of an answer which switches protocols.
+      .on('close', () => reject(new Error('The connection closed without an answer.')))
       .end(body);
   });
 }
@@ -39,7 +42,9 @@ export async function requestOutside(
     const problem = whyNotWebUrl(target);
     if (problem) throw new SlipwayError('BAD_USER_INPUT', `The ${redirects ? 'redirect' : 'address'} ${problem}`);
     const url = new URL(target);
-    const answer = await requestOnce(url, outgoing, policy);
+    const { authorization: _, ...harmless } = outgoing.headers;
+    const headers = url.origin === new URL(address).origin ? outgoing.headers : harmless;
+    const answer = await requestOnce(url, { ...outgoing, headers }, policy);
     const { location } = answer.headers;
     if (!location || !followed[outgoing.method].includes(answer.statusCode ?? 0)) return answer;
     answer.destroy();

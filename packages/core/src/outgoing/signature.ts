@@ -17,5 +17,5 @@ export function signedHeaders(secret: string, id: string, body: string): Record<
   };
 }
 
-/** Names the triggers that led to a webhook, so that one which comes back to Slipway cannot start a loop. */
+/** Names the triggers that led to a request, so that one which comes back to Slipway cannot start a loop. */
 export const CHAIN_HEADER = 'slipway-chain';

@@ -3,7 +3,7 @@ import { openProject } from '../access/open.ts';
 import { type Applied, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import { keptSourceOf } from '../artifacts/source.ts';
-import { takeTurn, type UserChange } from '../change.ts';
+import type { UserChange } from '../change.ts';
 import { refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { checkOwnRules } from '../notifications/rules.ts';
@@ -12,7 +12,7 @@ import { syncDeclared } from '../triggers/apply.ts';
 import { ACTIVE_STATES, triggerSpecOf } from '../triggers/trigger.ts';
 import { checkReferences, pipelineSpecOf } from './definition.ts';
 import { getPipeline, getRevision, pipelineManifest } from './queries.ts';
-import { recheckDefinitions } from './recheck.ts';
+import { recheckDefinitions, takeDefinitionsTurn } from './recheck.ts';
 
 /** Makes a revision if the spec or the source changed. It runs nothing, though its triggers may. */
 export async function applyPipeline(
@@ -28,15 +28,16 @@ export async function applyPipeline(
   const sourceTreeId = await keptSourceOf(db, projectId, spec.source, uploaded);
   await checkReferences(db, project, { spec, sourceTreeId });
   await checkOwnRules(db, project, spec.notifications);
-  await takeTurn(db, 'pipeline', projectId, name);
+  await takeDefinitionsTurn(db, projectId);
   const where = { projectId_name: { projectId, name } };
   const existing = await db.pipeline.findUnique({ where });
   const newest = existing && (await getRevision(db, existing));
   const before = newest && pipelineManifest(name, newest, projectName);
   const after = toManifest('Pipeline', name, spec, projectName);
   if (existing && newest?.sourceTreeId === sourceTreeId && sameJson(before, after)) {
-    await syncDeclared(change, project, name, spec.triggers);
-    return { id: existing.id, action: 'UNCHANGED', before, after };
+    // One that it declares may have been deleted since.
+    const isChanged = await syncDeclared(change, project, name, spec.triggers);
+    return { id: existing.id, action: isChanged ? 'UPDATED' : 'UNCHANGED', before, after };
   }
 
   const { id, revision } = await db.pipeline.upsert({
@@ -65,6 +66,7 @@ export async function deletePipeline(change: UserChange, project: string, name: 
   const { db } = change;
   const opened = await openProject(change, project, 'write');
   const projectId = opened.id;
+  await takeDefinitionsTurn(db, projectId);
   const pipeline = await getPipeline(db, projectId, name);
   const others = await db.$queryRaw<{ name: string; spec: string }[]>`
     SELECT p.name, r.spec FROM "Pipeline" p JOIN "PipelineRevision" r ON r."pipelineId" = p.id AND r.number = p.revision
@@ -83,5 +85,6 @@ export async function deletePipeline(change: UserChange, project: string, name: 
   await db.pipeline.delete({ where: { id: pipeline.id } });
   await change.audit({ action: 'delete', kind: 'Pipeline', name, project, before });
   change.announce({ kind: 'PIPELINE', projectId, id: pipeline.id });
+  await recheckDefinitions(change, { projectId });
   change.ring('storage', projectId);
 }

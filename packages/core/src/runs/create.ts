@@ -35,7 +35,8 @@ export async function createRun(
 ): Promise<RunHead> {
   const { db } = change;
   const { outputs, exitTimeout, notifications } = spec;
-  const terms: RunTerms = { params: spec.params, outputs, exitTimeout, notifications };
+  const isPartial = [...(choices?.values() ?? [])].some(({ option }) => option === 'SKIP');
+  const terms: RunTerms = { params: spec.params, outputs, exitTimeout, notifications, isPartial };
   const run = await db.run.create({
     data: {
       id: newId('run'),
@@ -43,7 +44,7 @@ export async function createRun(
       ...definition,
       ...rest,
       depth,
-      chain: change.chain,
+      chain: change.actor.chain,
       spec: JSON.stringify(spec),
       terms: terms as Prisma.InputJsonObject,
       params: params as Prisma.InputJsonObject,

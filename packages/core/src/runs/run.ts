@@ -6,7 +6,10 @@ import type { PipelineSpec, StepSpec } from '@slipway/specs/pipelines';
 export type RunHead = Omit<Run, 'spec'>;
 export const WITHOUT_SPEC = { spec: true } as const;
 
-export type RunTerms = Pick<PipelineSpec, 'params' | 'outputs' | 'exitTimeout' | 'notifications'>;
+export type RunTerms = Pick<PipelineSpec, 'params' | 'outputs' | 'exitTimeout' | 'notifications'> & {
+  /** It was asked to skip steps, so its success is not that of the whole pipeline. */
+  isPartial?: boolean;
+};
 
 export interface Input {
   uri: string;

@@ -95,11 +95,10 @@ export async function startRun(change: UserChange, request: RunRequest): Promise
   );
   if (passesOverAdmin) await openProject(change, project.name, 'manage');
   for (const step of stepsBeyond(definition.spec, request.upTo)) choices.set(step, { option: 'SKIP' });
-  const isWhole = [...choices.values()].every(({ option }) => option !== 'SKIP');
   const run = await createRun(change, project, definition, {
     params,
     env,
-    redoesId: isWhole ? (parent?.redoesId ?? parent?.firing?.id) : null,
+    redoesId: parent?.redoesId ?? parent?.firing?.id,
     logicalTime: parent?.logicalTime ?? time ?? new Date(),
     hasOwnTime: parent?.hasOwnTime ?? time !== undefined,
     readsCache: !parent && request.readCache !== false,

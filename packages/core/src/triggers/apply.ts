@@ -1,4 +1,5 @@
 /** From a manifest to a trigger. Whatever is changed, a slot that has had its run never gets another. */
+
 import type { Prisma, Queries, Trigger } from '@slipway/db';
 import { badInput, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { type PipelineSpec, whyUnstorable } from '@slipway/specs/pipelines';
@@ -6,6 +7,7 @@ import {
   countSlots,
   firstSlotOf,
   MAX_FIRINGS,
+  pacingInWords,
   setNamesOf,
   type TriggerSpec,
   triggerKindOf,
@@ -14,13 +16,14 @@ import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { type Applied, sameJson } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import { keptSourceOf } from '../artifacts/source.ts';
-import { takeTurn, type UserChange } from '../change.ts';
+import type { UserChange } from '../change.ts';
 import { within } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { checkOwnRules } from '../notifications/rules.ts';
 import type { Maybe } from '../paging.ts';
+import { takeDefinitionsTurn } from '../pipelines/recheck.ts';
 import { topicsOf } from './events.ts';
-import { addFirings } from './firings.ts';
+import { addFirings, endWaiting, skipped } from './firings.ts';
 import { findReruns } from './rerun.ts';
 import { checkOwnTerms, checkTarget } from './target.ts';
 import { announceTrigger, isActive, lockTrigger, triggerManifest, triggerSpecOf } from './trigger.ts';
@@ -47,7 +50,7 @@ function firstPlan(spec: TriggerSpec): Pick<Trigger, 'nextSlot' | 'total'> {
 }
 
 async function findLocked(db: Queries, projectId: string, name: string): Promise<Trigger | undefined> {
-  await takeTurn(db, 'trigger', projectId, name);
+  await takeDefinitionsTurn(db, projectId);
   const found = await db.trigger.findUnique({ where: { projectId_name: { projectId, name } }, select: { id: true } });
   return found ? lockTrigger(db, found.id) : undefined;
 }
@@ -69,10 +72,16 @@ function refuseIfAnother(existing: Trigger, { name, spec, isDeclared }: Wanted):
 }
 
 /** What a change of its slots does to a trigger and to the firings that it has. One that was killed stays so. */
-async function replan(db: Queries, existing: Trigger, spec: TriggerSpec): Promise<Prisma.TriggerUncheckedUpdateInput> {
+async function replan(
+  change: UserChange,
+  existing: Trigger,
+  spec: TriggerSpec,
+): Promise<Prisma.TriggerUncheckedUpdateInput> {
+  const { db } = change;
   const { id: triggerId, state, kind } = existing;
   if (state === 'KILLED' || state === 'PENDING_KILL') return {};
-  await db.firing.deleteMany({ where: { triggerId, state: 'PENDING', parameterSet: { notIn: setNamesOf(spec) } } });
+  const gone = skipped('CHANGED', "The trigger's parameter sets were changed while it waited.");
+  if (kind !== 'BACKFILL') await endWaiting(change, existing, { parameterSet: { notIn: setNamesOf(spec) } }, gone);
   if (sameJson(timingOf(triggerSpecOf(existing)), timingOf(spec))) return {};
   if (kind === 'RERUN') throw badInput('rerun.runs', 'cannot be changed. Make another rerun.');
   if (kind !== 'BACKFILL') return firstPlan(spec);
@@ -87,8 +96,11 @@ async function store(change: UserChange, project: ProjectWithGroup, wanted: Want
   const existing = await findLocked(db, project.id, name);
   const before = existing ? triggerManifest(existing, project.name) : null;
   if (existing) refuseIfAnother(existing, wanted);
-  if (existing && before && existing.sourceTreeId === sourceTreeId && sameJson(existing.spec, spec))
+  if (existing && before && existing.sourceTreeId === sourceTreeId && sameJson(existing.spec, spec)) {
+    // Its pipeline may have changed under it.
+    if (isDeclared && isActive(existing)) await checkOwnTerms(db, project, spec);
     return { id: existing.id, action: 'UNCHANGED', before, after: before };
+  }
 
   const unstorable = whyUnstorable(spec);
   if (unstorable) throw badInput('spec', unstorable);
@@ -103,11 +115,15 @@ async function store(change: UserChange, project: ProjectWithGroup, wanted: Want
     listensTo: topicsOf(spec.event),
     ownerId: change.actor.id,
     isChecked: false,
+    ...(existing && pacingInWords(triggerSpecOf(existing)) !== pacingInWords(spec) && { nextBatchAt: null }),
     ...(existing?.state === 'INVALID' && { state: 'RUNNING' as const, message: null }),
   };
   const identity = { id: newId('trg'), projectId: project.id, name, kind: triggerKindOf(spec), isDeclared };
   const trigger = existing
-    ? await db.trigger.update({ where: { id: existing.id }, data: { ...terms, ...(await replan(db, existing, spec)) } })
+    ? await db.trigger.update({
+        where: { id: existing.id },
+        data: { ...terms, ...(await replan(change, existing, spec)) },
+      })
     : await db.trigger.create({ data: { ...identity, ...terms, ...firstPlan(spec), state: 'RUNNING' } });
   await addFirings(change, trigger, reruns);
   change.ring('trigger', trigger.id);
@@ -140,20 +156,23 @@ export async function removeTrigger(change: UserChange, trigger: Trigger, projec
   if (trigger.sourceTreeId) change.ring('storage', trigger.projectId);
 }
 
-/** Makes the triggers that a pipeline has be those that it declares. */
+/** Makes the triggers that a pipeline has be those that it declares. True if that made or changed one. */
 export async function syncDeclared(
   change: UserChange,
   project: ProjectWithGroup,
   pipeline: string,
   declared: PipelineSpec['triggers'] = {},
-): Promise<void> {
+): Promise<boolean> {
   const names: string[] = [];
+  let isChanged = false;
   for (const [key, spec] of Object.entries(declared)) {
     const name = validate(nameSchema, `${pipeline}-${key}`, `triggers.${key}`);
     names.push(name);
     const wanted = { name, spec: { pipeline, ...spec }, sourceTreeId: null, isDeclared: true };
-    await within(`triggers.${key}`, () => store(change, project, wanted));
+    const { action } = await within(`triggers.${key}`, () => store(change, project, wanted));
+    isChanged ||= action !== 'UNCHANGED';
   }
   const where = { projectId: project.id, pipeline, isDeclared: true, name: { notIn: names } };
   for (const trigger of await change.db.trigger.findMany({ where })) await removeTrigger(change, trigger, project.name);
+  return isChanged;
 }

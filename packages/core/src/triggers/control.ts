@@ -1,4 +1,5 @@
 /** What people do to a trigger. */
+
 import type { Firing, Trigger } from '@slipway/db';
 import { badInput, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { firstSlotOf, triggerSpecSchema } from '@slipway/specs/triggers';
@@ -8,6 +9,7 @@ import type { UserChange } from '../change.ts';
 import { alreadyExists } from '../errors.ts';
 import { newId } from '../ids.ts';
 import type { Maybe } from '../paging.ts';
+import { takeDefinitionsTurn } from '../pipelines/recheck.ts';
 import { advanceTrigger } from './advance.ts';
 import { applyTrigger, removeTrigger } from './apply.ts';
 import { addFirings, MAX_WAITING, roomFor } from './firings.ts';
@@ -65,8 +67,8 @@ export async function pauseTrigger(change: UserChange, ref: TriggerRef): Promise
 
 async function requeueUnstarted({ db }: UserChange, { id: triggerId, name }: Trigger): Promise<void> {
   const { count } = await db.firing.updateMany({
-    where: { triggerId, state: 'FAILED', startedAt: null },
-    data: { state: 'PENDING', reason: null, message: null, finishedAt: null },
+    where: { triggerId, state: { in: ['FAILED', 'CANCELLED'] }, isCounted: true, runId: null, jobId: null },
+    data: { state: 'PENDING', reason: null, message: null, startedAt: null, finishedAt: null },
   });
   if (count > 0) return;
   const fix = `Repeat those that failed with "slipway trigger rerun ${name}".`;
@@ -75,7 +77,7 @@ async function requeueUnstarted({ db }: UserChange, { id: triggerId, name }: Tri
 
 /**
  * A schedule goes on with its next slot, and a backfill where it stood. One that is invalid becomes the caller's, and
- * one that has failed tries the slots again that got no run.
+ * one that has failed tries the slots again that got no run, or whose run has been deleted.
  */
 export async function resumeTrigger(change: UserChange, ref: TriggerRef): Promise<Trigger> {
   const trigger = await openLocked(change, ref);
@@ -157,16 +159,25 @@ export interface RerunRequest {
 export async function rerunRuns(change: UserChange, request: RerunRequest): Promise<Trigger> {
   const { db } = change;
   const { id: projectId } = await openProject(change, request.project, 'write');
+  await takeDefinitionsTurn(db, projectId);
   if (Boolean(request.runs?.length) === Boolean(request.trigger))
     throw badInput('runs', 'give either runs or a trigger.');
-  const runs = request.trigger
-    ? await findFailed(db, (await getTrigger(db, projectId, request.trigger)).id)
-    : request.runs;
+  const origin = request.trigger ? await getTrigger(db, projectId, request.trigger) : undefined;
+  const runs = origin ? await findFailed(db, origin.id) : request.runs;
   if (!runs?.length)
-    throw new SlipwayError('CONFLICT', `The trigger "${request.trigger}" has no failed run to repeat.`);
+    throw new SlipwayError(
+      'CONFLICT',
+      `The trigger "${request.trigger}" has no failed run that is not being repeated already.`,
+    );
   const spec = validate(triggerSpecSchema, {
     description: request.trigger ? `What failed of ${request.trigger}.` : undefined,
-    rerun: { runs, mode: request.mode ?? undefined, from: request.from ?? undefined, upTo: request.upTo ?? undefined },
+    rerun: {
+      runs,
+      revision: origin && triggerSpecOf(origin).revision,
+      mode: request.mode ?? undefined,
+      from: request.from ?? undefined,
+      upTo: request.upTo ?? undefined,
+    },
     maxConcurrency: request.maxConcurrency ?? undefined,
   });
   const name = validate(nameSchema, request.name ?? newId('rerun').slice(0, 12), 'name');

@@ -1,8 +1,10 @@
 /** What follows from the end of a run or a job, in the transaction that ends it. */
+
 import type { Firing, Trigger, Workload } from '@slipway/db';
 import type { Change } from '../change.ts';
 import { type News, notify, type RuleSource } from '../notifications/outbox.ts';
 import { AT_ONCE, type RunHead, termsOf } from '../runs/run.ts';
+import { specOf } from '../workloads/workload.ts';
 import { raise, topics } from './events.ts';
 import { announceTrigger, rulesOf } from './trigger.ts';
 
@@ -11,6 +13,7 @@ type EndState = keyof typeof outcomes;
 type Fired = Firing & { trigger: Trigger };
 
 type Ended = Pick<RunHead, 'id' | 'projectId' | 'name' | 'reason' | 'message' | 'chain' | 'redoesId'> & {
+  isPartial?: boolean | undefined;
   state: EndState;
 };
 
@@ -25,7 +28,7 @@ async function settleFirings(change: Change, ended: Ended): Promise<Fired[]> {
     data: { state, reason, message, finishedAt: new Date() },
     include,
   });
-  if (redoesId !== null && state === 'SUCCEEDED') {
+  if (redoesId !== null && state === 'SUCCEEDED' && !ended.isPartial) {
     await db.firing.updateMany({
       where: { id: redoesId, state: { in: ['FAILED', 'CANCELLED'] } },
       data: { state, reason: 'REDONE', message: `${id} made up for it.`, redoneById: id },
@@ -67,16 +70,18 @@ async function settle(
 export async function runEnded(change: Change, run: RunHead): Promise<void> {
   const { id, projectId, name, state, revision, logicalTime, params, chain } = run;
   const time = logicalTime.toISOString();
-  const own = { label: `Pipeline ${name}`, rules: termsOf(run).notifications };
-  await settle(change, 'run', { ...run, state: state as EndState }, { revision, logicalTime: time }, own);
-  // One that only shares the name is someone trying things out.
-  if (!run.pipelineId) return;
+  const { notifications, isPartial } = termsOf(run);
+  const own = { label: `Pipeline ${name}`, rules: notifications };
+  await settle(change, 'run', { ...run, isPartial, state: state as EndState }, { revision, logicalTime: time }, own);
+  // One that only shares the name, or left steps out, is someone trying things out.
+  if (!run.pipelineId || (isPartial && state === 'SUCCEEDED')) return;
   const event = JSON.stringify({ run: id, pipeline: name, state, time, params });
   await raise(change, projectId, topics.runEnded(name, state), { key: id, event, chain, logicalTime });
 }
 
 export async function jobEnded(change: Change, workload: Workload): Promise<void> {
   const where = { id: workload.id };
-  const job = await change.db.job.findUniqueOrThrow({ where, select: { chain: true, redoesId: true } });
-  await settle(change, 'job', { ...workload, ...job, state: workload.state as EndState }, {});
+  const job = await change.db.job.findUniqueOrThrow({ where, select: { redoesId: true } });
+  const { chain = [] } = specOf(workload);
+  await settle(change, 'job', { ...workload, ...job, chain, state: workload.state as EndState }, {});
 }

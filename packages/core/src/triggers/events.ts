@@ -1,15 +1,27 @@
 /** An event becomes firings in the transaction that it happens in, so none is lost and none counts twice. */
-import type { Firing, Trigger } from '@slipway/db';
+import type { Trigger } from '@slipway/db';
 import { badInput } from '@slipway/specs';
 import { fillValue, inBraces, parseValue, type TriggerScope } from '@slipway/specs/pipelines';
 import { type EventSpec, wallTimeOf } from '@slipway/specs/triggers';
 import type { Change } from '../change.ts';
 import { whyRefused } from '../errors.ts';
-import { addFirings, BACKLOG, failedToStart, type NoRun, type Occasion, roomFor, skipped } from './firings.ts';
+import {
+  addFirings,
+  BACKLOG,
+  type FiringHead,
+  failedToStart,
+  type NoRun,
+  type Occasion,
+  roomFor,
+  skipped,
+} from './firings.ts';
 import { ACTIVE_STATES, triggerSpecOf } from './trigger.ts';
 
 /** How many triggers may follow on one another. */
 export const MAX_CHAIN = 16;
+
+export const chainIn = (header: unknown): string[] =>
+  (String(header).match(/trg-[a-z0-9]{12}/g) ?? []).slice(0, MAX_CHAIN);
 
 export const topics = {
   runEnded: (pipeline: string, state: string) => `run/${pipeline}/${state}`,
@@ -28,7 +40,7 @@ export interface Happening {
   key: string;
   /** What expressions read as `event`, as JSON text. */
   event: string;
-  chain: string[];
+  chain: string[] | undefined;
   logicalTime?: Date;
 }
 
@@ -59,14 +71,15 @@ async function whyNotNow(change: Change, trigger: Trigger, chain: string[]): Pro
 }
 
 /** Null if the trigger's `when` is false for it, and empty if it has been seen before. */
-export async function fireOn(change: Change, trigger: Trigger, happening: Happening): Promise<Firing[] | null> {
-  const occasion: Occasion = { logicalTime: new Date(), ...happening, cause: 'EVENT' };
+export async function fireOn(change: Change, trigger: Trigger, happening: Happening): Promise<FiringHead[] | null> {
+  const { chain = [] } = happening;
+  const occasion: Occasion = { logicalTime: new Date(), ...happening, chain, cause: 'EVENT' };
   let wanted = true;
   const problem = await whyRefused(async () => {
     wanted = isWanted(trigger, occasion);
   });
   if (!wanted) return null;
-  const noRun = (await whyNotNow(change, trigger, happening.chain)) ?? (problem ? failedToStart(problem) : undefined);
+  const noRun = (await whyNotNow(change, trigger, chain)) ?? (problem ? failedToStart(problem) : undefined);
   change.ring('trigger', trigger.id);
   return addFirings(change, trigger, [occasion], noRun);
 }

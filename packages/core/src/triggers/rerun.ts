@@ -18,7 +18,7 @@ const FIELD = 'rerun.runs';
 /** Against what a resume of it would run. */
 async function checkSteps(db: Queries, { id, projectId, name, pipelineId }: RunHead, rerun: Rerun): Promise<void> {
   const stored = pipelineId
-    ? await getRevision(db, await getPipeline(db, projectId, name))
+    ? await getRevision(db, await getPipeline(db, projectId, name), rerun.revision)
     : await db.run.findUniqueOrThrow({ where: { id }, select: { spec: true } });
   const steps = nodesOf(pipelineSpecOf(stored)).map((node) => node.name);
   for (const field of ['from', 'upTo'] as const) {
@@ -48,24 +48,24 @@ export async function findReruns(db: Queries, projectId: string, rerun: Rerun): 
       throw badInput(FIELD, `${key} is a job, which has no steps to choose from.`);
     return { key, cause: 'RERUN', logicalTime: row.logicalTime };
   });
-  if (rerun.from?.length || rerun.upTo?.length) {
+  if (rerun.from?.length || rerun.upTo?.length || rerun.revision) {
     for (const run of new Map(runs.map((one) => [one.pipelineId ?? one.id, one])).values())
       await checkSteps(db, run, rerun);
   }
   return occasions;
 }
 
-/** The ids of a trigger's runs or jobs that did not succeed and have not been made up for, oldest first. */
+/** For each of a trigger's firings that did not succeed, oldest first, the id of its latest run or job, if that has ended. */
 export async function findFailed(db: Queries, triggerId: string): Promise<string[]> {
-  const firings = await db.firing.findMany({
-    where: {
-      triggerId,
-      state: { in: ['FAILED', 'CANCELLED'] },
-      OR: [{ runId: { not: null } }, { jobId: { not: null } }],
-    },
-    select: { runId: true, jobId: true },
-    orderBy: { id: 'asc' },
-    take: MAX_RERUNS,
-  });
-  return firings.flatMap(({ runId, jobId }) => runId ?? jobId ?? []);
+  const latest = await db.$queryRaw<{ id: string }[]>`
+    SELECT latest.id FROM "Firing" f, LATERAL (
+      SELECT id, "finishedAt", id = f."runId" AS "isFirst" FROM "Run" WHERE id = f."runId" OR "redoesId" = f.id
+      UNION ALL
+      SELECT id, "finishedAt", id = f."jobId" FROM "Job" JOIN "Workload" USING (id) WHERE id = f."jobId" OR "redoesId" = f.id
+      ORDER BY "finishedAt" DESC NULLS FIRST, "isFirst" LIMIT 1) AS latest
+    WHERE f."triggerId" = ${triggerId} AND f."isCounted" AND f.state IN ('FAILED', 'CANCELLED') AND latest."finishedAt" IS NOT NULL
+      AND latest.id NOT IN (
+        SELECT key FROM "Firing" waiting JOIN "Trigger" t ON t.id = waiting."triggerId" WHERE t.kind = 'RERUN' AND waiting.state = 'PENDING')
+    ORDER BY f.id LIMIT ${MAX_RERUNS}`;
+  return latest.map(({ id }) => id);
 }

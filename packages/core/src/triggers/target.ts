@@ -74,8 +74,8 @@ export async function checkTarget(
 
 async function redo(user: UserChange, project: string, { rerun }: TriggerSpec, id: string): ReturnType<Launch> {
   if (isJobId(id)) return { jobId: (await rerunJob(user, id)).id };
-  const { mode, from, upTo } = rerun ?? {};
-  return { runId: (await startRun(user, { project, resume: id, restart: mode === 'restart', from, upTo })).id };
+  const { mode, ...choices } = rerun ?? {};
+  return { runId: (await startRun(user, { project, resume: id, restart: mode === 'restart', ...choices })).id };
 }
 
 /** Rejects with why the trigger cannot start anything now. */
@@ -93,7 +93,7 @@ export async function openTarget(change: Change, keys: Keys, trigger: Trigger): 
 
   return async (firing) => {
     const { logicalTime, parameterSet, chain, key } = firing;
-    const user = { ...owner, chain: [...chain, id] };
+    const user = { ...owner, actor: { ...owner.actor, chain: [...chain, id] } };
     if (spec.rerun) return redo(user, project.name, spec, key);
     const scope = triggerScope(trigger, firing);
     const values = valuesOf(spec, parameterSet);

@@ -1,4 +1,3 @@
-/** Requests from outside that fire a trigger. Their signature is all that they are trusted by. */
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { SlipwayError } from '@slipway/specs';
@@ -6,7 +5,7 @@ import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { CHAIN_HEADER, signatureOf } from '../outgoing/signature.ts';
 import { revealValue } from '../secrets/env.ts';
-import { fireOn, MAX_CHAIN } from './events.ts';
+import { chainIn, fireOn } from './events.ts';
 import { MAX_WAITING, roomFor } from './firings.ts';
 import { isActive, triggerSpecOf } from './trigger.ts';
 
@@ -90,13 +89,16 @@ export async function receiveWebhook(core: Core, request: WebhookRequest): Promi
   const id = verify(secret, request);
   const key = `webhook/${id}`;
   const event = `{"id":${JSON.stringify(id)},"body":${jsonOf(request.body)}}`;
-  const chain = (String(request.headers[CHAIN_HEADER] ?? '').match(/trg-[a-z0-9]{12}/g) ?? []).slice(0, MAX_CHAIN);
+  const chain = chainIn(request.headers[CHAIN_HEADER]);
 
   return transact(core, async (change) => {
     const trigger = await change.db.trigger.findUnique({ where: { id: found.id } });
     if (!trigger || !isActive(trigger)) throw new SlipwayError('CONFLICT', 'The trigger has been killed or deleted.');
-    if (await change.db.firing.findFirst({ where: { triggerId: trigger.id, key }, select: { id: true } }))
-      return 'DUPLICATE';
+    const same = { triggerId: trigger.id, key };
+    const hadTurn = { OR: [{ state: 'PENDING' as const }, { startedAt: { not: null } }] };
+    if ((await change.db.firing.count({ where: { ...same, ...hadTurn } })) > 0) return 'DUPLICATE';
+    // One that got no run may be sent again, once the cause is mended.
+    await change.db.firing.deleteMany({ where: { ...same, state: { in: ['SKIPPED', 'FAILED'] }, startedAt: null } });
     // Unlike other events, this one's sender can keep it for later.
     if ((await roomFor(change, trigger)) === 0)
       throw new SlipwayError('RATE_LIMITED', `${MAX_WAITING} earlier events are waiting. Send it again later.`);

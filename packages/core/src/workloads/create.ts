@@ -54,6 +54,7 @@ export async function createWorkload(
   const volumes = await attachVolumes(db, project.group, wantedVolumes);
   const spec: WorkloadSpec = {
     ...asked,
+    chain: actor.chain,
     image: isNamed ? wanted : null,
     placement: placementOf(instanceType),
     containerImage: containerImageOf(image, resources, registryLogin),

@@ -30,6 +30,7 @@ export async function planFor(core: Core, { workload, admittedAt }: Runner): Pro
     environment,
     timeoutSeconds,
     readiness,
+    chain = [],
     time = workload.createdAt.toISOString(),
   } = specOf(workload);
   const { values, masked } = await resolveEnv(db, keys, project, env);
@@ -50,6 +51,7 @@ export async function planFor(core: Core, { workload, admittedAt }: Runner): Pro
       SLIPWAY_PROJECT: project.name,
       SLIPWAY_WORKLOAD: workload.id,
       ...(isTask && time && { SLIPWAY_TIME: time }),
+      ...(isTask && chain.length > 0 && { SLIPWAY_CHAIN: chain.join() }),
     },
     serverEnv,
     masked,

@@ -36,6 +36,8 @@ export interface WorkloadSpec {
   sharedVolume?: VolumeMount | null;
   /** A task's logical time, if that is not when it was made. Null withholds it. */
   time?: string | null;
+  /** The triggers that led to it. */
+  chain?: string[] | undefined;
   timeoutSeconds: number | null;
   /** How often a task that fails is tried again. Interruptions do not count. */
   retries: number;

@@ -1,8 +1,14 @@
 /** CEL expressions, and texts that hold them between ${{ and }}. */
+
 import { Environment } from '@marcbachmann/cel-js';
 import { messageOf, quote, SlipwayError } from '../errors.ts';
 import type { ParamSpec, ParamType } from './params.ts';
+import { withinSeconds } from './time-limit.ts';
 import { parseValue, toJson, toText } from './values.ts';
+
+/** A trigger's may be worked out within someone else's change, on text from outside. */
+const TRIGGER_SECONDS = 2;
+const STEP_SECONDS = 20;
 
 const OPEN = '${{';
 const STRING_OR_BRACE = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|["'{}]/gs;
@@ -171,7 +177,9 @@ export function paramValues(declared: Record<string, ParamSpec>, values: Record<
 
 function evaluate(expression: string, scope: Scope | TriggerScope, field: string): unknown {
   try {
-    return ('slot' in scope ? ofEvents : untyped).evaluate(expression, scope);
+    const run = (): unknown => ('slot' in scope ? ofEvents : untyped).evaluate(expression, scope);
+    // Only a call can take long: a pattern that backtracks, or loops within loops.
+    return expression.includes('(') ? withinSeconds('slot' in scope ? TRIGGER_SECONDS : STEP_SECONDS, run) : run();
   } catch (error) {
     const said = summaryOf(error);
     const readsOutputs = said.startsWith('No such key') && expression.includes('outputs');

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { expressionsIn, inBraces, isUnclosed, whyNotTriggerExpression } from '../pipelines/expressions.ts';
 import type { Problem } from '../validate.ts';
-import { countSlots, firstSlotOf, type Schedule, windowOf } from './schedule.ts';
+import { boundOfSlots, countSlots, firstSlotOf, type Schedule, windowOf } from './schedule.ts';
 import {
   declaredTriggerShape,
   MAX_FIRINGS,
@@ -44,10 +44,10 @@ function windowProblems(schedule: Schedule, sets: number): Problem[] {
   if (end < start) return at('backfill.end', 'must not be before the start.');
   if (end - start > MAX_WINDOW_YEARS * 366 * DAY_MS)
     return at('backfill', `may span ${MAX_WINDOW_YEARS} years at most.`);
-  const slots = countSlots(schedule, MAX_FIRINGS / sets);
-  if (slots * sets > MAX_FIRINGS)
+  const most = MAX_FIRINGS / sets;
+  if (boundOfSlots(schedule) > most && countSlots(schedule, most) > most)
     return at('backfill', `would make more than ${MAX_FIRINGS.toLocaleString('en')} runs. Split the window.`);
-  if (slots > 0) return [];
+  if (firstSlotOf(schedule, start) !== undefined) return [];
   const next = firstSlotOf({ ...schedule, backfill: undefined }, end);
   const hint = next === undefined ? '' : ` The first after it is ${new Date(next).toISOString()}.`;
   return at('backfill', `has no slot: the schedule names no time in this window.${hint}`);

@@ -116,6 +116,7 @@ describe('a window', () => {
     ["of dates has its last day's slots", berlin('0 23 * * *'), '2026-01-01', '2026-01-07', 7],
     ['is on the clocks of its zone', berlin('0 9 * * *'), '2026-01-01 09:00', '2026-01-01 09:00', 1],
     ['anchors an interval', { interval: '90m' }, '2026-01-01T00:10Z', '2026-01-01T03:10Z', 3],
+    ['may begin in a gap', { interval: '1d', timeZone: 'Europe/Berlin' }, '2026-03-29T02:30', '2026-04-01T02:30', 4],
     ['knows leap days', { cron: '0 0 29 2 *' }, '2020-01-01', '2028-12-31', 3],
   ])('%s', (_, schedule, start, end, count) => {
     expect(countSlots(windowed(schedule, start, end), 100)).toBe(count);

@@ -1,7 +1,7 @@
 /** When a schedule's slots are, in milliseconds since 1970. Nothing here reads the clock. */
 import { formatSeconds, type Quantity, toSeconds } from '../units.ts';
 import { cronInWords, readCron, type WallTimes } from './cron.ts';
-import { DAY_MS, dayOf, readMoment, startOfDay, wallTimeOf } from './zone.ts';
+import { DAY_MS, dayOf, readMoment, readWallTime, startOfDay, wallTimeOf } from './zone.ts';
 
 export interface Schedule {
   cron?: string | undefined;
@@ -47,9 +47,9 @@ function* byTheClock({ times, isEveryHour, daysFrom }: WallTimes, timeZone: stri
 function unbounded({ cron, interval = 0, anchor, backfill, timeZone }: Schedule, from: number): Generator<number> {
   if (cron !== undefined) return byTheClock(readCron(cron), timeZone, from);
   const step = toSeconds(interval) * 1000;
-  const first = readMoment(anchor ?? backfill?.start ?? DEFAULT_ANCHOR, timeZone);
-  if (step % DAY_MS !== 0) return everyNth(first, step, from);
-  const wall = wallTimeOf(first, timeZone);
+  const origin = anchor ?? backfill?.start ?? DEFAULT_ANCHOR;
+  if (step % DAY_MS !== 0) return everyNth(readMoment(origin, timeZone), step, from);
+  const wall = readWallTime(origin, timeZone);
   const daysFrom = (midnight: number): Iterable<number> => everyNth(startOfDay(wall), step, midnight);
   return byTheClock({ times: [wall - startOfDay(wall)], isEveryHour: false, daysFrom }, timeZone, from);
 }
@@ -66,6 +66,14 @@ export function* slotsOf(schedule: Schedule, from = 0, to = END_OF_TIME): Genera
 
 export const firstSlotOf = (schedule: Schedule, from: number): number | undefined =>
   slotsOf(schedule, from).next().value;
+
+/** A number that the window's slots do not exceed, found without going through them. */
+export function boundOfSlots(schedule: Schedule): number {
+  const { start, end } = windowOf(schedule);
+  const { cron, interval = 0 } = schedule;
+  const perDay = cron === undefined ? DAY_MS / 1000 / toSeconds(interval) : readCron(cron).times.length;
+  return ((end - start) / DAY_MS + 3) * perDay + 1;
+}
 
 /** Stops counting just past `most`. */
 export function countSlots(schedule: Schedule, most: number): number {

@@ -59,9 +59,12 @@ export type EventSpec = z.infer<typeof eventSchema>;
 
 const stepsSchema = z.array(stepNameSchema, { error: 'must be a list of steps, like [train].' }).max(1000).optional();
 
+const revisionSchema = z.int().min(1).max(1e9).optional();
+
 const rerunSchema = z.strictObject({
   runs: z.array(textSchema(63)).min(1).max(MAX_RERUNS).describe('The ids of runs or jobs that have ended.'),
   mode: z.enum(['resume', 'restart']).default('resume').describe('A resume keeps what succeeded.'),
+  revision: revisionSchema.describe('Of their pipeline; the newest when left out.'),
   from: stepsSchema.describe('Steps that execute again, with all that follows them.'),
   upTo: stepsSchema.describe('Only these steps and those before them.'),
 });
@@ -104,7 +107,7 @@ export const declaredTriggerShape = z.strictObject({
 
 export const triggerShape = z.strictObject({
   pipeline: nameSchema.optional(),
-  revision: z.int().min(1).max(1e9).optional().describe('Pins it. It follows the newest when left out.'),
+  revision: revisionSchema.describe('Pins it. It follows the newest when left out.'),
   job: jobSpecSchema.optional().describe('The job to submit, in place of a pipeline.'),
   rerun: rerunSchema.optional().describe('Runs to repeat together, in place of a target and a schedule.'),
   ...declaredTriggerShape.shape,

@@ -52,3 +52,9 @@ export function readMoment(text: string, timeZone: string, edge: 'start' | 'end'
   if (offset) return Date.parse(`${date}T${time}${offset.toUpperCase()}`);
   return !time && edge === 'end' ? momentOf(wall + DAY_MS, timeZone) - 1 : momentOf(wall, timeZone);
 }
+
+/** Without an offset it is taken as written, though the zone's clocks may skip it on that day. */
+export function readWallTime(text: string, timeZone: string): number {
+  const hasOffset = ISO.exec(text.trim())?.[3] !== undefined;
+  return hasOffset ? wallTimeOf(readMoment(text, timeZone), timeZone) : readMoment(text, 'UTC');
+}

@@ -19,7 +19,7 @@ const graphs = (minLength: number, maxLength: number) =>
 test.each([
   ['small', graphs(1, 14), 40],
   ['large', graphs(300, 320), 3],
-])('in a %s graph no steps overlap, lines run left to right, and keys reach every step', (_, graph, numRuns) => {
+])('in a %s graph no steps overlap, lines run left to right, and keys reach every step', async (_, graph, numRuns) => {
   const property = fc.property(graph, (steps) => {
     const layout = layOut(steps);
     const placed = steps.map(({ name }) => layout.steps.get(name));
@@ -35,7 +35,7 @@ test.each([
         reached.add(stepAfterKey(layout, name, key) ?? name);
     expect(reached.size).toBe(steps.length);
   });
-  fc.assert(property, { seed: 5, numRuns });
+  await fc.assert(property, { seed: 5, numRuns });
 });
 
 test('a line that skips a column goes around the step in it', () => {

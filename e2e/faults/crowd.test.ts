@@ -1,7 +1,7 @@
 import { cancelJob } from '@slipway/core/jobs/jobs';
 import { expect, it } from 'vitest';
-import { manifest, openWorld } from '../../../packages/core/test/support/world.ts';
-import { spawnWorker } from './support/workers.ts';
+import { spawnWorker } from '../../apps/worker/test/support/workers.ts';
+import { manifest, openWorld } from '../../packages/core/test/support/world.ts';
 
 const world = await openWorld();
 const { db } = world;
