@@ -10,6 +10,7 @@ import {
   field,
   folderWith,
   link,
+  panel,
   paste,
   signIn,
   state,
@@ -21,7 +22,6 @@ test.describe.configure(COLD);
 
 const graph = (page: Page) => page.getByRole('group', { name: 'Graph' });
 const node = (page: Page, name: string) => graph(page).getByRole('button', { name: new RegExp(`^${name} `) });
-const panel = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
 const preview = (page: Page) => page.getByRole('status', { name: 'Preview' });
 const start = async ({ client, name: project }: Team, input: object): Promise<string> =>
   (await mutate(client, 'startRun', { project, ...input }, 'run { id }')).run.id;

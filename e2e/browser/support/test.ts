@@ -49,6 +49,7 @@ export const tab = (page: Page, name: string) => page.getByRole('tab', { name: n
 export const title = (page: Page) => page.getByRole('heading', { level: 1 });
 export const state = (page: Page) => title(page).locator('+ [role=status]');
 export const row = (page: Page, hasText: string) => page.getByRole('row').filter({ hasText });
+export const panel = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
 export const code = (page: Page, name: string) => page.getByRole('figure', { name, exact: true });
 
 export async function confirm(page: Page, verb: string) {

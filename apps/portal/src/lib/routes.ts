@@ -23,6 +23,13 @@ export function projectRoutes(project: string) {
     /** `step` is the name of a step, or the id of a step or an item. */
     run: (id: string, step?: string): string => withQuery(`${home}/runs/${encodeURIComponent(id)}`, { step }),
     newRun: (query: NewRunQuery): string => withQuery(`${home}/new/run`, query),
+    triggers: `${home}/triggers`,
+    trigger: (name: string): string => `${home}/triggers/${encodeURIComponent(name)}`,
+    editTrigger: (name: string): string => `${home}/triggers/${encodeURIComponent(name)}/edit`,
+    /** `job` is the id of a job to repeat. */
+    newTrigger: (query: { pipeline?: string; revision?: string; job?: string } = {}): string =>
+      withQuery(`${home}/new/trigger`, query),
+    notifications: `${home}/notifications`,
     files: (folder?: string): string => withQuery(`${home}/files`, { folder }),
     file: (path: string): string => withQuery(`${home}/files/view`, { path }),
     models: `${home}/models`,
@@ -48,6 +55,9 @@ export function groupRoute(name: string): string {
 
 /** Switching projects keeps the section, but not the job or model, which the other project does not have. */
 export function sameSectionIn(project: string, pathname: string): string {
-  const section = /^\/p\/[^/]+(\/(?:jobs|pipelines|runs|files|models|deployments|secrets))(?:\/|$)/.exec(pathname)?.[1];
+  const section =
+    /^\/p\/[^/]+(\/(?:jobs|pipelines|runs|triggers|files|models|deployments|secrets|notifications))(?:\/|$)/.exec(
+      pathname,
+    )?.[1];
   return projectRoutes(project).home + (section ?? '');
 }

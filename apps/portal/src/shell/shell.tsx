@@ -1,6 +1,8 @@
 import { Burger } from '@mantine/core';
 import {
+  IconBell,
   IconBox,
+  IconCalendarTime,
   IconFolder,
   IconHistory,
   IconKey,
@@ -87,6 +89,9 @@ function Sidebar(): ReactElement {
             <NavLink href={routes.runs} icon={IconHistory}>
               Runs
             </NavLink>
+            <NavLink href={routes.triggers} icon={IconCalendarTime}>
+              Triggers
+            </NavLink>
             <NavLink href={routes.models} icon={IconBox}>
               Models
             </NavLink>
@@ -98,6 +103,9 @@ function Sidebar(): ReactElement {
             </NavLink>
             <NavLink href={routes.secrets} icon={IconKey}>
               Secrets
+            </NavLink>
+            <NavLink href={routes.notifications} icon={IconBell}>
+              Notifications
             </NavLink>
           </>
         )}

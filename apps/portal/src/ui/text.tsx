@@ -34,12 +34,13 @@ export function Nothing({ children = '–' }: { children?: string }): ReactEleme
   return <span className="muted">{children}</span>;
 }
 
-export function Time({ at }: { at: string }): ReactElement {
+/** What is `coming` is never said to be past. */
+export function Time({ at, coming }: { at: string; coming?: boolean }): ReactElement {
   const now = useNow(30_000);
   const time = new Date(at);
   return (
     <time dateTime={at} title={time.toLocaleString()}>
-      {formatRelative(time.getTime(), now)}
+      {coming && time.getTime() - now < 60_000 ? 'within a minute' : formatRelative(time.getTime(), now)}
     </time>
   );
 }

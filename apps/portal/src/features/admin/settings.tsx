@@ -47,7 +47,7 @@ const fields: SpecField[] = [
     placeholder: 'None',
     span: 4,
     essential: true,
-    section: 'Mail, for invitations and password resets',
+    section: 'Mail, for invitations, password resets and notifications',
   },
   { path: 'smtp.port', label: 'Port', type: 'amount', placeholder: '587' },
   {
@@ -64,6 +64,14 @@ const fields: SpecField[] = [
     placeholder: 'None',
     span: 6,
     description: 'A shared secret of the type Mail server.',
+  },
+  {
+    path: 'allowedAddresses',
+    label: 'Allowed private addresses',
+    type: 'lines',
+    placeholder: '10.2.0.0/16\nhooks.corp',
+    section: 'Outgoing requests, such as webhooks and model downloads',
+    description: 'Private targets are refused unless they are here: an address, a range or a host name on each line.',
   },
 ];
 

@@ -1,5 +1,5 @@
 import { graphql } from '@slipway/client/graphql';
-import { IconPencil, IconPlayerStop, IconRepeat } from '@tabler/icons-react';
+import { IconCalendarTime, IconPencil, IconPlayerStop, IconRepeat } from '@tabler/icons-react';
 import { redirect, useRouter } from 'next/navigation';
 import type { ReactElement } from 'react';
 import { api, useApi } from '@/api/api.ts';
@@ -15,6 +15,7 @@ import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
 import { TextLink, Time } from '@/ui/text.tsx';
+import { firingFacts } from '../triggers/fired-by.tsx';
 import { SamplesTab } from '../usage/samples.tsx';
 import { OutputsPanel, OutputsTab, SourceTab } from './outputs.tsx';
 import { type Job, JobQuery } from './query.ts';
@@ -54,6 +55,9 @@ function JobActions({ job: { id, name, finishedAt, canCancel, modelVersions } }:
           Cancel
         </Action>
       )}
+      <Action icon={IconCalendarTime} blocked={readOnly} href={routes.newTrigger({ job: id })}>
+        Schedule
+      </Action>
       <Action icon={IconPencil} blocked={readOnly} href={routes.newJob({ from: id })}>
         Edit and run
       </Action>
@@ -93,6 +97,7 @@ function JobFacts({ job }: { job: Job }): ReactElement {
               <Time at={job.createdAt} /> by {job.createdBy.username}
             </>
           ),
+          ...firingFacts(job.firing, routes),
           Image: job.image,
           Instance: (
             <>

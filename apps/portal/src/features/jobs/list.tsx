@@ -10,17 +10,21 @@ import { stateOptions } from '@/ui/status/states.ts';
 import { ChoiceFilter, chosen, TextFilter } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { newestFirst, useList } from '@/ui/table/use-list.ts';
+import { TriggerFilter } from '../triggers/filter.tsx';
 import { JobRow, jobColumns } from './columns.tsx';
 import { blankJob, jobCommand } from './draft.ts';
 
 const Jobs = graphql(
   `
   query Jobs(
-    $project: String!, $states: [WorkloadState!], $createdBy: String, $search: String, $sort: Sort
+    $project: String!, $states: [WorkloadState!], $createdBy: String, $trigger: String, $search: String, $sort: Sort
     $first: Int, $after: String, $last: Int, $before: String
   ) {
     project(name: $project) {
-      jobs(states: $states, createdBy: $createdBy, search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
+      jobs(
+        states: $states, createdBy: $createdBy, trigger: $trigger, search: $search, sort: $sort
+        first: $first, after: $after, last: $last, before: $before
+      ) {
         totalCount pageInfo { ...Paging } nodes { ...JobRow }
       }
     }
@@ -33,11 +37,11 @@ const states = ['WAITING', 'STARTING', 'RUNNING', 'STOPPING', 'SUCCEEDED', 'FAIL
 
 export function JobsPage(): ReactElement {
   const { project, routes, readOnly } = useProject();
-  const list = useList({ ...newestFirst, filters: ['state', 'by'] });
+  const list = useList({ ...newestFirst, filters: ['state', 'by', 'trigger'] });
   const state = chosen(list, 'state', states);
   const query = useApi(
     Jobs,
-    { project, states: state && [state], createdBy: list.get('by'), ...list.variables },
+    { project, states: state && [state], createdBy: list.get('by'), trigger: list.get('trigger'), ...list.variables },
     { on: ['JOB'], smooth: true },
   );
   const create = (
@@ -58,6 +62,7 @@ export function JobsPage(): ReactElement {
           <>
             <ChoiceFilter list={list} name="state" label="State" any="Any state" options={stateOptions(states)} />
             <TextFilter list={list} name="by" label="By username" />
+            <TriggerFilter list={list} />
           </>
         }
         empty={

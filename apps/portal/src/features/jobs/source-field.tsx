@@ -1,5 +1,4 @@
 import { Input, SegmentedControl, Text, TextInput } from '@mantine/core';
-import type { UseFormReturnType } from '@mantine/form';
 import { messageOf } from '@slipway/specs/errors';
 import { IconFolderUp } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
@@ -7,11 +6,13 @@ import { count, formatSize } from '@/lib/format.ts';
 import { codeField } from '@/ui/form/form.tsx';
 import type { PickedFile } from '../files/picked.ts';
 import { DropZone, PickAction, Well } from '../files/picker.tsx';
-import type { JobDraft } from './draft.ts';
+import type { JobFields } from './fields.tsx';
 import { likelyScript, type Source, toSource } from './source.ts';
 
 interface SourceFieldProps {
-  form: UseFormReturnType<JobDraft>;
+  form: JobFields;
+  /** When a folder of the project's files is copied. */
+  copiedWhen?: string;
   /** Whether the form was filled from a job that had a source. */
   hasEarlier: boolean;
   source: Source | undefined;
@@ -23,7 +24,13 @@ function describe({ files, ignored }: Source): string {
   return `${count(files.length, 'file')}, ${size}${ignored > 0 ? `. Left out ${count(ignored, 'file')} that Git ignores.` : ''}`;
 }
 
-export function SourceField({ form, hasEarlier, source, onSource }: SourceFieldProps): ReactElement {
+export function SourceField({
+  form,
+  copiedWhen = 'the job is submitted',
+  hasEarlier,
+  source,
+  onSource,
+}: SourceFieldProps): ReactElement {
   const { from } = form.values;
   const choices = [
     ...(hasEarlier ? [{ value: 'same', label: 'Same as before' }] : []),
@@ -38,7 +45,7 @@ export function SourceField({ form, hasEarlier, source, onSource }: SourceFieldP
       const script = likelyScript(picked);
       onSource(picked);
       form.clearFieldError('from');
-      if (script && form.getValues().run === '') form.setFieldValue('run', `python ${script}`);
+      if (script && form.getValues().run === '') form.getInputProps('run').onChange(`python ${script}`);
     } catch (error) {
       form.setFieldError('from', messageOf(error));
     }
@@ -80,7 +87,7 @@ export function SourceField({ form, hasEarlier, source, onSource }: SourceFieldP
         <TextInput
           label="Source URI"
           placeholder="files:///code"
-          description="A folder under Files. It is copied when the job is submitted."
+          description={`A folder under Files. It is copied when ${copiedWhen}.`}
           {...codeField}
           {...form.getInputProps('sourceUri')}
         />

@@ -1,5 +1,5 @@
 import { graphql, type ResultOf } from '@slipway/client/graphql';
-import { IconPlayerPlay } from '@tabler/icons-react';
+import { IconCalendarTime, IconPlayerPlay } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { api, useApi } from '@/api/api.ts';
 import { count } from '@/lib/format.ts';
@@ -17,6 +17,7 @@ import { Tag, TextLink, Time } from '@/ui/text.tsx';
 import { TreeFilePage, TreeFiles } from '../artifacts/tree-files.tsx';
 import { RunsTable } from '../runs/list.tsx';
 import { StepMenu } from '../runs/step/menu.tsx';
+import { TriggersTable } from '../triggers/list.tsx';
 import { type Face, StepGraph } from './graph/graph.tsx';
 import { stepKinds } from './kinds.ts';
 import { stepSpecIn } from './manifest.ts';
@@ -26,7 +27,7 @@ const PipelineQuery = graphql(`
   query Pipeline($project: String!, $name: String!, $number: Int) {
     project(name: $project) {
       pipeline(name: $name) {
-        name
+        name state message
         newest: revision { number }
         revision(number: $number) {
           number description manifest createdAt createdBy { username } source { fileCount }
@@ -80,7 +81,7 @@ function SourceTab({ name, number }: { name: string; number: number }): ReactEle
   return <TreeFiles list={list} query={query} select={(data) => data.project.pipeline.revision.source?.files} />;
 }
 
-function PipelineView({ pipeline: { name, newest, revision } }: { pipeline: Pipeline }): ReactElement {
+function PipelineView({ pipeline: { name, state, message, newest, revision } }: { pipeline: Pipeline }): ReactElement {
   const { project, routes, readOnly } = useProject();
   const [params, update] = useUrlState();
   const { number, steps, manifest, source } = revision;
@@ -92,9 +93,12 @@ function PipelineView({ pipeline: { name, newest, revision } }: { pipeline: Pipe
       <DeleteAction
         name={name}
         after={routes.pipelines}
-        consequence="All of its revisions are gone for good. Its runs stay."
+        consequence="All of its revisions and the triggers that it declares are gone for good. Its runs stay."
         run={() => api.request(DeletePipeline, { input: { project, name } })}
       />
+      <Action icon={IconCalendarTime} href={routes.newTrigger(toRun)}>
+        Schedule
+      </Action>
       <Action look="primary" icon={IconPlayerPlay} href={routes.newRun(toRun)}>
         {isOld ? `Run revision ${number}` : 'Run'}
       </Action>
@@ -102,6 +106,7 @@ function PipelineView({ pipeline: { name, newest, revision } }: { pipeline: Pipe
   );
   const tabs = [
     { id: 'runs', label: 'Runs', content: <RunsTable pipeline={name} /> },
+    { id: 'triggers', label: 'Triggers', content: <TriggersTable pipeline={name} /> },
     {
       id: 'revisions',
       label: 'Revisions',
@@ -116,10 +121,16 @@ function PipelineView({ pipeline: { name, newest, revision } }: { pipeline: Pipe
   return (
     <Page
       title={name}
+      state={state === 'ERROR' ? state : undefined}
       lead={revision.description}
       crumbs={[{ label: 'Pipelines', href: routes.pipelines }]}
       actions={actions}
     >
+      {state === 'ERROR' && (
+        <Notice tone="danger" title="Its newest revision cannot be run">
+          {`${message ?? ''}\nRestore what it needs, or apply a revision that does without it.`}
+        </Notice>
+      )}
       {isOld && (
         <Notice tone="info">
           This is revision {number}. <TextLink href={routes.pipeline(name)}>Show the newest</TextLink>

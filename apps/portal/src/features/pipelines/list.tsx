@@ -9,6 +9,7 @@ import { Action } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { Page } from '@/ui/page.tsx';
 import { Status } from '@/ui/status/status.tsx';
+import { StatusCell } from '@/ui/status/why.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { byName, type CommonField, useList } from '@/ui/table/use-list.ts';
@@ -22,7 +23,7 @@ const Pipelines = graphql(
     project(name: $project) {
       pipelines(search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
         totalCount pageInfo { ...Paging }
-        nodes { name createdAt revision { number description } lastRun { id state createdAt } }
+        nodes { name state message createdAt revision { number description } lastRun { id state createdAt } }
       }
     }
   }
@@ -61,6 +62,16 @@ export function PipelinesPage(): ReactElement {
           {name}
         </RowName>
       ),
+    },
+    {
+      header: 'State',
+      width: 260,
+      cell: ({ state, message }) =>
+        state === 'ERROR' ? (
+          <StatusCell subject="pipeline" of={{ state, message, reason: null }} />
+        ) : (
+          <Nothing>Ready</Nothing>
+        ),
     },
     {
       header: 'Last run',

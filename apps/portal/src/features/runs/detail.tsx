@@ -9,6 +9,8 @@ import { Loaded } from '@/ui/loaded.tsx';
 import { Facts, Page, Panel } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { Elapsed, TextLink, Time } from '@/ui/text.tsx';
+import { secretReference } from '../secrets/env.ts';
+import { firingFacts } from '../triggers/fired-by.tsx';
 import { RunActions } from './actions.tsx';
 import classes from './detail.module.css';
 import { type Run, RunQuery, type RunStep } from './query.ts';
@@ -30,19 +32,25 @@ function stepOfNote({ steps }: Run): RunStep | undefined {
   );
 }
 
+function valueOfFact(label: string, text: string): ReactElement {
+  return (
+    <Copyable label={label} shown={text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text}>
+      {text}
+    </Copyable>
+  );
+}
+
 function RunFacts({ run }: { run: Run }): ReactElement {
   const { routes } = useProject();
   const { id, name, pipeline, revision, parent, caller } = run;
-  const params = Object.entries(run.params as object).map(([param, value]) => {
-    const text = textOf(value);
-    const shown = text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
-    return [
-      param,
-      <Copyable key={param} label={param} shown={shown}>
-        {text}
-      </Copyable>,
-    ];
-  });
+  const params = Object.entries(run.params as object).map(([param, value]) => [
+    param,
+    valueOfFact(param, textOf(value)),
+  ]);
+  const env = run.env.map(({ name: variable, value, secret, key }) => [
+    variable,
+    secret ? `From the secret ${secretReference(secret, key)}` : valueOfFact(variable, value ?? ''),
+  ]);
   const unlinked = revision ? `Revision ${revision}, since deleted` : 'Run from a file, not registered';
   return (
     <div className={classes.facts}>
@@ -59,6 +67,7 @@ function RunFacts({ run }: { run: Run }): ReactElement {
             'Called by': caller && (
               <TextLink href={routes.run(caller.run.id, caller.id)}>{`${caller.run.name}/${labelOf(caller)}`}</TextLink>
             ),
+            ...firingFacts(run.firing, routes),
             'Logical time': formatMoment(run.logicalTime),
           }}
         />
@@ -66,6 +75,11 @@ function RunFacts({ run }: { run: Run }): ReactElement {
       {params.length > 0 && (
         <Panel title="Parameters" padded>
           <Facts of={Object.fromEntries(params)} />
+        </Panel>
+      )}
+      {env.length > 0 && (
+        <Panel title="Environment" padded>
+          <Facts of={Object.fromEntries(env)} />
         </Panel>
       )}
     </div>

@@ -11,17 +11,19 @@ import { stateOptions } from '@/ui/status/states.ts';
 import { ChoiceFilter, chosen, TextFilter } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { newestFirst, useList } from '@/ui/table/use-list.ts';
+import { TriggerFilter } from '../triggers/filter.tsx';
 import { RunRow, runColumns } from './columns.tsx';
+import { useRerunPicks } from './picks.tsx';
 
 const Runs = graphql(
   `
   query Runs(
-    $project: String!, $pipeline: String, $states: [RunState!], $createdBy: String, $search: String, $sort: Sort
-    $first: Int, $after: String, $last: Int, $before: String
+    $project: String!, $pipeline: String, $states: [RunState!], $createdBy: String, $trigger: String
+    $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String
   ) {
     project(name: $project) {
       runs(
-        pipeline: $pipeline, states: $states, createdBy: $createdBy, search: $search, sort: $sort
+        pipeline: $pipeline, states: $states, createdBy: $createdBy, trigger: $trigger, search: $search, sort: $sort
         first: $first, after: $after, last: $last, before: $before
       ) {
         totalCount pageInfo { ...Paging } nodes { ...RunRow }
@@ -55,26 +57,36 @@ function FirstRun({ pipeline }: { pipeline?: string }): ReactElement {
 
 /** Of one pipeline, or of all. */
 export function RunsTable({ pipeline }: { pipeline?: string }): ReactElement {
-  const { project, routes } = useProject();
-  const list = useList({ ...newestFirst, filters: ['state', 'by'] });
+  const { project, routes, readOnly } = useProject();
+  const list = useList({ ...newestFirst, filters: ['state', 'by', 'trigger'] });
   const state = chosen(list, 'state', states);
   const query = useApi(
     Runs,
-    { project, pipeline, states: state && [state], createdBy: list.get('by'), ...list.variables },
+    {
+      project,
+      pipeline,
+      states: state && [state],
+      createdBy: list.get('by'),
+      trigger: list.get('trigger'),
+      ...list.variables,
+    },
     { on: ['RUN'], smooth: true },
   );
+  const picks = useRerunPicks(query.data?.project.runs.nodes ?? []);
   return (
     <ListTable
       noun="run"
       list={list}
       query={query}
       select={(data) => data.project.runs}
-      columns={Object.values(runColumns(routes))}
+      columns={[...(readOnly ? [] : [picks.column]), ...Object.values(runColumns(routes))]}
+      create={!readOnly && picks.actions}
       rowKey={({ id }) => id}
       filters={
         <>
           <ChoiceFilter list={list} name="state" label="State" any="Any state" options={stateOptions(states)} />
           <TextFilter list={list} name="by" label="By username" />
+          <TriggerFilter list={list} pipeline={pipeline} />
         </>
       }
       empty={<FirstRun pipeline={pipeline} />}

@@ -1,80 +1,56 @@
 import { Select, TextInput } from '@mantine/core';
 import type { UseFormReturnType } from '@mantine/form';
 import { randomId } from '@mantine/hooks';
-import { graphql } from '@slipway/client/graphql';
-import { allPages } from '@slipway/client/pages';
-import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import { api, useApi } from '@/api/api.ts';
-import { useProject } from '@/shell/project.tsx';
 import { codeField } from '@/ui/form/form.tsx';
 import { checkRowName, Rows } from '@/ui/form/rows.tsx';
-import { type EnvRow, secretReference } from './env.ts';
-
-const SecretKeys = graphql(`
-  query SecretKeys($project: String!, $after: String) {
-    project(name: $project) {
-      secrets(first: 200, after: $after, sort: { field: NAME, direction: ASC }) {
-        nodes { name keys }
-        pageInfo { hasNextPage endCursor }
-      }
-    }
-  }
-`);
-
-const SharedKeys = graphql(
-  'query SharedKeys($project: String!) { sharedSecrets(project: $project) { name type keys } }',
-);
+import type { EnvRow } from './env.ts';
+import { SecretSelect } from './select.tsx';
 
 const sources = [
   { value: 'text', label: 'Text' },
   { value: 'secret', label: 'Secret' },
 ];
 
-export const envRules = {
-  name: (name: string, { env }: { env: EnvRow[] }): string | null => checkRowName(name, env),
-  value: (value: string, { env }: { env: EnvRow[] }, path: string): string | null =>
-    env[Number(path.split('.')[1])]?.from === 'secret' && !value ? 'Choose a secret.' : null,
-};
-
-function SecretSelect({ label, field }: { label: string; field: object }): ReactElement {
-  const { project } = useProject();
-  const { data = [] } = useQuery({
-    queryKey: ['SecretKeys', project],
-    queryFn: () => allPages(async (after) => (await api.request(SecretKeys, { project, after })).project.secrets),
-    meta: { on: ['SECRET'] },
-  });
-  const shared = (useApi(SharedKeys, { project }).data?.sharedSecrets ?? []).filter(
-    ({ name, type }) => (type === 'OPAQUE' || type === 'CLOUD') && !data.some((own) => own.name === name),
-  );
-  const references = [...data, ...shared].flatMap(({ name, keys }) => keys.map((key) => secretReference(name, key)));
-  return (
-    <Select
-      flex={1}
-      searchable
-      aria-label={label}
-      placeholder="Choose a secret"
-      data={references}
-      nothingFoundMessage="No such secret. Add it under Secrets."
-      {...field}
-    />
-  );
+/** For the rows at any path of a form. */
+function rowsAt(values: object, path: string): EnvRow[] {
+  const keys = path.split('.').slice(0, -2);
+  return keys.reduce<unknown>((inner, key) => (inner as Record<string, unknown>)[key], values) as EnvRow[];
 }
+
+export const envRules = {
+  name: (name: string, values: object, path: string): string | null => checkRowName(name, rowsAt(values, path)),
+  value: (value: string, values: object, path: string): string | null =>
+    rowsAt(values, path)[Number(path.split('.').at(-2))]?.from === 'secret' && !value ? 'Choose a secret.' : null,
+};
 
 type EnvForm = Pick<
   UseFormReturnType<{ env: EnvRow[] }>,
   'values' | 'getInputProps' | 'insertListItem' | 'removeListItem' | 'replaceListItem'
 >;
 
-export function EnvField({ form }: { form: EnvForm }): ReactElement {
+interface EnvFieldProps {
+  form: EnvForm;
+  label?: string;
+  /** Where the form holds the rows, if not at `env`. */
+  path?: string;
+  rows?: EnvRow[];
+}
+
+export function EnvField({
+  form,
+  label = 'Environment variables',
+  path = 'env',
+  rows = form.values.env,
+}: EnvFieldProps): ReactElement {
   return (
     <Rows
-      label="Environment variables"
+      label={label}
       description="Take passwords and keys from a secret: those are masked in the log."
       noun="variable"
-      rows={form.values.env}
-      onAdd={() => form.insertListItem('env', { id: randomId(), name: '', from: 'text', value: '' })}
-      onRemove={(index) => form.removeListItem('env', index)}
+      rows={rows}
+      onAdd={() => form.insertListItem(path, { id: randomId(), name: '', from: 'text', value: '' })}
+      onRemove={(index) => form.removeListItem(path, index)}
     >
       {(row, index) => (
         <>
@@ -83,7 +59,7 @@ export function EnvField({ form }: { form: EnvForm }): ReactElement {
             aria-label={`Name of variable ${index + 1}`}
             placeholder="NAME"
             {...codeField}
-            {...form.getInputProps(`env.${index}.name`)}
+            {...form.getInputProps(`${path}.${index}.name`)}
           />
           <Select
             w={96}
@@ -91,7 +67,7 @@ export function EnvField({ form }: { form: EnvForm }): ReactElement {
             data={sources}
             value={row.from}
             onChange={(from) =>
-              form.replaceListItem('env', index, { ...row, from: from === 'secret' ? from : 'text', value: '' })
+              form.replaceListItem(path, index, { ...row, from: from === 'secret' ? from : 'text', value: '' })
             }
           />
           {row.from === 'text' ? (
@@ -100,10 +76,13 @@ export function EnvField({ form }: { form: EnvForm }): ReactElement {
               aria-label={`Value of variable ${index + 1}`}
               placeholder="value"
               {...codeField}
-              {...form.getInputProps(`env.${index}.value`)}
+              {...form.getInputProps(`${path}.${index}.value`)}
             />
           ) : (
-            <SecretSelect label={`Secret of variable ${index + 1}`} field={form.getInputProps(`env.${index}.value`)} />
+            <SecretSelect
+              aria-label={`Secret of variable ${index + 1}`}
+              {...form.getInputProps(`${path}.${index}.value`)}
+            />
           )}
         </>
       )}

@@ -1,4 +1,5 @@
 import { DEFAULT_SECRET_KEY } from '@slipway/specs/defaults';
+import type { Env, SecretRef } from '@slipway/specs/kinds/env';
 
 /** One variable in a form. From a secret, `value` is `name` or `name:key`, as the CLI spells it. */
 export interface EnvRow {
@@ -17,6 +18,20 @@ interface EnvVar {
 
 export function secretReference(secret: string, key: string | null | undefined): string {
   return key && key !== DEFAULT_SECRET_KEY ? `${secret}:${key}` : secret;
+}
+
+/** The manifest's form of what `secretReference` gives. */
+export function toSecretRef(reference: string): SecretRef {
+  const [secret = '', key] = reference.split(':');
+  return { secret, key };
+}
+
+export const referenceOf = (ref: SecretRef | undefined): string => (ref ? secretReference(ref.secret, ref.key) : '');
+
+export function fromEnvSpec(env: Env = {}): EnvRow[] {
+  return toEnvRows(
+    Object.entries(env).map(([name, value]) => (typeof value === 'string' ? { name, value } : { name, ...value })),
+  );
 }
 
 export function toEnvRows(env: EnvVar[]): EnvRow[] {

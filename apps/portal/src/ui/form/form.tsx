@@ -1,4 +1,4 @@
-import { Button, Divider, Group, Modal, Stack, Text } from '@mantine/core';
+import { Button, Divider, Group, Modal, SegmentedControl, Stack, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { toYaml } from '@/lib/manifest.ts';
 import { Action } from '../action.tsx';
@@ -64,6 +64,28 @@ export function FormSection({ title, children }: { title: string; children: Reac
   );
 }
 
+interface ModeProps<Value> {
+  label: string;
+  /** Words by value. */
+  of: Record<string, string>;
+  value: Value;
+  onChange: (value: Value) => void;
+}
+
+/** Chooses which fields follow. */
+export function ModeSwitch<Value extends string>({ label, of, value, onChange }: ModeProps<Value>): ReactElement {
+  return (
+    <SegmentedControl
+      aria-label={label}
+      size="xs"
+      data={Object.entries(of).map(([mode, words]) => ({ value: mode, label: words }))}
+      value={value as string}
+      onChange={(mode) => onChange(mode as Value)}
+      style={{ alignSelf: 'start' }}
+    />
+  );
+}
+
 /** A short form in a dialog. Mount it to open it, so that it starts empty each time. */
 export function DialogForm({
   title,
@@ -104,3 +126,6 @@ export const codeField = {
   autoComplete: 'off',
   autoCapitalize: 'off',
 } as const;
+
+/** Props for a number field that holds a count. */
+export const countField = { allowDecimal: false, allowNegative: false, hideControls: true } as const;

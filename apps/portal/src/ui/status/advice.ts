@@ -1,6 +1,6 @@
 import { humanize } from '../../lib/format.ts';
 
-export type Subject = 'job' | 'deployment' | 'run' | 'step';
+export type Subject = 'job' | 'deployment' | 'run' | 'step' | 'pipeline' | 'trigger';
 
 interface Advice {
   title: string;

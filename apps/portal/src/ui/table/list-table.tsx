@@ -79,9 +79,9 @@ export function ListTable<Data, Row, Field extends string>(props: ListTableProps
 
   return (
     <Panel title={title} actions={actions}>
-      {searchable && !isBare && (
+      {(searchable || filters) && !isBare && (
         <div className={classes.toolbar}>
-          <TextFilter list={list} name="q" label={`Search ${noun}s`} />
+          {searchable && <TextFilter list={list} name="q" label={`Search ${noun}s`} />}
           {filters}
           {create && (
             <Group ml="auto" gap={8}>

@@ -9,6 +9,8 @@ import type { List } from './use-list.ts';
 export interface Column<Row, Field extends string = never> {
   /** Empty for a column of row actions. */
   header: string;
+  /** Shown in place of the header's words. */
+  control?: ReactNode;
   cell: (row: Row) => ReactNode;
   width?: number;
   align?: 'right';
@@ -42,7 +44,7 @@ function Header<Row, Field extends string>({
   column: Column<Row, Field>;
   list?: List<Field>;
 }): ReactElement {
-  const { header, width, align, secondary, sort: field } = column;
+  const { header, control, width, align, secondary, sort: field } = column;
   const direction = list && list.variables.sort.field === field ? list.variables.sort.direction : undefined;
   const Icon = direction ? { ASC: IconArrowUp, DESC: IconArrowDown }[direction] : IconSelector;
   return (
@@ -59,6 +61,7 @@ function Header<Row, Field extends string>({
           <Icon size={12} aria-hidden />
         </button>
       ) : (
+        control ||
         header || (
           <VisuallyHidden pos="static" display="block">
             Actions
@@ -105,6 +108,15 @@ interface RowNameProps {
   onClick?: () => void;
   detail?: ReactNode;
   children: ReactNode;
+}
+
+/** Text in a cell that is too important to be cut to one line. */
+export function Prose({ children }: { children: string }): ReactElement {
+  return (
+    <span className={classes.prose} title={children}>
+      {children}
+    </span>
+  );
 }
 
 /** The cell that names a row, with a line of detail below. */

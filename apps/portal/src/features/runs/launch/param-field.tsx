@@ -1,4 +1,4 @@
-import { Select, Textarea, TextInput } from '@mantine/core';
+import { Autocomplete, Select, Textarea, TextInput } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { codeField } from '@/ui/form/form.tsx';
 import type { Parameter } from './draft.ts';
@@ -17,11 +17,20 @@ interface ParamFieldProps {
   /** What it is if left empty. */
   usual: string | undefined;
   error: ReactNode;
+  /** An expression may be typed in place of one of its choices. */
+  takesExpressions?: boolean;
   onChange: (text: string) => void;
 }
 
 /** Each gives text, which the API reads as the parameter's type, as it does that of a flag. */
-export function ParamField({ parameter, value, usual, error, onChange }: ParamFieldProps): ReactElement {
+export function ParamField({
+  parameter,
+  value,
+  usual,
+  error,
+  takesExpressions,
+  onChange,
+}: ParamFieldProps): ReactElement {
   const { name, type, description } = parameter;
   const choices = type === 'boolean' ? [true, false] : parameter.choices;
   const common = { label: name, error, 'aria-required': usual === undefined };
@@ -29,6 +38,10 @@ export function ParamField({ parameter, value, usual, error, onChange }: ParamFi
     [description, hint, usual === undefined && 'Required'].filter(Boolean).join(' · ');
   if (choices) {
     const data = [...new Set(choices.map(String))];
+    if (takesExpressions) {
+      const field = { ...common, value, data, onChange, placeholder: usual, description: words() };
+      return <Autocomplete {...field} filter={({ options }) => options} />;
+    }
     return (
       <Select
         {...common}

@@ -1,0 +1,3 @@
+'use client';
+
+export { NewTriggerPage as default } from '@/features/triggers/form/page.tsx';

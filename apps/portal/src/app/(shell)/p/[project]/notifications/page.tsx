@@ -1,0 +1,3 @@
+'use client';
+
+export { NotificationsPage as default } from '@/features/notifications/page.tsx';

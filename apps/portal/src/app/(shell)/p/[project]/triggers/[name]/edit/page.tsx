@@ -1,0 +1,3 @@
+'use client';
+
+export { EditTriggerPage as default } from '@/features/triggers/form/page.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { TriggerPage as default } from '@/features/triggers/detail.tsx';

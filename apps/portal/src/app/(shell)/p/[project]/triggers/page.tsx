@@ -1,0 +1,3 @@
+'use client';
+
+export { TriggersPage as default } from '@/features/triggers/list.tsx';
