@@ -85,7 +85,7 @@ test('a recurring job is created, edited, paused, resumed and killed, which stop
   await expect(page.getByText('holding on')).toBeVisible(COLD);
   await panel(page, 'Details').getByRole('link', { name: 'leap' }).click();
   await button(page, 'Run now').click();
-  await expect(firings(page)).toHaveText([/Skipped.*not ended/, /Running/]);
+  await expect(firings(page)).toHaveText([/Pending.*waits for its turn/, /Running/]);
   await inspect(page, 'trigger', 'So far');
   await button(page, 'Kill').click();
   await expect(page.getByRole('dialog')).toContainText('stops its runs');
@@ -122,11 +122,11 @@ test('a backfill is counted, shown by day, and mended by a batch rerun', async (
   await button(page, 'Start 6 runs').click();
 
   await expect(state(page)).toHaveText('Failed', COLD);
-  await expect(day(page, '2024-12-31')).toHaveAccessibleName('2024-12-31: 2 succeeded');
+  await expect(day(page, '31 December')).toHaveAccessibleName('31 December 2024: 2 succeeded');
   await button(page, 'Next year').click();
-  await day(page, '2025-01-01').press('ArrowRight');
+  await day(page, '1 January').press('ArrowRight');
   await page.keyboard.press('Enter');
-  await expect(day(page, '2025-01-02')).toHaveAccessibleName('2025-01-02: 1 succeeded, 1 failed');
+  await expect(day(page, '2 January')).toHaveAccessibleName('2 January 2025: 1 succeeded, 1 failed');
   await expect(firings(page)).toHaveText([/01-02 09:00.*fast.*Failed/, /01-02 09:00.*slow.*Succeeded/]);
   await inspect(page, 'backfill', '6 of 6 ended');
 

@@ -1,4 +1,4 @@
-import type { ReactElement, ReactNode } from 'react';
+import { type ReactElement, type ReactNode, useRef } from 'react';
 import { useApi } from '@/api/api.ts';
 import { withQuery } from '@/lib/routes.ts';
 import { useParam } from '@/lib/use-url-state.ts';
@@ -28,7 +28,7 @@ function remedyFor(trigger: Trigger): string | undefined {
     INVALID: 'It goes on by itself once that is mended. If you resume it, its runs act as you.',
     FAILED: 'Fix the cause, then rerun what failed. Resuming tries the slots again that could not start.',
     PENDING_KILL: 'Its runs are being stopped.',
-    KILLED: 'To start it anew, delete it and create it again.',
+    KILLED: 'To start it anew, delete it and apply it again.',
   };
   return remedies[trigger.state];
 }
@@ -78,6 +78,7 @@ function TriggerFacts({ trigger }: { trigger: Trigger }): ReactElement {
 function TriggerView({ trigger }: { trigger: Trigger }): ReactElement {
   const { routes } = useProject();
   const { name, timing, description, nextTimes, timeZone, window, webhookUrl, manifest } = trigger;
+  const below = useRef<HTMLDivElement>(null);
   const tabs = [
     { id: 'firings', label: 'Firings', content: <Firings trigger={trigger} /> },
     { id: 'deliveries', label: 'Deliveries', content: <DeliveryLog trigger={name} /> },
@@ -86,7 +87,7 @@ function TriggerView({ trigger }: { trigger: Trigger }): ReactElement {
   const main = (
     <>
       <ProgressPanel trigger={trigger} />
-      {window && <Calendar name={name} window={window} timeZone={timeZone} />}
+      {window && <Calendar name={name} window={window} timeZone={timeZone} below={below} />}
       {webhookUrl && <WebhookPanel url={webhookUrl} secret={specOf(trigger).event?.webhook} />}
       {nextTimes.length > 0 && (
         <Panel title="Next times" padded>
@@ -109,7 +110,9 @@ function TriggerView({ trigger }: { trigger: Trigger }): ReactElement {
       ) : (
         <TriggerFacts trigger={trigger} />
       )}
-      <UrlTabs tabs={tabs} />
+      <div ref={below}>
+        <UrlTabs tabs={tabs} />
+      </div>
     </Page>
   );
 }

@@ -66,6 +66,7 @@ function Note({ firing: { state, message, redoneBy, repeats } }: { firing: Firin
         Made up for by <WorkLink id={redoneBy} />
       </>
     );
+  if (state === 'PENDING') return <Nothing>It waits for its turn.</Nothing>;
   if (message && state !== 'SUCCEEDED') return <Prose>{message}</Prose>;
   return repeats ? (
     <>

@@ -14,9 +14,9 @@ import { lookOf, stateOptions } from '@/ui/status/states.ts';
 import { StatusCell } from '@/ui/status/why.tsx';
 import { ChoiceFilter, chosen } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
-import { type Column, Prose, RowName } from '@/ui/table/table.tsx';
+import { type Column, createdColumn, Prose, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
-import { Nothing, Tag, Time } from '@/ui/text.tsx';
+import { Nothing, Time } from '@/ui/text.tsx';
 import { ProgressBar } from './progress.tsx';
 import { Counts } from './query.ts';
 import { Target } from './target.tsx';
@@ -36,7 +36,7 @@ const Triggers = graphql(
       ) {
         totalCount pageInfo { ...Paging }
         nodes {
-          name kind state message timing timeZone pipeline revision commandLine nextTimes(count: 1)
+          name kind state message createdAt timing timeZone pipeline revision commandLine nextTimes(count: 1)
           progress { ...Counts } recentFirings { id state logicalTime parameterSet run { id } job { id } }
         }
       }
@@ -98,12 +98,18 @@ function columnsOf(routes: ProjectRoutes): Column<Row, CommonField>[] {
       header: 'Name',
       sort: 'NAME',
       cell: (trigger) => (
-        <RowName href={routes.trigger(trigger.name)} detail={<Target of={trigger} />}>
+        <RowName
+          href={routes.trigger(trigger.name)}
+          detail={
+            <>
+              {kinds[trigger.kind]} · <Target of={trigger} />
+            </>
+          }
+        >
           {trigger.name}
         </RowName>
       ),
     },
-    { header: 'Kind', width: 90, secondary: true, cell: ({ kind }) => <Tag>{kinds[kind]}</Tag> },
     { header: 'Fires', secondary: true, cell: ({ timing }) => <Prose>{timing}</Prose> },
     {
       header: 'State',
@@ -113,7 +119,8 @@ function columnsOf(routes: ProjectRoutes): Column<Row, CommonField>[] {
       ),
     },
     { header: 'Next or progress', width: 150, secondary: true, cell: (trigger) => <Outlook trigger={trigger} /> },
-    { header: 'Recent', width: 196, secondary: true, cell: (trigger) => <Strip trigger={trigger} /> },
+    { header: 'Recent', width: 184, secondary: true, cell: (trigger) => <Strip trigger={trigger} /> },
+    { ...createdColumn, width: 120 },
   ];
 }
 

@@ -2,7 +2,7 @@ import { graphql, type ResultOf } from '@slipway/client/graphql';
 import type { TriggerSpec } from '@slipway/specs/triggers';
 
 export const Counts = graphql(`
-  fragment Counts on Progress { total pending running succeeded failed cancelled skipped }
+  fragment Counts on TriggerProgress { total pending running succeeded failed cancelled skipped }
 `);
 
 export const TriggerQuery = graphql(

@@ -22,8 +22,8 @@ const StepsOfRun = graphql(`
 `);
 
 const StepsOfPipeline = graphql(`
-  query StepsOfPipeline($project: String!, $name: String!) {
-    project(name: $project) { pipeline(name: $name) { revision { steps { name } } } }
+  query StepsOfPipeline($project: String!, $name: String!, $number: Int) {
+    project(name: $project) { pipeline(name: $name) { revision(number: $number) { steps { name } } } }
   }
 `);
 
@@ -38,14 +38,14 @@ interface RerunProps {
 /** Those that each of the runs has in the revision that a rerun takes. */
 function useCommonSteps({ runs, trigger }: RerunProps): string[] {
   const { project } = useProject();
-  const name = trigger?.pipeline;
+  const [name, number] = [trigger?.pipeline, trigger?.revision];
   const samples = [...new Map(runs.map((run) => [run.name, run.id])).values()];
   async function load(): Promise<{ name: string }[][]> {
-    if (name) return [(await api.request(StepsOfPipeline, { project, name })).project.pipeline.revision.steps];
+    if (name) return [(await api.request(StepsOfPipeline, { project, name, number })).project.pipeline.revision.steps];
     const answers = await Promise.all(samples.map((id) => api.request(StepsOfRun, { id })));
     return answers.map(({ run }) => (run.pipeline?.revision ?? run).steps);
   }
-  const { data = [] } = useQuery({ queryKey: ['CommonSteps', project, name, samples], queryFn: load });
+  const { data = [] } = useQuery({ queryKey: ['CommonSteps', project, name, number, samples], queryFn: load });
   const [first = [], ...others] = data.map((steps) => steps.map((step) => step.name));
   return first.filter((step) => others.every((steps) => steps.includes(step)));
 }
@@ -69,6 +69,7 @@ export function RerunDialog(props: RerunProps): ReactElement {
   const from = mode === 'RESUME' ? form.values.from : [];
   const maxConcurrency = form.values.maxConcurrency === '' ? undefined : Number(form.values.maxConcurrency);
   const runs = trigger ? undefined : props.runs.map(({ id }) => id);
+  const revision = trigger?.revision ? `revision ${trigger.revision}` : "its pipeline's newest revision";
   const areJobs = Boolean(trigger?.commandLine);
 
   async function send(): Promise<void> {
@@ -101,7 +102,7 @@ export function RerunDialog(props: RerunProps): ReactElement {
       <Text size="sm" c="dimmed">
         {areJobs
           ? 'Each job that failed or was cancelled is submitted again, as of the same time.'
-          : "Each keeps its parameters and time, and takes its pipeline's newest revision."}{' '}
+          : `Each keeps its parameters and time, and takes ${revision}.`}{' '}
         A new trigger paces them.
       </Text>
       {!areJobs && (

@@ -10,8 +10,9 @@ import { referenceOf } from '../secrets/env.ts';
 const signedRequest = (url: string): string =>
   [
     `body='{"sent": '$(date +%s)'}'`,
-    `signature=$(printf %s "$body" | openssl dgst -sha256 -hmac "$SECRET" | sed 's/.* //')`,
-    `curl -H "X-Hub-Signature-256: sha256=$signature" -d "$body" ${shellQuote(url)}`,
+    `signature=$(printf %s "$body" | openssl dgst -sha256 -hmac "$SECRET" -r)`,
+    `curl -H "X-Hub-Signature-256: sha256=\${signature%% *}" -d "$body" \\`,
+    `  ${shellQuote(url)}`,
   ].join('\n');
 
 export function WebhookPanel({ url, secret }: { url: string; secret: SecretRef | undefined }): ReactElement {

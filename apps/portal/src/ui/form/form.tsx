@@ -5,6 +5,7 @@ import { Action } from '../action.tsx';
 import { CodeBlock, CommandPanel, ManifestPanel } from '../code.tsx';
 import { Notice } from '../notice.tsx';
 import { Panel, Split } from '../page.tsx';
+import classes from '../ui.module.css';
 import type { Submission } from './use-submit.ts';
 
 interface FormProps {
@@ -104,15 +105,17 @@ export function DialogForm({
           {(command || manifest) && <Divider label="From a terminal" labelPosition="left" color="var(--line)" />}
           {command && <CodeBlock label="command">{command}</CodeBlock>}
           {manifest && <CodeBlock label="manifest">{toYaml(manifest)}</CodeBlock>}
-          {submission.error && <Notice tone="danger">{submission.error}</Notice>}
-          <Group justify="flex-end" gap={8} mt={4}>
-            <Button variant="default" onClick={onClose}>
-              Cancel
-            </Button>
-            <Button type="submit" loading={submission.pending}>
-              {verb}
-            </Button>
-          </Group>
+          <div className={classes.dialogFooter}>
+            {submission.error && <Notice tone="danger">{submission.error}</Notice>}
+            <Group justify="flex-end" gap={8}>
+              <Button variant="default" onClick={onClose}>
+                Cancel
+              </Button>
+              <Button type="submit" loading={submission.pending}>
+                {verb}
+              </Button>
+            </Group>
+          </div>
         </Stack>
       </form>
     </Modal>

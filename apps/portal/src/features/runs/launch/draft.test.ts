@@ -14,7 +14,7 @@ const parameters = [
   parameter('constructor', 'list'),
 ];
 const target = { project: 'churn', pipeline: 'retrain', parameters };
-const blank = { params: {}, time: '', readCache: true, choices: [] };
+const blank = { params: {}, env: [], time: '', readCache: true, choices: [] };
 
 test('only what differs is sent, and only text can be made empty', () => {
   expect(inputOf(target, blank).params).toEqual({});

@@ -1,5 +1,6 @@
 /** What the form of a run holds, and the request and the command that it stands for. */
 import { cliLine, flag } from '../../../lib/shell.ts';
+import { type EnvRow, toEnvFlags, toEnvSpec } from '../../secrets/env.ts';
 import { textOf } from '../words.ts';
 
 export interface Parameter {
@@ -22,6 +23,7 @@ export interface StepChoice {
 export type Draft = {
   /** As typed. One that is not here has its usual value. */
   params: Record<string, string>;
+  env: EnvRow[];
   time: string;
   readCache: boolean;
   choices: StepChoice[];
@@ -75,6 +77,7 @@ export function inputOf(target: Target, draft: Draft) {
     resume,
     ...unregistered,
     params: Object.fromEntries(givenParams(target, draft)),
+    env: toEnvSpec(draft.env),
     time: draft.time.trim() || undefined,
     readCache: draft.readCache,
     from: names('from'),
@@ -86,7 +89,7 @@ export function inputOf(target: Target, draft: Draft) {
 
 export type RunInput = ReturnType<typeof inputOf>;
 
-export function commandOf(input: RunInput): string {
+export function commandOf(input: RunInput, env: EnvRow[] = []): string {
   return cliLine(
     '-p',
     input.project,
@@ -94,6 +97,7 @@ export function commandOf(input: RunInput): string {
     ...(input.resume ? ['resume', input.resume] : ['run', input.spec ? 'FILE' : input.pipeline]),
     ...flag('revision', input.revision),
     ...Object.entries(input.params).flatMap(([name, text]) => flag('param', `${name}=${text}`)),
+    ...toEnvFlags(env),
     ...flag('time', input.time),
     ...(input.readCache ? [] : ['--no-cache']),
     ...(['from', 'force', 'skip'] as const).flatMap((option) => input[option].flatMap((step) => flag(option, step))),

@@ -13,6 +13,7 @@ import { useSubmit } from '@/ui/form/use-submit.ts';
 import { Notice } from '@/ui/notice.tsx';
 import type { Linked } from '../../pipelines/graph/layout.ts';
 import { revisionOptions } from '../../pipelines/revisions.tsx';
+import { EnvField, envRules } from '../../secrets/env-field.tsx';
 import { commandOf, type Draft, inputOf, shownText, type Target, usualText } from './draft.ts';
 import { useOutlook } from './outlook.ts';
 import { ParamField } from './param-field.tsx';
@@ -35,7 +36,7 @@ export function RunForm({ target, steps, newest, initial, cancel }: RunFormProps
   const { routes } = useProject();
   const router = useRouter();
   const [, update] = useUrlState();
-  const form = useForm<Draft>({ initialValues: initial });
+  const form = useForm<Draft>({ initialValues: initial, validate: { env: envRules } });
   // Another revision may lack a step that was given an option.
   const choices = form.values.choices.filter(({ step }) => steps.some(({ name }) => name === step));
   const input = inputOf(target, { ...form.values, choices });
@@ -58,7 +59,7 @@ export function RunForm({ target, steps, newest, initial, cancel }: RunFormProps
         submission={submission}
         verb={target.resume ? 'Resume' : 'Start run'}
         cancel={cancel}
-        command={commandOf(input)}
+        command={commandOf(input, form.values.env)}
       >
         {target.parameters.length > 0 && (
           <FormSection title="Parameters">
@@ -101,6 +102,7 @@ export function RunForm({ target, steps, newest, initial, cancel }: RunFormProps
                   {...form.getInputProps('time')}
                   error={errorAt('time', form.values.time)}
                 />
+                <EnvField form={form} />
                 <Checkbox
                   label="Use the cache"
                   description="Without it, cached steps execute too, and replace their results."

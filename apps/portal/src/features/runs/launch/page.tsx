@@ -11,6 +11,7 @@ import { Loaded } from '@/ui/loaded.tsx';
 import { Page, Panel } from '@/ui/page.tsx';
 import type { Linked } from '../../pipelines/graph/layout.ts';
 import { specIn } from '../../pipelines/manifest.ts';
+import { toEnvRows } from '../../secrets/env.ts';
 import { formatMoment, textOf } from '../words.ts';
 import { type Draft, OPTIONS, type Parameter, type Target } from './draft.ts';
 import { RunForm } from './form.tsx';
@@ -20,6 +21,7 @@ const EarlierRun = graphql(`
     run(id: $id) {
       id name revision params logicalTime createdAt manifest project { name } pipeline { name } source { id }
       parameters { name type description default choices } steps { name needs isExitHandler }
+      env { name value secret key }
     }
   }
 `);
@@ -46,6 +48,7 @@ function draftOf(params: URLSearchParams, again: Earlier | undefined): Draft {
   const hasOwnTime = again && Math.abs(Date.parse(again.logicalTime) - Date.parse(again.createdAt)) > OWN_TIME_MS;
   return {
     params: Object.fromEntries(Object.entries(again?.params ?? {}).map(([name, value]) => [name, textOf(value)])),
+    env: toEnvRows(again?.env ?? []),
     time: hasOwnTime ? formatMoment(again.logicalTime) : '',
     readCache: true,
     choices: OPTIONS.flatMap((option) => params.getAll(option).map((step) => ({ step, option }))),

@@ -1,7 +1,7 @@
 import { Group, Text } from '@mantine/core';
 import { graphql } from '@slipway/client/graphql';
 import { IconChevronLeft, IconChevronRight } from '@tabler/icons-react';
-import { type KeyboardEvent, type ReactElement, useRef, useState } from 'react';
+import { type KeyboardEvent, type ReactElement, type RefObject, useRef, useState } from 'react';
 import { useApi } from '@/api/api.ts';
 import { numberIn, useUrlState } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
@@ -13,7 +13,7 @@ import { lookOf } from '@/ui/status/states.ts';
 import { Counts } from '../query.ts';
 import { type Progress, progressInWords, yearIn } from '../words.ts';
 import classes from './calendar.module.css';
-import { byUrgency, dateAfterKey, monthsOf, stateOfDay } from './days.ts';
+import { byUrgency, dateAfterKey, dateInWords, monthsOf, stateOfDay } from './days.ts';
 
 const CalendarQuery = graphql(
   `
@@ -29,7 +29,7 @@ const weekdays = ['Mo', 'Tu', 'We', 'Th', 'Fr', 'Sa', 'Su'];
 interface MonthsProps {
   days: Map<string, Progress>;
   chosen: string;
-  onChoose: (date: string | null) => void;
+  onChoose: (date: string | null, byPointer: boolean) => void;
 }
 
 /** One tab stop, within which the arrow keys move. */
@@ -56,7 +56,7 @@ function Months({ days, chosen, onChoose }: MonthsProps): ReactElement {
         </span>
       );
     const { icon: Icon, tone } = lookOf(stateOfDay(progress));
-    const words = `${date}: ${progressInWords(progress)}`;
+    const words = `${dateInWords(date)}: ${progressInWords(progress)}`;
     return (
       <button
         key={date}
@@ -70,7 +70,7 @@ function Months({ days, chosen, onChoose }: MonthsProps): ReactElement {
         tabIndex={date === stop ? 0 : -1}
         onFocus={() => setFocused(date)}
         onKeyDown={(event) => move(event, date)}
-        onClick={() => onChoose(date === chosen ? null : date)}
+        onClick={({ detail: clicks }) => onChoose(date === chosen ? null : date, clicks > 0)}
       >
         {number}
         <Icon size={12} aria-hidden />
@@ -111,10 +111,12 @@ interface CalendarProps {
   name: string;
   window: { start: string; end: string };
   timeZone: string;
+  /** What holds the firings. */
+  below: RefObject<HTMLElement | null>;
 }
 
 /** A backfill's slots by day. The day that is chosen is the `date` of the firings below. */
-export function Calendar({ name, window, timeZone }: CalendarProps): ReactElement {
+export function Calendar({ name, window, timeZone, below }: CalendarProps): ReactElement {
   const [params, update] = useUrlState();
   const chosen = params.get('date') ?? '';
   const [first, last] = [yearIn(window.start, timeZone), yearIn(window.end, timeZone)];
@@ -127,6 +129,11 @@ export function Calendar({ name, window, timeZone }: CalendarProps): ReactElemen
   );
   const days = new Map(data?.project.trigger.calendar.map(({ date, progress }) => [date, progress]));
   const ofChosen = days.get(chosen);
+  function choose(date: string | null, byPointer: boolean): void {
+    update({ date, year: String(year), tab: null, after: null, before: null }, 'replace');
+    // A whole year is taller than the window. A keyboard's place must stay in view, though.
+    if (date && byPointer) below.current?.scrollIntoView({ block: 'start' });
+  }
   const turn = (by: number) => (): void => update({ year: String(year + by) }, 'replace');
   const years = (
     <>
@@ -153,15 +160,11 @@ export function Calendar({ name, window, timeZone }: CalendarProps): ReactElemen
     <Panel title="Calendar" actions={years} padded>
       {!data && (error ? <Failure error={error} retry={refetch} /> : <Loading />)}
       {data && days.size === 0 && <Empty>It has no slot in {year}.</Empty>}
-      <Months
-        days={days}
-        chosen={chosen}
-        onChoose={(date) => update({ date, year: String(year), tab: null, after: null, before: null }, 'replace')}
-      />
+      <Months days={days} chosen={chosen} onChoose={choose} />
       <Legend />
       <Text size="xs" c="dimmed" mt={6} aria-live="polite">
         {ofChosen
-          ? `${chosen}: ${progressInWords(ofChosen)}.${ofChosen.pending > 0 ? ' Slots are listed below once their turn is near.' : ''}`
+          ? `${dateInWords(chosen)}: ${progressInWords(ofChosen)}.${ofChosen.pending > 0 ? ' Slots are listed below once their turn is near.' : ''}`
           : 'A day shows the first of these states that it has a slot in. Choose one to list its firings.'}
       </Text>
     </Panel>

@@ -16,6 +16,9 @@ export interface Month {
 const DAY_MS = 86_400_000;
 const dateOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
 
+export const dateInWords = (date: string): string =>
+  new Date(date).toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
+
 /** The months that have any of the rising `dates`, each with all of its days. */
 export function monthsOf(dates: string[]): Month[] {
   return [...new Set(dates.map((date) => date.slice(0, 7)))].map((month) => {

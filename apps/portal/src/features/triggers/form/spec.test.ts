@@ -28,7 +28,7 @@ test.each([
     revision: 3,
     cron: '@daily',
     timeZone: 'Europe/Berlin',
-    params: { rate: 0.5, code: '007', sizes: [1, 2], day: `\${{ slot.time.getDate() }}` },
+    params: { rate: 0.5, code: '007', sizes: [1, 2], day: `\${{ size(slot.date) }}` },
     env: { MODE: '', TOKEN: secret },
     parameterSets: { north: { params: { code: '' } }, south: { env: { A: 'b' } }, plain: {} },
     overlap: 'queue',
