@@ -1,4 +1,4 @@
-import { Modal } from '@mantine/core';
+import { Modal, Text } from '@mantine/core';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { IconBraces, IconX } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
@@ -60,20 +60,14 @@ function Work({ firing: { run, job, startedAt } }: { firing: Firing }): ReactEle
 }
 
 function Note({ firing: { state, message, redoneBy, repeats } }: { firing: Firing }): ReactElement {
-  if (redoneBy)
-    return (
-      <>
-        Made up for by <WorkLink id={redoneBy} />
-      </>
-    );
   if (state === 'PENDING') return <Nothing>It waits for its turn.</Nothing>;
   if (message && state !== 'SUCCEEDED') return <Prose>{message}</Prose>;
-  return repeats ? (
-    <>
-      Repeats <WorkLink id={repeats} />
-    </>
-  ) : (
-    <Nothing />
+  const other = redoneBy ?? repeats;
+  if (!other) return <Nothing />;
+  return (
+    <Text size="sm" truncate>
+      {redoneBy ? 'Made up for by' : 'Repeats'} <WorkLink id={other} />
+    </Text>
   );
 }
 

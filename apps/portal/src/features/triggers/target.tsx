@@ -7,7 +7,7 @@ import type { Trigger } from './query.ts';
 export function Target({ of }: { of: Pick<Trigger, 'pipeline' | 'revision' | 'commandLine'> }): ReactElement {
   const { routes } = useProject();
   const { pipeline, revision, commandLine } = of;
-  if (!pipeline) return commandLine ? <code>{commandLine}</code> : <span>earlier runs or jobs</span>;
+  if (!pipeline) return commandLine ? <code>{commandLine}</code> : <span>Earlier runs or jobs</span>;
   return (
     <TextLink href={routes.pipeline(pipeline, revision)}>
       {revision ? `${pipeline}, revision ${revision}` : pipeline}

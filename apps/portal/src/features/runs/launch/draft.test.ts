@@ -33,9 +33,10 @@ test('the command says all that the form does', () => {
     { step: 'a', option: 'pin', run: 'run_2' },
     { step: 'b', option: 'force' },
   ] as const;
-  const draft = { params: { note: "it's $5" }, time: '2026-01-31', readCache: false, choices: [...choices] };
-  expect(commandOf(inputOf({ ...target, revision: 2 }, draft))).toBe(
+  const env = [{ id: '1', name: 'KEY', from: 'secret' as const, value: 'store:key' }];
+  const draft = { params: { note: "it's $5" }, env, time: '2026-01-31', readCache: false, choices: [...choices] };
+  expect(commandOf(inputOf({ ...target, revision: 2 }, draft), env)).toBe(
     "slipway -p churn pipeline run retrain --revision 2 --param 'note=it'\\''s $5' " +
-      '--time 2026-01-31 --no-cache --force b --pin a=run_2 --wait',
+      '--secret-env KEY=store:key --time 2026-01-31 --no-cache --force b --pin a=run_2 --wait',
   );
 });
