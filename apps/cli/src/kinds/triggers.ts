@@ -7,7 +7,7 @@ import { describeFirings, FiringFields, flattenFiring } from './firings.ts';
 import { among, defineKind, PAGE_SIZE } from './kind.ts';
 
 export const ProgressFields = graphql(
-  'fragment ProgressFields on Progress { total pending running succeeded failed cancelled skipped }',
+  'fragment ProgressFields on TriggerProgress { total pending running succeeded failed cancelled skipped }',
 );
 const TriggerFields = graphql(
   `fragment TriggerFields on Trigger {
