@@ -117,7 +117,23 @@ test.concurrent("a signed webhook's body reaches a step as text, and only once",
     code: 1,
     stderr: expect.stringMatching(/^error: The secret is wrong/),
   });
+  const { id } = await team.json(['get', 'trigger', 'greet-pushed']);
+  const fromItsOwnRun = { input: '{}', env: { SLIPWAY_WEBHOOK_SECRET: secret, SLIPWAY_CHAIN: id } };
+  expect(await outsider.json(['trigger', 'send', 'greet-pushed', '-'], fromItsOwnRun)).toMatchObject({
+    state: 'SKIPPED',
+  });
   expect(await list('runs', 'greet-pushed')).toHaveLength(1);
+});
+
+test.concurrent('what a command does in a task does not fire the trigger that led to it', async ({ expect }) => {
+  const idle = { steps: { never: { run: 'true', when: value('false') } } };
+  const [, , { id }] = await apply(
+    manifest('Pipeline', 'first', idle) +
+      manifest('Pipeline', 'second', idle) +
+      manifest('Trigger', 'then', { pipeline: 'second', event: { runEnded: { pipeline: 'first' } } }),
+  );
+  await team.json(['pipeline', 'run', 'first', '--wait'], { env: { SLIPWAY_CHAIN: id } });
+  expect(await list('firings', 'then')).toMatchObject([{ state: 'SKIPPED', reason: 'LOOP' }]);
 });
 
 test.concurrent('a failed slot is told of, and a rerun after the fix makes up for it', async ({ expect }) => {

@@ -1,4 +1,5 @@
 import { SlipwayClient } from '@slipway/client';
+import { CHAIN_HEADER } from '@slipway/core/outgoing/signature';
 import { settingsSchema } from '@slipway/service/settings';
 import { badInput, DEFAULT_PROJECT, nameSchema, quote, SlipwayError, validate } from '@slipway/specs';
 import { type Login, readLogins } from './logins.ts';
@@ -55,16 +56,27 @@ export class Session {
 
   get client(): SlipwayClient {
     const token = this.#variable('SLIPWAY_TOKEN') ?? this.saved?.token;
-    if (token) return new SlipwayClient({ url: this.url, token });
+    if (token) return new SlipwayClient({ url: this.url, token, headers: this.#chain });
     throw new SlipwayError(
       'UNAUTHENTICATED',
       `You are not signed in to ${this.url}. Run "slipway login", set SLIPWAY_TOKEN, or start Slipway with "slipway up".`,
     );
   }
 
+  /** For what takes no sign-in. */
+  get anonymousClient(): SlipwayClient {
+    return new SlipwayClient({ url: this.url, headers: this.#chain });
+  }
+
   /** The same server and user, in `project` if one is given. */
   inProject(project: string | undefined): Session {
     return project ? new Session({ ...this.#options, project }, this.#env) : this;
+  }
+
+  /** In a task that triggers led to, this keeps what the command does from firing those again. */
+  get #chain(): Record<string, string> {
+    const chain = this.#variable('SLIPWAY_CHAIN');
+    return chain ? { [CHAIN_HEADER]: chain } : {};
   }
 
   #variable(name: string): string | undefined {

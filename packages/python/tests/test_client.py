@@ -17,7 +17,7 @@ from slipway.client.transfers import download, download_all
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
-    for name in ("SLIPWAY_URL", "SLIPWAY_TOKEN", "SLIPWAY_PROJECT"):
+    for name in ("SLIPWAY_URL", "SLIPWAY_TOKEN", "SLIPWAY_PROJECT", "SLIPWAY_CHAIN"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("SLIPWAY_HOME", str(tmp_path))
 
@@ -29,12 +29,13 @@ def server():
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             server.bodies.append(self.rfile.read(int(self.headers.get("content-length", 0))))
+            server.chains.append(self.headers["slipway-chain"])
             self.wfile.write(f"HTTP/1.0 {server.replies.pop(0)}".encode())
 
         do_GET = do_POST
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.bodies = []
+        server.bodies, server.chains = [], []
         server.client = Client(f"http://127.0.0.1:{server.server_port}", token="t")
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -70,6 +71,14 @@ def test_every_refusal_has_a_code(server, reply, code, field):
     with pytest.raises(SlipwayError) as caught:
         server.client.graphql("{ me { id } }")
     assert (caught.value.code, caught.value.field, len(server.bodies)) == (code, field, 1)
+
+
+def test_a_task_passes_on_the_triggers_that_led_to_it(server, monkeypatch):
+    server.replies = ['200 OK\n\n{"data": {"me": null}}'] * 2
+    server.client.graphql("{ me { id } }")
+    monkeypatch.setenv("SLIPWAY_CHAIN", "trg-1,trg-2")
+    Client(server.client.url, token="t").graphql("{ me { id } }")
+    assert server.chains == [None, "trg-1,trg-2"]
 
 
 def test_a_log_goes_on_where_its_connection_was_lost(server):

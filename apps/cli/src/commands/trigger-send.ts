@@ -1,5 +1,4 @@
 /** `trigger send`. The signature is all that it needs, so it works where nobody is signed in. */
-import { SlipwayClient } from '@slipway/client';
 import { signedHeaders } from '@slipway/core/outgoing/signature';
 import { badInput, decodeText, messageOf, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { describeFirings, firingsOfEvent, stateOfAll } from '../kinds/firings.ts';
@@ -46,7 +45,7 @@ async function readBody(file: string): Promise<string> {
 }
 
 export async function send(session: Session, name: string, file: string, flags: SendFlags): Promise<void> {
-  const { url, project, output } = session;
+  const { project, output } = session;
   const { secretFile, id = crypto.randomUUID() } = flags;
   validate(nameSchema, name, 'trigger');
   if (!/^[\x21-\x7e]{1,200}$/.test(id)) throw badInput('--id', 'must be 1 to 200 ASCII characters without spaces.');
@@ -55,7 +54,7 @@ export async function send(session: Session, name: string, file: string, flags: 
   if (flags.wait) await getTrigger(session, name);
   const secret = await readSecret(secretFile);
   const body = await readBody(file);
-  const state = await new SlipwayClient({ url })
+  const state = await session.anonymousClient
     .callWebhook(project, name, body, signedHeaders(secret, id, body))
     .catch((error: unknown) => {
       // The server's own advice is about headers, for senders that sign by themselves.

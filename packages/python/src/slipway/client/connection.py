@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -82,6 +83,10 @@ class Connection:
         self._login = login
         self._timeout = timeout
         self._opener = opener_for(login.url)
+        self._headers = {"authorization": f"Bearer {login.token}"}
+        # In a task that triggers led to, this keeps what the client does from firing those again.
+        if chain := os.environ.get("SLIPWAY_CHAIN", "").strip():
+            self._headers["slipway-chain"] = chain
 
     def open(
         self,
@@ -92,7 +97,7 @@ class Connection:
         timeout: float | None = None,
     ) -> HTTPResponse:
         url = self._login.url + target if target.startswith("/") else target
-        request = Request(url, body, {"authorization": f"Bearer {self._login.token}", **(headers or {})}, method=method)
+        request = Request(url, body, {**self._headers, **(headers or {})}, method=method)
         with reaching(url):
             response: HTTPResponse = self._opener.open(request, timeout=timeout or self._timeout)
         return response
