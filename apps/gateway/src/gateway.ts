@@ -7,6 +7,7 @@ import { keepVolumesSynced } from '@slipway/core/volumes/sync';
 import { addressesOf, type RunningService, type ServiceContext } from '@slipway/service';
 import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from 'fastify';
 import { artifactRoutes } from './artifacts/routes.ts';
+import { experimentRoutes } from './experiments/routes.ts';
 import { fileRoutes } from './files/routes.ts';
 import { graphqlRoutes } from './graphql/routes.ts';
 import { sendError } from './http/errors.ts';
@@ -16,6 +17,7 @@ import { observeRequests } from './http/observe.ts';
 import { portalRoutes } from './http/portal.ts';
 import { ssoRoutes } from './identity/sso-routes.ts';
 import { logRoutes } from './logs/routes.ts';
+import { mlflowRoutes } from './mlflow/routes.ts';
 import { routingRoutes } from './routing/routes.ts';
 import { workerRoutes } from './runs/worker-routes.ts';
 import type { Services } from './services.ts';
@@ -30,6 +32,8 @@ const routes = [
   graphqlRoutes,
   fileRoutes,
   artifactRoutes,
+  experimentRoutes,
+  mlflowRoutes,
   logRoutes,
   usageRoutes,
   ssoRoutes,

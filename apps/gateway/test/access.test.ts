@@ -1,7 +1,9 @@
 /** Walks the whole schema and every route as each kind of caller. */
+
 import { readFileSync } from 'node:fs';
 import { buildSchema, getNamedType, isObjectType, isRequiredArgument } from 'graphql';
 import { describe, expect, it } from 'vitest';
+import { features, fromFeatures } from './support/features/index.ts';
 import { openGateway } from './support/gateway.ts';
 import { entryPoints, nestedArguments, otherRoutes, type Rule } from './support/rules.ts';
 import { advance, fillGroup } from './support/scene.ts';
@@ -29,6 +31,7 @@ const callers: Record<string, [make: (scene) => unknown, allowed: Rule[]]> = {
   'no one': [() => gateway.withHeaders(), ['anyone']],
   'a made-up token': [() => gateway.withToken('swt_nothing'), ['anyone']],
   "a workload's token": [({ runner }) => runner, ['anyone']],
+  "a task's token for MLflow": [({ tracker }) => tracker, ['anyone']],
   'a disabled administrator': [
     async () => {
       const user = await administrator();
@@ -68,7 +71,14 @@ const callers: Record<string, [make: (scene) => unknown, allowed: Rule[]]> = {
 const REFUSALS = ['UNAUTHENTICATED', 'FORBIDDEN', 'NOT_FOUND'];
 /** Allowed, and failing only because this gateway has neither a router nor a mail server. */
 const CANNOT_WORK_HERE = { predict: 'UNAVAILABLE', sendTestMail: 'CONFLICT', requestPasswordReset: 'CONFLICT' };
-const NOT_AUDITED = ['signIn', 'signOut', 'createTree', 'previewRun', ...Object.keys(CANNOT_WORK_HERE)];
+const NOT_AUDITED = [
+  'signIn',
+  'signOut',
+  'createTree',
+  'previewRun',
+  ...features.flatMap(({ notAudited }) => notAudited ?? []),
+  ...Object.keys(CANNOT_WORK_HERE),
+];
 
 const fieldOf = (entry: string) => entry.split(' ')[0];
 const codeOf = (promise: Promise<unknown>) =>
@@ -92,6 +102,7 @@ const lookedUpNames = {
   step: '"each"',
   trigger: '"t"',
   notification: '"n"',
+  ...fromFeatures('lookedUpNames'),
 };
 
 function callFor({ name, args }) {
@@ -156,9 +167,11 @@ describe('the rules', () => {
   });
 
   it('cover every route', () => {
-    const declared = gateway.routes.map(
-      ({ method, url, access }) => `${access} ${access === 'user' ? `${method.replace('HEAD', 'GET')} ` : ''}${url}`,
-    );
+    const declared = gateway.routes
+      .filter(({ access }) => access !== 'tracker')
+      .map(
+        ({ method, url, access }) => `${access} ${access === 'user' ? `${method.replace('HEAD', 'GET')} ` : ''}${url}`,
+      );
     const known = Object.entries({ ...otherRoutes, user: Object.keys(routes) }).flatMap(([access, urls]) =>
       urls.map((url) => `${access} ${url}`),
     );

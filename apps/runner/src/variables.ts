@@ -58,6 +58,7 @@ export function variablesFor(plan: RunnerPlan, surroundings: Surroundings): Vari
     ...inherited(surroundings),
     ...trust,
     ...Object.fromEntries(Object.entries(plan.serverEnv).map(([name, value]) => [name, fill(value)])),
+    ...(plan.trackingPath && { MLFLOW_TRACKING_URI: settings.gatewayUrl + plan.trackingPath }),
     ...plan.env,
     ...visibleGpus(settings),
     PWD: folders.work,

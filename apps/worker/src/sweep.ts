@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Compute } from '@slipway/compute';
 import type { Core } from '@slipway/core/core';
+import { purgeDeleted } from '@slipway/core/experiments/purge';
 import { forgetExpiredSessions } from '@slipway/core/identity/sessions';
 import { forgetOldDeliveries } from '@slipway/core/notifications/deliver';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
@@ -21,6 +22,7 @@ async function sweep(core: Core, compute: Compute, round: number): Promise<void>
   await syncGroups(core, compute);
   if (round % SWEEPS_PER_CLEARING === 0)
     for (const forget of [forgetOldSamples, forgetOldDeliveries, forgetOldFirings]) await forget(core.db);
+  if (round % SWEEPS_PER_CLEARING === 0) await purgeDeleted(core);
   if (round % SWEEPS_PER_MEASURE === 0) await measureCapacity(core, compute);
 }
 

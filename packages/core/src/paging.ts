@@ -79,9 +79,14 @@ function beyond([first, ...rest]: Order, [key, ...keys]: Key[]): object {
   return { AND: [{ [column]: { [`${past}e`]: key } }, { OR: [{ [column]: { [past]: key } }, ...tied] }] };
 }
 
-/** One page by keyset: its cost does not grow with its distance from the start, and inserts never shift it. */
-export async function paginate<Row extends object>(request: PageRequest, source: Source<Row>): Promise<Page<Row>> {
-  const { first, after, last, before } = request;
+/** What a request asks for, whichever way it goes. */
+export interface Span {
+  backward: boolean;
+  size: number;
+  cursor: Maybe<string>;
+}
+
+export function spanOf({ first, after, last, before }: PageRequest): Span {
   const backward = last != null || before != null;
   if (backward && (first != null || after != null)) {
     throw badInput(last != null ? 'last' : 'before', 'use either first and after, or last and before.');
@@ -89,19 +94,17 @@ export async function paginate<Row extends object>(request: PageRequest, source:
   const size = first ?? last ?? DEFAULT_PAGE_SIZE;
   if (size < 0 || size > MAX_PAGE_SIZE)
     throw badInput(backward ? 'last' : 'first', `must be from 0 to ${MAX_PAGE_SIZE}.`);
+  return { backward, size, cursor: after ?? before };
+}
 
-  const order: Order = source.order.map(([column, direction]) => [
-    column,
-    backward === (direction === 'asc') ? 'desc' : 'asc',
-  ]);
-  const cursor = after ?? before;
-  const rows = await source.find({
-    where: cursor ? beyond(order, decodeCursor(order, cursor, backward ? 'before' : 'after')) : {},
-    orderBy: order.map(([column, direction]) => ({ [column]: direction })),
-    take: size + 1,
-  });
-  const more = rows.length > size;
-  const edges = rows.slice(0, size).map((node) => ({ cursor: encodeCursor(order, node), node }));
+/** `found` runs the way of the span, with one edge more than it if more follow. */
+export function pageOf<Row>(
+  { backward, size, cursor }: Span,
+  found: Page<Row>['edges'],
+  count: () => Promise<number>,
+): Page<Row> {
+  const more = found.length > size;
+  const edges = found.slice(0, size);
   if (backward) edges.reverse();
   return {
     edges,
@@ -111,8 +114,28 @@ export async function paginate<Row extends object>(request: PageRequest, source:
       startCursor: edges[0]?.cursor ?? null,
       endCursor: edges.at(-1)?.cursor ?? null,
     },
-    count: source.count,
+    count,
   };
+}
+
+/** One page by keyset: its cost does not grow with its distance from the start, and inserts never shift it. */
+export async function paginate<Row extends object>(request: PageRequest, source: Source<Row>): Promise<Page<Row>> {
+  const span = spanOf(request);
+  const { backward, size, cursor } = span;
+  const order: Order = source.order.map(([column, direction]) => [
+    column,
+    backward === (direction === 'asc') ? 'desc' : 'asc',
+  ]);
+  const rows = await source.find({
+    where: cursor ? beyond(order, decodeCursor(order, cursor, backward ? 'before' : 'after')) : {},
+    orderBy: order.map(([column, direction]) => ({ [column]: direction })),
+    take: size + 1,
+  });
+  return pageOf(
+    span,
+    rows.map((node) => ({ cursor: encodeCursor(order, node), node })),
+    source.count,
+  );
 }
 
 interface Table<Row, Where> {

@@ -7,12 +7,16 @@ export type ArtifactUri =
   | { scheme: 'models'; model: string; alias: string }
   | { scheme: 'jobs'; job: string; path: string }
   | { scheme: 'steps'; step: string; path: string }
+  | { scheme: 'runs'; run: string; path: string }
+  | { scheme: 'logged'; model: string }
   | { scheme: 'files'; path: string };
 
 const FORMS =
-  'models:/<name>/<version>, models:/<name>@<alias>, jobs:/<id>/<output>, steps:/<id>/<output> or files:///<path>';
+  'models:/<name>/<version>, models:/<name>@<alias>, jobs:/<id>/<output>, steps:/<id>/<output>, runs:/<id>/<path> or files:///<path>';
 
 function parseModel(rest: string, field: string): ArtifactUri {
+  const [, logged] = /^(m-[0-9a-f]{32})\/?$/.exec(rest) ?? [];
+  if (logged) return { scheme: 'logged', model: logged };
   const [, model, version, alias] = /^([\w.-]+)(?:\/(\d{1,9}|latest)|@([\w-]+))\/?$/.exec(rest) ?? [];
   if (model && alias) return { scheme: 'models', model, alias };
   if (model && version) return { scheme: 'models', model, version: version === 'latest' ? version : Number(version) };
@@ -42,6 +46,11 @@ export function parseArtifactUri(uri: string, field: string): ArtifactUri {
         throw badInput(field, 'must name a step and one of its outputs, like "steps:/step-4k2m9x7b1q/model".');
       }
       return { scheme: 'steps', step, path: segments.join('/') };
+    }
+    case 'runs': {
+      const [run, ...segments] = normalizePath(rest, field).split('/');
+      if (!run) throw badInput(field, 'must name an experiment run, like "runs:/<id>/model".');
+      return { scheme: 'runs', run, path: segments.join('/') };
     }
     case 'files':
     case 'phfs':

@@ -5,48 +5,8 @@ import { findJobs } from '@slipway/core/jobs/queries';
 import { WHOLE, WITHOUT_SPEC } from '@slipway/core/runs/run';
 import { findTallies } from '@slipway/core/triggers/progress';
 import type { DeploymentRevision, Firing, ModelVersion, PipelineRevision, Queries, Step } from '@slipway/db';
-import { SlipwayError } from '@slipway/specs';
-import DataLoader from 'dataloader';
-
-type Find<Row> = (keys: { in: string[] }) => Promise<Row[]>;
-type Load<Value> = (key: string) => Promise<Value>;
-
-/** Batches and never caches: mutations and subscriptions must see what has changed since the last read. */
-function batched<Value>(find: (keys: string[]) => Promise<(key: string) => Value | Error>): Load<Value> {
-  const loader = new DataLoader<string, Value>(async (keys) => keys.map(await find([...new Set(keys)])), {
-    cache: false,
-    maxBatchSize: 5000,
-  });
-  return (key) => loader.load(key);
-}
-
-function many<Row>(keyOf: (row: Row) => string | null, find: Find<Row>): Load<Row[]> {
-  return batched(async (keys) => {
-    const groups = Map.groupBy(await find({ in: keys }), keyOf);
-    return (key) => groups.get(key) ?? [];
-  });
-}
-
-function by<Row extends Record<Key, string | null>, Key extends string>(key: Key, find: Find<Row>): Load<Row[]> {
-  return many((row) => row[key], find);
-}
-
-function only<Row>(load: Load<Row[]>): Load<Row> {
-  return async (key) => {
-    const [row] = await load(key);
-    if (!row) throw new SlipwayError('NOT_FOUND', 'Something in this answer was deleted just now. Ask again.');
-    return row;
-  };
-}
-
-function byId<Row extends { id: string }>(find: Find<Row>): Load<Row> {
-  return only(by('id', find));
-}
-
-function counts(find: Find<{ id: string; count: number }>): Load<number> {
-  const load = by('id', find);
-  return async (key) => (await load(key))[0]?.count ?? 0;
-}
+import { experimentLoaders } from '../experiments/loaders.ts';
+import { batched, by, byId, counts, many, only } from './batch.ts';
 
 export function revisionKey(deploymentId: string, number: number): string {
   return `${deploymentId}/${number}`;
@@ -56,6 +16,7 @@ export function revisionKey(deploymentId: string, number: number): string {
 export function createLoaders(db: Queries) {
   const byName = { name: 'asc' } as const;
   return {
+    ...experimentLoaders(db),
     user: byId((id) => db.user.findMany({ where: { id } })),
     group: byId((id) => db.group.findMany({ where: { id } })),
     project: byId((id) => db.project.findMany({ where: { id } })),

@@ -3,6 +3,8 @@ import type { JobRecord } from '@slipway/core/jobs/queries';
 import type { RunHead } from '@slipway/core/runs/run';
 import type {
   Deployment,
+  Experiment,
+  ExperimentRun,
   Firing,
   Group,
   Membership,
@@ -34,3 +36,5 @@ export const RunType = builder.objectRef<RunHead>('Run');
 export const StepType = builder.objectRef<Step>('Step');
 export const TriggerType = builder.objectRef<Trigger>('Trigger');
 export const FiringType = builder.objectRef<Firing>('Firing');
+export const ExperimentType = builder.objectRef<Experiment>('Experiment');
+export const ExperimentRunType = builder.objectRef<ExperimentRun>('ExperimentRun');

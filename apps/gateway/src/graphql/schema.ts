@@ -5,6 +5,7 @@ import '../audit/schema.ts';
 import '../catalog/schema.ts';
 import '../deployments/mutations.ts';
 import '../deployments/schema.ts';
+import '../experiments/schema.ts';
 import '../files/schema.ts';
 import '../groups/schema.ts';
 import '../identity/import.ts';

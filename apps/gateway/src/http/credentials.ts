@@ -1,5 +1,7 @@
 import { getToken } from '@auth/core/jwt';
 import type { Actor } from '@slipway/core/access/actor';
+import type { Core } from '@slipway/core/core';
+import { authenticateTask, isTrackingToken } from '@slipway/core/experiments/task-token';
 import { authenticate } from '@slipway/core/identity/tokens';
 import { CHAIN_HEADER } from '@slipway/core/outgoing/signature';
 import { chainIn } from '@slipway/core/triggers/events';
@@ -46,4 +48,22 @@ export async function identify(request: FastifyRequest, services: Services): Pro
     throw new SlipwayError('UNAUTHENTICATED', "A workload's token is good only for its own inputs, outputs and log.");
   }
   return { ...(await authenticate(services.core.db, token)), chain: chainIn(request.headers[CHAIN_HEADER]) };
+}
+
+/** MLflow's clients send a token as a bearer or as the password of Basic. The portal's cookie counts for nothing here. */
+export async function identifyTracker(
+  request: FastifyRequest,
+  core: Core,
+): Promise<{ actor: Actor; workloadId?: string }> {
+  const { authorization = '', [CHAIN_HEADER]: chain } = request.headers;
+  if (!authorization)
+    throw new SlipwayError('UNAUTHENTICATED', 'Set MLFLOW_TRACKING_TOKEN to an API token of Slipway.');
+  const [, basic] = /^Basic (.*)$/i.exec(authorization) ?? [];
+  const token = basic
+    ? Buffer.from(basic, 'base64')
+        .toString()
+        .replace(/^[^:]*:/, '')
+    : bearerOf(request);
+  if (isTrackingToken(token)) return authenticateTask(core, token);
+  return { actor: { ...(await authenticate(core.db, token)), chain: chainIn(chain) } };
 }

@@ -17,7 +17,7 @@ export function maskError(error: unknown, request: FastifyRequest): SlipwayError
 }
 
 /** Fastify's own refusals, such as a body that is too large or not JSON, are the client's to read. */
-function refusalStatus(error: Error): number | undefined {
+export function refusalStatus(error: Error): number | undefined {
   const { statusCode } = error as FastifyError;
   return statusCode !== undefined && statusCode >= 400 && statusCode < 500 ? statusCode : undefined;
 }

@@ -5,7 +5,7 @@ import { authenticateRunner, type Runner, workerToken } from '@slipway/core/work
 import { badInput, SlipwayError } from '@slipway/specs';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Services } from '../services.ts';
-import { bearerOf, identify } from './credentials.ts';
+import { bearerOf, identify, identifyTracker } from './credentials.ts';
 
 type Check = (request: FastifyRequest, services: Services) => Promise<void>;
 
@@ -17,6 +17,9 @@ const checks = {
   async anyone() {},
   async user(request, services) {
     request.caller = { db: services.core.db, actor: await identify(request, services) };
+  },
+  async tracker(request, { core }) {
+    request.caller = { db: core.db, ...(await identifyTracker(request, core)) };
   },
   async operator(request, services) {
     const isLocal = [request.ip, request.socket.remoteAddress].every((address) => LOOPBACK.test(address ?? ''));
@@ -51,8 +54,8 @@ declare module 'fastify' {
     access?: RouteAccess;
   }
   interface FastifyRequest {
-    /** Set on routes for `user`. */
-    caller: Caller;
+    /** Set on routes for `user` and `tracker`. The latter may be a job or a step. */
+    caller: Caller & { workloadId?: string };
     /** Set on routes for `runner`. */
     runner: Runner;
   }

@@ -89,6 +89,8 @@ const ChangeKind = builder.enumType('ChangeKind', {
     RUN: 'A run or one of its steps.',
     TRIGGER: 'A trigger or its firings.',
     NOTIFICATION: 'A rule for notifications, or the delivery log.',
+    EXPERIMENT: 'An experiment, its runs or what they logged.',
+    DATASET: 'A dataset or its versions.',
   }),
 });
 

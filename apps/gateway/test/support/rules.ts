@@ -1,5 +1,7 @@
 /** Who may use each entry point of the API. The access test fails on one that is missing here. */
+
 import { manifest } from '../../../../packages/core/test/support/world.ts';
+import { features, fromFeatures } from './features/index.ts';
 import { PASSWORD } from './gateway.ts';
 
 /**
@@ -158,12 +160,23 @@ export function entryPoints(scene) {
     'GET /api/usage/summary.csv': ['user', '/api/usage/summary.csv'],
     'GET /api/usage/detail.csv': ['user', '/api/usage/detail.csv'],
   };
-  return { Query, Subscription, Mutation, routes };
+  // Before those above, which end by removing the group's things and signing out.
+  const more = features.map((feature) => feature.entryPoints?.(scene) ?? {});
+  const all = Object.entries({ Query, Subscription, Mutation, routes });
+  return Object.fromEntries(all.map(([root, own]) => [root, Object.assign({}, ...more.map((one) => one[root]), own)]));
 }
 
 /** The routes that are not for users, by whom they are for. */
 export const otherRoutes = {
-  anyone: ['/healthz', '/readyz', '/graphql', '/api/sso/start', '/api/sso/callback', '/api/hooks/:project/:trigger'],
+  anyone: [
+    '/healthz',
+    '/readyz',
+    '/graphql',
+    '/api/sso/start',
+    '/api/sso/callback',
+    '/api/hooks/:project/:trigger',
+    ...features.flatMap(({ otherRoutes }) => otherRoutes ?? []),
+  ],
   operator: ['/metrics'],
   router: ['/api/routing/table'],
   worker: ['/api/worker/lost-blobs'],
@@ -179,5 +192,6 @@ export const nestedArguments = {
   number: '1',
   index: '0',
   year: '2026',
+  ...fromFeatures('nestedArguments'),
   digests: '[]',
 };

@@ -1,10 +1,12 @@
 import { admitWaiting } from '@slipway/core/admission/admit';
 import { transact } from '@slipway/core/change';
+import { trackingToken } from '@slipway/core/experiments/task-token';
 import { deliver } from '@slipway/core/notifications/deliver';
 import { advanceRun } from '@slipway/core/runs/advance';
 import { advanceTrigger } from '@slipway/core/triggers/advance';
 import { attemptToken } from '@slipway/core/workloads/attempt-token';
 import { manifest } from '../../../../packages/core/test/support/world.ts';
+import { features } from './features/index.ts';
 
 const secretOf = ({ link }) => link.url.split('#')[1];
 
@@ -96,11 +98,14 @@ export async function fillGroup(gateway) {
   const { token } = await admin.mutate('createToken', { name: 'ci', serviceAccount: user.username }, 'token { id }');
   const invite = () => admin.mutate('createInvitation', { group: project }, 'id link { url }');
   const reset = await admin.mutate('createPasswordReset', { username: other }, 'link { url }');
-  return {
+  const scene = {
+    tracker: gateway.withToken(trackingToken(core.keys, `${workload}-1`)),
     ...{ project, other, digest, runner, workload, job: job.id, tree: tree.id, unused: `${project}-unused` },
     ...{ service: user.username, serviceToken: token.id, invitation: (await invite()).id },
     runs: await addRuns(gateway, project, tree.id),
     delivery: await addTriggers(gateway, project),
     links: { invitation: secretOf(await invite()), reset: secretOf(reset) },
   };
+  for (const feature of features) Object.assign(scene, await feature.fill?.(gateway, scene));
+  return scene;
 }

@@ -30,11 +30,13 @@ export async function releaseUnused(db: Queries, projectId: string): Promise<voi
       runs: unnamed,
       stepOutputs: unnamed,
       triggers: unnamed,
+      datasetVersions: unnamed,
     },
   });
   await db.$executeRaw`
     DELETE FROM "Blob" b WHERE "projectId" = ${projectId} AND coalesce("heldUntil" < now(), true)
       AND NOT EXISTS (SELECT FROM "File" WHERE "projectId" = ${projectId} AND digest = b.digest)
+      AND NOT EXISTS (SELECT FROM "ArtifactFile" WHERE "projectId" = ${projectId} AND digest = b.digest)
       AND NOT EXISTS (
         SELECT FROM "TreeFile" f JOIN "Tree" t ON t.id = f."treeId" WHERE t."projectId" = ${projectId} AND f.digest = b.digest)`;
 }

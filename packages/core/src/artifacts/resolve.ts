@@ -1,51 +1,13 @@
-import type { Queries, Tree } from '@slipway/db';
-import {
-  type ArtifactUri,
-  badInput,
-  MAX_TREE_FILES,
-  parseArtifactUri,
-  quote,
-  type StagedFile,
-  splitPath,
-} from '@slipway/specs';
+import type { Queries } from '@slipway/db';
+import { type ArtifactUri, badInput, MAX_TREE_FILES, parseArtifactUri, quote, type StagedFile } from '@slipway/specs';
 import { namesOf, notFound } from '../errors.ts';
+import { fromExperimentRun, fromLoggedModel } from '../experiments/resolve.ts';
 import { escapeLike } from '../paging.ts';
 import { isLive } from '../workloads/workload.ts';
-import { filesOfTree, internTree } from './trees.ts';
-
-/** What a URI pointed at when it was resolved. Later changes to files and aliases do not affect it. */
-export interface Artifact {
-  tree: Tree;
-  /** False when the URI named one file, which is then the tree's only one. */
-  isFolder: boolean;
-  /** The workload whose output it is. */
-  madeById: string | null;
-  modelVersionId: string | null;
-}
-
-interface Lookup {
-  db: Queries;
-  projectId: string;
-  field: string;
-}
+import { type Artifact, type Lookup, select } from './artifact.ts';
+import { filesOfTree } from './trees.ts';
 
 type UriOf<Scheme> = Extract<ArtifactUri, { scheme: Scheme }>;
-
-/** Narrows `files` to the file or the folder at `path`: exactly that one, never a sibling whose name starts the same. */
-async function select(
-  { db, projectId }: Lookup,
-  files: StagedFile[],
-  path: string,
-): Promise<Pick<Artifact, 'tree' | 'isFolder'> | null> {
-  const file = files.find((candidate) => candidate.path === path);
-  if (file)
-    return { tree: await internTree(db, projectId, [{ ...file, path: splitPath(path).name }]), isFolder: false };
-  const prefix = path && `${path}/`;
-  const inside = files
-    .filter((entry) => entry.path.startsWith(prefix))
-    .map((entry) => ({ ...entry, path: entry.path.slice(prefix.length) }));
-  return inside.length > 0 ? { tree: await internTree(db, projectId, inside), isFolder: true } : null;
-}
 
 async function fromModel({ db, projectId, field }: Lookup, uri: UriOf<'models'>): Promise<Artifact> {
   const model = await db.model.findUnique({
@@ -170,6 +132,10 @@ export function resolveUri(db: Queries, projectId: string, text: string, field: 
       return fromJob(lookup, uri);
     case 'steps':
       return fromStep(lookup, uri);
+    case 'runs':
+      return fromExperimentRun(lookup, uri.run, uri.path);
+    case 'logged':
+      return fromLoggedModel(lookup, uri.model);
     case 'files':
       return fromFiles(lookup, uri);
   }

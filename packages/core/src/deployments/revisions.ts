@@ -1,7 +1,7 @@
 import type { Deployment } from '@slipway/db';
 import { type DeploymentSpec, toSeconds } from '@slipway/specs';
 import type { ProjectWithGroup } from '../access/open.ts';
-import type { Artifact } from '../artifacts/resolve.ts';
+import type { Artifact } from '../artifacts/artifact.ts';
 import { filesOfTree } from '../artifacts/trees.ts';
 import { specFor } from '../catalog/entries.ts';
 import type { UserChange } from '../change.ts';

@@ -1,7 +1,18 @@
 export const EVENT_CHANNEL = 'slipway_events';
 
 export interface ProjectEvent {
-  kind: 'JOB' | 'FILE' | 'MODEL' | 'DEPLOYMENT' | 'SECRET' | 'PIPELINE' | 'RUN' | 'TRIGGER' | 'NOTIFICATION';
+  kind:
+    | 'JOB'
+    | 'FILE'
+    | 'MODEL'
+    | 'DEPLOYMENT'
+    | 'SECRET'
+    | 'PIPELINE'
+    | 'RUN'
+    | 'TRIGGER'
+    | 'NOTIFICATION'
+    | 'EXPERIMENT'
+    | 'DATASET';
   projectId: string;
   id: string | null;
 }

@@ -49,7 +49,7 @@ export function prepareFirstStart(core: Core, settings: Settings): Promise<boole
     const image = imageSpecSchema.parse({
       ...pythonImage,
       address: ownImage(DEFAULT_IMAGE),
-      description: 'Python with scikit-learn, pandas and ONNX export',
+      description: 'Python with scikit-learn, pandas, MLflow and ONNX export',
     });
     await db.image.create({ data: { id: newId('img'), name: DEFAULT_IMAGE, spec: image } });
     return true;

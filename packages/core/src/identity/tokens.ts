@@ -57,18 +57,21 @@ export function standingOf(
 
 export const DISABLED = 'This account is disabled. An administrator can enable it again.';
 
+type Credential = Token & Pick<User, 'username' | 'isAdmin' | 'disabledAt'> & { memberships: Membership[] };
+
 export async function authenticate(db: Queries, secret: string): Promise<Actor> {
-  const token = await db.token.findUnique({
-    where: { hash: hashOf(secret) },
-    include: { user: { include: { memberships: true } } },
-  });
+  // One statement, since every request begins with it.
+  const [token] = await db.$queryRaw<Credential[]>`
+    SELECT t.*, username, "isAdmin", "disabledAt",
+      (SELECT coalesce(json_agg(m), '[]') FROM (SELECT "groupId", role FROM "Membership" WHERE "userId" = u.id) AS m) AS memberships
+    FROM "Token" t JOIN "User" u ON u.id = t."userId" WHERE hash = ${hashOf(secret)}`;
   if (!token) {
     throw new SlipwayError(
       'UNAUTHENTICATED',
       'The token is not valid: it was mistyped or revoked. Sign in, or run "slipway login".',
     );
   }
-  if (token.user.disabledAt) throw new SlipwayError('UNAUTHENTICATED', DISABLED);
+  if (token.disabledAt) throw new SlipwayError('UNAUTHENTICATED', DISABLED);
   const now = new Date();
   if (token.expiresAt <= now) {
     const day = token.expiresAt.toISOString().slice(0, 10);
@@ -77,9 +80,9 @@ export async function authenticate(db: Queries, secret: string): Promise<Actor> 
   if (now.getTime() - (token.lastUsedAt?.getTime() ?? 0) > LAST_USED_PRECISION_MS) {
     await db.token.updateMany({ where: { id: token.id }, data: { lastUsedAt: now } });
   }
-  const { id, username } = token.user;
+  const { userId: id, username } = token;
   const project = token.projectId ? await db.project.findUniqueOrThrow({ where: { id: token.projectId } }) : null;
-  return { id, username, ...standingOf(token, project), token: { id: token.id, kind: token.kind } };
+  return { id, username, ...standingOf({ ...token, user: token }, project), token: { id: token.id, kind: token.kind } };
 }
 
 const tokenRequestSchema = z.object({

@@ -113,6 +113,9 @@ export async function deleteUser(change: UserChange, username: string): Promise<
       ({ pipeline }) => `pipeline ${pipeline.name}`,
     ),
     ...(await db.trigger.findMany({ where: { ownerId: user.id }, take: 20 })).map(({ name }) => `trigger ${name}`),
+    ...(await db.datasetVersion.findMany({ ...theirs, include: { dataset: true } })).map(
+      ({ dataset, version }) => `datasets:/${dataset.name}/${version}`,
+    ),
     ...(await db.modelVersion.findMany({ ...theirs, include: { model: true } })).map(
       ({ model, version }) => `models:/${model.name}/${version}`,
     ),

@@ -12,7 +12,8 @@ import { z } from 'zod';
 import { openProject } from '../access/open.ts';
 import { type Applied, compare } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
-import { type Artifact, resolveUri } from '../artifacts/resolve.ts';
+import type { Artifact } from '../artifacts/artifact.ts';
+import { resolveUri } from '../artifacts/resolve.ts';
 import type { UserChange } from '../change.ts';
 import { namesOf, notFound, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
@@ -54,6 +55,8 @@ async function addVersion(
       treeId: artifact.tree.id,
       sourceUri,
       madeById: artifact.madeById,
+      experimentRunId: artifact.experimentRunId,
+      loggedModelId: artifact.loggedModelId,
       description,
       createdById: change.actor.id,
     },

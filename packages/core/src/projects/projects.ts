@@ -54,6 +54,8 @@ export async function deleteProject(change: UserChange, name: string): Promise<v
           pipelines: true,
           runs: true,
           triggers: true,
+          datasets: true,
+          experimentRuns: { where: { deletedAt: null } },
           notifications: true,
         },
       },
@@ -63,7 +65,9 @@ export async function deleteProject(change: UserChange, name: string): Promise<v
   refuseIfUsed(
     'project',
     name,
-    contents.map(([kind]) => (kind === 'workloads' ? 'its jobs or model servers' : `its ${kind}`)),
+    contents.map(([kind]) =>
+      kind === 'workloads' ? 'its jobs or model servers' : `its ${kind.replace('Runs', ' runs')}`,
+    ),
   );
   await change.db.project.delete({ where: { id: project.id } });
   await change.audit({ action: 'delete', kind: 'Project', name, before: projectManifest(project, project.group.name) });

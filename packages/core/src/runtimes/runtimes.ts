@@ -33,7 +33,8 @@ export const runtimes: Runtime[] = [onnx, sklearn]
 /** Whether a model that is one file has an extension that the runtime reads, whatever the file is called. */
 export function takesAsSingleFile(runtime: Runtime, paths: string[]): boolean {
   const extension = paths.length === 1 ? extname(paths[0] ?? '').toLowerCase() : '';
-  return extension !== '' && runtime.modelFiles.some((pattern) => pattern.endsWith(extension));
+  // A skops file cannot be read under the name that a single file is given.
+  return !['', '.skops'].includes(extension) && runtime.modelFiles.some((pattern) => pattern.endsWith(extension));
 }
 
 function canServe(runtime: Runtime, paths: string[]): boolean {

@@ -90,6 +90,8 @@ export interface Ending {
   at?: Date;
 }
 
+const abandonedAs = { SUCCEEDED: 'FINISHED', FAILED: 'FAILED', CANCELLED: 'KILLED', WAITING: 'KILLED' } as const;
+
 /** Closes an attempt, which ends its token, and frees its reservation. Nothing of it may be running any more. */
 export async function endAttempt(change: Change, workload: Workload, attempt: Attempt, ending: Ending): Promise<void> {
   const { state, reason, exitCode = null } = ending;
@@ -104,7 +106,11 @@ export async function endAttempt(change: Change, workload: Workload, attempt: At
     state === 'WAITING' ? { ...IN_LINE, admittedAt: null, startedAt: null } : { state, ...outcome },
   );
   await change.db.$executeRaw`
-    WITH freed AS (UPDATE "Reservation" SET "endedAt" = ${finishedAt} WHERE "workloadId" = ${workload.id} AND "endedAt" IS NULL)
+    WITH freed AS (UPDATE "Reservation" SET "endedAt" = ${finishedAt} WHERE "workloadId" = ${workload.id} AND "endedAt" IS NULL),
+    -- A command that was killed could not end its experiment runs.
+    abandoned AS (
+      UPDATE "ExperimentRun" SET state = ${abandonedAs[state]}::"ExperimentRunState", "endTime" = ${finishedAt.getTime()}::bigint
+      WHERE "workloadId" = ${workload.id} AND state = 'RUNNING')
     UPDATE "Attempt" SET reason = ${reason}, message = ${message}, "exitCode" = ${exitCode}, "finishedAt" = ${finishedAt}
     WHERE id = ${attempt.id}`;
   if (workload.type === 'SERVICE') await change.db.replica.deleteMany({ where: { workloadId: workload.id } });

@@ -14,13 +14,14 @@ import { readSmallFiles, readValues } from '../artifacts/values.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { notFound } from '../errors.ts';
+import { trackingToken } from '../experiments/task-token.ts';
 import { resolveEnv } from '../secrets/env.ts';
 import { planVolumes } from '../volumes/plan.ts';
 import type { Runner } from './attempt-token.ts';
 import { notifyOwner, transition } from './lifecycle.ts';
 import { specOf } from './workload.ts';
 
-export async function planFor(core: Core, { workload, admittedAt }: Runner): Promise<RunnerPlan> {
+export async function planFor(core: Core, { id, workload, admittedAt }: Runner): Promise<RunnerPlan> {
   const { db, keys } = core;
   const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
   const {
@@ -42,10 +43,13 @@ export async function planFor(core: Core, { workload, admittedAt }: Runner): Pro
   const staged = (wanted: MountRole): StagedFile[] =>
     files.flatMap(({ role, ...file }) => (role === wanted ? file : []));
   const isTask = workload.type === 'TASK';
+  // Our token must not go to a server that the user has named.
+  const token = isTask && !('MLFLOW_TRACKING_URI' in { ...variables, ...values }) ? trackingToken(keys, id) : null;
   return {
     type: isTask ? 'task' : 'service',
     command,
     env: {
+      ...(token && { MLFLOW_TRACKING_TOKEN: token, MLFLOW_DISABLE_TELEMETRY: 'true' }),
       ...variables,
       ...values,
       SLIPWAY_PROJECT: project.name,
@@ -54,7 +58,8 @@ export async function planFor(core: Core, { workload, admittedAt }: Runner): Pro
       ...(isTask && chain.length > 0 && { SLIPWAY_CHAIN: chain.join() }),
     },
     serverEnv,
-    masked,
+    trackingPath: token ? `/mlflow/${project.name}` : undefined,
+    masked: token ? [...masked, token] : masked,
     environment,
     source: staged('SOURCE'),
     inputs: staged('INPUT'),

@@ -60,6 +60,8 @@ export interface RunnerPlan {
   env: Record<string, string>;
   /** A runtime's variables. In their values `{port}` is the port to listen on, `{host}` the address and `{model}` the model's folder. */
   serverEnv: Record<string, string>;
+  /** Where on the gateway a task's MLflow client logs. */
+  trackingPath?: string | undefined;
   /** Texts to replace by `***` in the log. */
   masked: string[];
   /** Built once per distinct value and put first on PATH. Null when the command needs none. */

@@ -3,9 +3,11 @@
 import asyncio
 import os
 import sys
+from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
+import skops.io
 from mlserver.codecs.errors import CodecError
 from mlserver.errors import InferenceError
 from mlserver.server import MLServer
@@ -20,7 +22,7 @@ OUTPUTS = ("predict", "predict_proba", "transform")
 def fail(error: Exception) -> NoReturn:
     # Left alone, MLServer logs a traceback, then its own shutdown, and exits with 0.
     print(
-        "Could not load the model. Save it with joblib.dump, in the image python.",
+        "Could not load the model. Save it with joblib.dump or MLflow, in the image python.",
         f"{type(error).__name__}: {error}",
         sep="\n",
         file=sys.stderr,
@@ -47,7 +49,12 @@ class Estimator(SKLearnModel):
 
     async def load(self) -> bool:
         try:
-            await super().load()
+            saved = Path(self.settings.parameters.uri, "model.skops")
+            if saved.exists():
+                # As MLflow saves it. Its owner is trusted as far as with a pickle, which can run anything.
+                self._model = skops.io.load(saved, trusted=skops.io.get_untrusted_types(file=saved))
+            else:
+                await super().load()
             if not (hasattr(self._model, "predict") or hasattr(self._model, "transform")):
                 raise TypeError(f"the file holds a {type(self._model).__name__}, not an estimator")
         except Exception as error:

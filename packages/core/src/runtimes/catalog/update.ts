@@ -8,9 +8,9 @@ import { join } from 'node:path';
 import image from './python-image.json' with { type: 'json' };
 import sklearn from './sklearn.json' with { type: 'json' };
 
-const SERVER_PACKAGES = ['mlserver~=1.7.1', 'mlserver-sklearn~=1.7.1'];
+const SERVER_PACKAGES = ['mlserver~=1.7.1', 'mlserver-sklearn~=1.7.1', 'skops'];
 /** A pickle is only safe to load with the versions that wrote it, so the image takes these from the server's lock. */
-const SHARED_PACKAGES = ['scikit-learn', 'numpy', 'scipy', 'joblib', 'pandas'];
+const SHARED_PACKAGES = ['scikit-learn', 'numpy', 'scipy', 'joblib', 'pandas', 'skops'];
 
 function lock(requirements: string[]): string[] {
   // `fewest` picks one version for every Python, so that a model trained on 3.12 loads on 3.10.
@@ -30,7 +30,7 @@ if (process.argv.includes('--lock')) {
   const shared = sklearn.environment.requirements.filter((line) =>
     SHARED_PACKAGES.some((name) => line.startsWith(`${name}==`)),
   );
-  save('python-image.json', { ...image, requirements: lock([...shared, 'skl2onnx']) });
+  save('python-image.json', { ...image, requirements: lock([...shared, 'skl2onnx', 'mlflow-skinny==3.18.2']) });
 }
 const server = readFileSync(join(import.meta.dirname, 'sklearn_server.py'), 'utf8');
 save('sklearn.json', { ...sklearn, command: ['python', '-c', server] });

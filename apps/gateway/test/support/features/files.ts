@@ -1,0 +1,2 @@
+/** Uploads, share links and retention, for the access test. */
+export const files = {};

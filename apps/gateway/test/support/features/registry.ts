@@ -1,0 +1,2 @@
+/** The registry, datasets and lineage, for the access test. */
+export const registry = {};
