@@ -179,13 +179,20 @@ test('a webhook fires by the line shown, its message is in the log, and a viewer
   const path = `${team.home}/triggers/ship-push`;
   await page.goto(path);
   await expect(link(page, 'Show in its pipeline')).toBeVisible();
-  expect(await paste(await code(page, 'signed request').innerText(), { SECRET: data[0].value })).toContain('ACCEPTED');
+  const send = async (body: string) => {
+    const lines = (await code(page, 'signed request').innerText()).replace('"sent"', body);
+    return JSON.parse(await paste(lines, { SECRET: data[0].value })).result;
+  };
+  expect(await send('"first"')).toBe('ACCEPTED');
   await button(page, 'Run now').click();
   await confirm(page, 'Run');
-  await expect(firings(page)).toHaveText([/Run by hand.*Running/, /Running/]);
+  await button(page, 'Pause').click();
+  await expect(state(page)).toHaveText('Paused');
+  expect(await send('"second"')).toBe('SKIPPED');
+  await expect(firings(page)).toHaveText([/Skipped.*paused/, /Run by hand.*Running/, /Running/]);
 
   await signIn(page, await newUser(platform, team.name, 'VIEWER'), path);
-  for (const name of ['Delete', 'Kill', 'Pause', 'Run now'])
+  for (const name of ['Delete', 'Kill', 'Resume', 'Run now'])
     await expect(button(page, name)).toHaveAccessibleDescription(/may only view/);
   await mutate(team.client, 'killTrigger', { project: team.name, name: 'ship-push' });
   await tab(page, 'Deliveries').click();

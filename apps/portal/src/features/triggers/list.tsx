@@ -16,7 +16,7 @@ import { ChoiceFilter, chosen } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, createdColumn, Prose, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
-import { Nothing, Tag, Time } from '@/ui/text.tsx';
+import { Nothing, Time } from '@/ui/text.tsx';
 import { ProgressBar } from './progress.tsx';
 import { Counts } from './query.ts';
 import { Target } from './target.tsx';
@@ -99,11 +99,11 @@ function columnsOf(routes: ProjectRoutes): Column<Row, CommonField>[] {
       sort: 'NAME',
       cell: (trigger) => (
         <RowName href={routes.trigger(trigger.name)} detail={<Target of={trigger} />}>
-          {trigger.name} <Tag>{kinds[trigger.kind]}</Tag>
+          {trigger.name}
         </RowName>
       ),
     },
-    { header: 'Fires', secondary: true, cell: ({ timing }) => <Prose>{timing}</Prose> },
+    { header: 'Fires', secondary: true, cell: ({ kind, timing }) => <Prose>{`${kinds[kind]} · ${timing}`}</Prose> },
     {
       header: 'State',
       width: 150,

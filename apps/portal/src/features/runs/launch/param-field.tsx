@@ -1,4 +1,4 @@
-import { Autocomplete, Select, Textarea, TextInput } from '@mantine/core';
+import { Autocomplete, Combobox, Select, Textarea, TextInput } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { codeField } from '@/ui/form/form.tsx';
 import type { Parameter } from './draft.ts';
@@ -40,7 +40,14 @@ export function ParamField({
     const data = [...new Set(choices.map(String))];
     if (takesExpressions) {
       const field = { ...common, value, data, onChange, placeholder: usual, description: words() };
-      return <Autocomplete {...field} filter={({ options }) => options} />;
+      return (
+        <Autocomplete
+          {...field}
+          filter={({ options }) => options}
+          rightSection={<Combobox.Chevron />}
+          rightSectionPointerEvents="none"
+        />
+      );
     }
     return (
       <Select

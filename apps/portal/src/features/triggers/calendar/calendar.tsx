@@ -97,7 +97,7 @@ function Months({ days, chosen, onChoose }: MonthsProps): ReactElement {
 
 function Legend(): ReactElement {
   return (
-    <Group gap="4px 14px" mt={14} fz="xs" role="group" aria-label="Legend">
+    <Group gap="4px 14px" fz="xs" role="group" aria-label="Legend">
       {byUrgency.map(lookOf).map(({ label, tone, icon: Icon }) => (
         <Group key={label} gap={4} data-tone={tone}>
           <Icon size={13} color="var(--tone)" aria-hidden /> {label}
@@ -158,15 +158,15 @@ export function Calendar({ name, window, timeZone, below }: CalendarProps): Reac
   );
   return (
     <Panel title="Calendar" actions={years} padded>
-      {!data && (error ? <Failure error={error} retry={refetch} /> : <Loading />)}
-      {data && days.size === 0 && <Empty>It has no slot in {year}.</Empty>}
-      <Months days={days} chosen={chosen} onChoose={choose} />
       <Legend />
-      <Text size="xs" c="dimmed" mt={6} aria-live="polite">
+      <Text size="xs" c="dimmed" mt={6} mb={14} aria-live="polite">
         {ofChosen
           ? `${dateInWords(chosen)}: ${progressInWords(ofChosen)}.${ofChosen.pending > 0 ? ' Slots are listed below once their turn is near.' : ''}`
           : 'A day shows the first of these states that it has a slot in. Choose one to list its firings.'}
       </Text>
+      {!data && (error ? <Failure error={error} retry={refetch} /> : <Loading />)}
+      {data && days.size === 0 && <Empty>It has no slot in {year}.</Empty>}
+      <Months days={days} chosen={chosen} onChoose={choose} />
     </Panel>
   );
 }

@@ -100,7 +100,7 @@ export function PacingSection({ form }: { form: Form }): ReactElement {
         {kind === 'SCHEDULE' && (
           <Select
             label="Missed slots"
-            description="After Slipway was down. A pause is never made up for."
+            description="After Slipway was down, but not after a pause."
             data={optionsOf(catchUps)}
             {...form.getInputProps('catchUp')}
             value={catchUp || 'latest'}

@@ -56,11 +56,18 @@ export function useDefinition({ target, pipeline, revision, params, sets }: Trig
 
 const expression = (text: string): ReactElement => <code>{`\${{ ${text} }}`}</code>;
 
-function ExpressionHint({ kind }: Pick<TriggerDraft, 'kind'>): ReactElement {
+const eventParts = {
+  webhook: 'event.body.id',
+  runEnded: 'event.run',
+  modelVersion: 'event.uri',
+  aliasMoved: 'event.uri',
+};
+
+function ExpressionHint({ draft: { kind, eventType } }: { draft: TriggerDraft }): ReactElement {
   return (
     <Text size="xs" c="dimmed">
       Values may hold {expression('slot.date')}, {expression('slot.time')} and {expression('slot.set')}
-      {kind === 'EVENT' && <>, and parts of the event, like {expression('event.body.id')}</>}.
+      {kind === 'EVENT' && <>, and parts of the event, like {expression(eventParts[eventType])}</>}.
     </Text>
   );
 }
@@ -98,7 +105,7 @@ interface TargetProps {
 }
 
 export function TargetSection({ form, definition, ...code }: TargetProps): ReactElement {
-  const { target, kind, triggerEnv } = form.values;
+  const { target, triggerEnv } = form.values;
   const isJob = target === 'job';
   return (
     <FormSection title="What it starts">
@@ -129,7 +136,7 @@ export function TargetSection({ form, definition, ...code }: TargetProps): React
           label={isJob ? "Variables over the job's own" : undefined}
         />
       )}
-      <ExpressionHint kind={kind} />
+      <ExpressionHint draft={form.values} />
     </FormSection>
   );
 }
