@@ -1,9 +1,8 @@
-import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SlipwayClient } from '@slipway/client';
+import { freePort } from '@slipway/service/free-port';
 import { type Cli, cliWith, type RunningCli, repository, spawnCli } from './cli.ts';
 
 /** A running Slipway, as its administrator reaches it. */
@@ -34,13 +33,7 @@ export interface PlatformOptions {
   program?: string;
 }
 
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
+export { freePort };
 
 function reach(url: string, token: string, home: string) {
   const client = new SlipwayClient({ url, token });

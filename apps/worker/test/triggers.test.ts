@@ -1,3 +1,4 @@
+import { freePort } from '@slipway/service/free-port';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { MAIL_LOGIN, startMailServer } from '../../../packages/core/test/support/mail.ts';
 import { startReceiver } from '../../../packages/core/test/support/receiver.ts';
@@ -8,7 +9,10 @@ const world = await openWorld();
 const { db } = world;
 
 it('a schedule fires by itself, and receivers that were down at first get its messages', async () => {
-  const [mailWas, receiverWas] = [await startMailServer(), await startReceiver()];
+  const [mailWas, receiverWas] = [
+    await startMailServer(await freePort()),
+    await startReceiver({ port: await freePort() }),
+  ];
   await Promise.all([mailWas.close(), receiverWas.close()]);
   const { name: project } = await world.team();
   const rule = {

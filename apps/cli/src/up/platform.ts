@@ -3,13 +3,13 @@ import { setTimeout } from 'node:timers/promises';
 import { stopAllAttempts } from '@slipway/compute';
 import { startEmbeddedPostgres } from '@slipway/db/embedded';
 import { migrate } from '@slipway/db/migrate';
+import { freePort } from '@slipway/service/free-port';
 import { type Keys, loadKeys } from '@slipway/service/keys';
 import { installRoot, programPath } from '@slipway/service/layout';
 import { addressesOf, originOf, type Settings } from '@slipway/service/settings';
 import { say } from '../terminal/text.ts';
 import type { Home } from './home.ts';
 import { LogFile } from './log-file.ts';
-import { freePorts } from './ports.ts';
 import { nodeProcess } from './process.ts';
 import { Supervisor } from './supervisor.ts';
 
@@ -47,7 +47,7 @@ export class Platform {
   }
 
   static async plan(settings: Settings, home: Home): Promise<Platform> {
-    return new Platform(settings, home, await freePorts(1 + SERVICES.length));
+    return new Platform(settings, home, await Promise.all(Array.from({ length: 1 + SERVICES.length }, freePort)));
   }
 
   /** Starts the embedded Postgres unless another is configured, and migrates it. Returns its address. */

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type AddressInfo, createServer, type Server } from 'node:net';
+import { createServer, type Server } from 'node:net';
 import type { Settings } from '@slipway/service/settings';
 import { badInput, messageOf, SlipwayError } from '@slipway/specs';
 
@@ -10,14 +10,6 @@ async function listen(host: string, port: number): Promise<Server> {
 }
 
 const close = (server: Server): Promise<unknown> => once(server.close(), 'close');
-
-/** Ports that are free now, and differ from each other. */
-export async function freePorts(amount: number): Promise<number[]> {
-  const servers = await Promise.all(Array.from({ length: amount }, () => listen('127.0.0.1', 0)));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map(close));
-  return ports;
-}
 
 function refusal(error: unknown, host: string, port: number, setting: string): SlipwayError {
   const { code } = error as NodeJS.ErrnoException;

@@ -1,10 +1,9 @@
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { admitWaiting } from '@slipway/core/admission/admit';
 import { hashPassword } from '@slipway/core/identity/passwords';
 import { startSession } from '@slipway/core/identity/sessions';
 import { insertUser } from '@slipway/core/identity/users';
 import { attemptToken } from '@slipway/core/workloads/attempt-token';
+import { freePort } from '@slipway/service/free-port';
 import { createClient } from 'graphql-sse';
 import { afterAll, onTestFinished } from 'vitest';
 import { ADMIN_TOKEN } from '../../../../packages/core/test/support/installation.ts';
@@ -12,14 +11,6 @@ import { openWorld } from '../../../../packages/core/test/support/world.ts';
 import { startGateway } from '../../src/gateway.ts';
 
 export const PASSWORD = 'a long enough password';
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 function callerAt(url: string, headers: Record<string, string>) {
   const send = (path: string, init: RequestInit = {}) =>

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '@slipway/service/free-port';
 
 export interface Program {
   origin: string;
@@ -18,13 +18,7 @@ interface ProgramOptions {
   readyPath: string;
 }
 
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
+export { freePort };
 
 /** Resolves once the program answers on `readyPath`. If it exits first, rejects with its exit code and output. */
 export async function startProgram([file = '', ...args]: string[], options: ProgramOptions): Promise<Program> {

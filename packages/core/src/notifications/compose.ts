@@ -9,7 +9,6 @@ const outcomes: Record<string, string> = {
   invalid: 'cannot fire',
   ready: 'is ready',
   error: 'cannot run',
-  test: 'works',
 };
 
 const subjects: Record<string, string> = {
@@ -18,11 +17,11 @@ const subjects: Record<string, string> = {
   trigger: 'The trigger',
   pipeline: 'The pipeline',
   deployment: 'The deployment',
-  notification: 'The notification',
 };
 
 /** Of names alone, which hold no line break. */
 export function headlineOf({ event, name }: Notice): string {
+  if (event === 'notification.test') return `A test of the notification ${name}`;
   const [subject = '', outcome = ''] = event.split('.');
   return `${subjects[subject]} ${name} ${outcomes[outcome]}`;
 }
