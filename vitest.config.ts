@@ -22,26 +22,16 @@ export default defineConfig({
           expect: { poll: { timeout: 30_000, interval: 25 } },
         },
       },
-      {
-        extends: true,
+      ...['journeys', 'faults', 'peers'].map((name) => ({
+        extends: true as const,
         test: {
-          name: 'journeys',
-          include: ['e2e/journeys/**/*.test.ts'],
+          name,
+          include: [`e2e/${name}/**/*.test.ts`],
           testTimeout: 600_000,
           hookTimeout: 600_000,
           expect: { poll: { timeout: 120_000, interval: 100 } },
         },
-      },
-      {
-        extends: true,
-        test: {
-          name: 'faults',
-          include: ['e2e/faults/*.test.ts'],
-          testTimeout: 600_000,
-          hookTimeout: 600_000,
-          expect: { poll: { timeout: 120_000, interval: 100 } },
-        },
-      },
+      })),
       { extends: true, test: { name: 'package', include: ['e2e/package/*.test.ts'], testTimeout: 1_200_000 } },
     ],
   },

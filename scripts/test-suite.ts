@@ -1,11 +1,11 @@
-/** `npm run test:faults`: kills Slipway's own processes under load. E2E_SEED chooses the moments. */
+/** `npm run test:faults` and `npm run test:peers`: a folder of `e2e` that is too slow for `npm test`. */
 import { join } from 'node:path';
 import { buildTargets } from './build/all.ts';
 import { main, root, run } from './workspace.ts';
 
 process.env.SLIPWAY_CACHE_DIR ||= join(root, '.cache');
 
-await main(async (args) => {
+await main(async ([suite = '', ...args]) => {
   await buildTargets();
-  await run('vitest', ['run', '--project', 'faults', ...args]);
+  await run('vitest', ['run', '--project', suite, ...args]);
 });
