@@ -18,7 +18,9 @@ import { Recipient } from './recipient.tsx';
 
 const Rules = graphql(
   `
-  query Rules($project: String!, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String) {
+  query Rules(
+    $project: String!, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String
+  ) {
     project(name: $project) {
       notifications(search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
         totalCount pageInfo { ...Paging }

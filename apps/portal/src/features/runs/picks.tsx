@@ -16,7 +16,7 @@ const canPick = ({ state, caller }: Row): boolean => (state === 'FAILED' || stat
 /** Above the link that covers the row. */
 const box = { size: 'xs', pos: 'relative', w: 16, style: { zIndex: 1 } } as const;
 
-/** A column of checkboxes for the `shown` runs, and what to do with those picked. Picks last across pages and filters. */
+/** A column of checkboxes for the `shown` runs, and what to do with those picked. Picks outlast a change of page. */
 export function useRerunPicks(shown: Row[]): { column: Column<Row>; actions: ReactElement } {
   const [picked, setPicked] = useState<Row[]>([]);
   const isPicked = (run: Row): boolean => picked.some(({ id }) => id === run.id);

@@ -70,7 +70,7 @@ export function TriggerActions({ trigger }: { trigger: Trigger }): ReactElement 
         name={name}
         after={routes.triggers}
         blocked={readOnly || whyNotDeletable(trigger)}
-        consequence="It fires no more, and its record of firings is gone for good. Its runs stay, and those that have not ended go on."
+        consequence="It fires no more, and its record of firings is gone for good. Its runs stay, and live ones go on."
         run={() => api.request(Delete, { input })}
       />
       {isActive(trigger) && (
@@ -81,7 +81,7 @@ export function TriggerActions({ trigger }: { trigger: Trigger }): ReactElement 
           confirm={{
             title: `Kill ${name}?`,
             consequence:
-              'This stops its runs and jobs that have not ended, and it never fires again. To let them finish, pause it instead.',
+              'This stops its runs and jobs, and it never fires again. To let them finish, pause it instead.',
             verb: 'Kill trigger',
           }}
         >

@@ -24,6 +24,8 @@ const CalendarQuery = graphql(
   [Counts],
 );
 
+const NOT_YET_LISTED = ' Slots are listed below once their turn is near.';
+
 const weekdays = ['Mo', 'Tu', 'We', 'Th', 'Fr', 'Sa', 'Su'];
 
 interface MonthsProps {
@@ -161,7 +163,7 @@ export function Calendar({ name, window, timeZone, below }: CalendarProps): Reac
       <Legend />
       <Text size="xs" c="dimmed" mt={6} mb={14} aria-live="polite">
         {ofChosen
-          ? `${dateInWords(chosen)}: ${progressInWords(ofChosen)}.${ofChosen.pending > 0 ? ' Slots are listed below once their turn is near.' : ''}`
+          ? `${dateInWords(chosen)}: ${progressInWords(ofChosen)}.${ofChosen.pending > 0 ? NOT_YET_LISTED : ''}`
           : 'A day shows the first of these states that it has a slot in. Choose one to list its firings.'}
       </Text>
       {!data && (error ? <Failure error={error} retry={refetch} /> : <Loading />)}

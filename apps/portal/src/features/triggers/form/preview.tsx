@@ -14,7 +14,9 @@ import { timingField } from './problems.ts';
 import { scheduleOf } from './spec.ts';
 
 const PreviewSchedule = graphql(`
-  query PreviewSchedule($cron: String, $interval: String, $anchor: String, $timeZone: String, $backfill: TimeWindowInput) {
+  query PreviewSchedule(
+    $cron: String, $interval: String, $anchor: String, $timeZone: String, $backfill: TimeWindowInput
+  ) {
     previewSchedule(cron: $cron, interval: $interval, anchor: $anchor, timeZone: $timeZone, backfill: $backfill) {
       timing nextTimes slotCount reachesFuture
     }
