@@ -2,8 +2,8 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 
-/** Below those that the system gives to connections, any of which could take the port before its server listens. */
-const RANGE = { first: 12_000, end: 30_000 };
+/** Below those of runners, and those that the system gives to connections, which could take it before its server listens. */
+const RANGE = { first: 12_000, end: 20_000 };
 const MAX_TRIES = 100;
 const given = new Set<number>();
 
