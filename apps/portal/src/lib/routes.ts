@@ -32,6 +32,13 @@ export function projectRoutes(project: string) {
     notifications: `${home}/notifications`,
     files: (folder?: string): string => withQuery(`${home}/files`, { folder }),
     file: (path: string): string => withQuery(`${home}/files/view`, { path }),
+    experiments: `${home}/experiments`,
+    /** Its name may hold any character, which a path's segment may not. */
+    experiment: (name: string): string => withQuery(`${home}/experiments/view`, { name }),
+    comparison: (ids: string[]): string => withQuery(`${home}/experiments/compare`, { runs: ids.join() }),
+    experimentRun: (id: string): string => `${home}/experiment-runs/${encodeURIComponent(id)}`,
+    datasets: `${home}/datasets`,
+    lineage: (of: string): string => withQuery(`${home}/lineage`, { of }),
     models: `${home}/models`,
     model: (name: string, version?: number): string =>
       withQuery(`${home}/models/${encodeURIComponent(name)}`, { version: version?.toString() }),
@@ -53,11 +60,29 @@ export function groupRoute(name: string): string {
   return `/admin/groups/${encodeURIComponent(name)}`;
 }
 
+const SECTIONS = [
+  'jobs',
+  'pipelines',
+  'runs',
+  'triggers',
+  'experiments',
+  'datasets',
+  'files',
+  'models',
+  'deployments',
+  'secrets',
+  'notifications',
+];
+
+/** A page's path as if it lay under its section: the form /new/job belongs to /jobs. */
+export function sectionPath(pathname: string): string {
+  return pathname
+    .replace(/^(\/p\/[^/]+)\/new\/(\w+)$/, '$1/$2s')
+    .replace(/^(\/p\/[^/]+)\/experiment-runs\//, '$1/experiments/');
+}
+
 /** Switching projects keeps the section, but not the job or model, which the other project does not have. */
 export function sameSectionIn(project: string, pathname: string): string {
-  const section =
-    /^\/p\/[^/]+(\/(?:jobs|pipelines|runs|triggers|files|models|deployments|secrets|notifications))(?:\/|$)/.exec(
-      pathname,
-    )?.[1];
-  return projectRoutes(project).home + (section ?? '');
+  const [, , , section = ''] = sectionPath(pathname).split('/');
+  return projectRoutes(project).home + (SECTIONS.includes(section) ? `/${section}` : '');
 }

@@ -83,6 +83,21 @@ const looks = {
     meaning: 'It ended without an error.',
   },
   FAILED: { label: 'Failed', tone: 'danger', icon: IconCircleXFilled, glyph: '✕', meaning: 'It ended with an error.' },
+  SCHEDULED: { label: 'Scheduled', tone: 'neutral', icon: IconClock, glyph: '◷', meaning: 'It has not begun.' },
+  FINISHED: {
+    label: 'Finished',
+    tone: 'success',
+    icon: IconCircleCheckFilled,
+    glyph: '✓',
+    meaning: 'It ended without an error.',
+  },
+  ABORTED: {
+    label: 'Killed',
+    tone: 'neutral',
+    icon: IconCircleMinus,
+    glyph: '⊘',
+    meaning: 'It was stopped, or the job or step that made it was.',
+  },
   SKIPPED: {
     label: 'Skipped',
     tone: 'neutral',
