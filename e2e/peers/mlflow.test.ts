@@ -109,8 +109,8 @@ const searches = fc.record({
     .uniqueArray(fc.tuple(orderKeys, one('', ' ASC', ' DESC', ' desc')), { maxLength: 2, selector: ([key]) => key })
     .map((keys) => keys.map((key) => key.join(''))),
   run_view_type: one('ACTIVE_ONLY', 'ACTIVE_ONLY', 'ALL', 'DELETED_ONLY'),
-  max_results: one(25, 1000),
-  experiments: one(1, 2, 2),
+  max_results: one(7, 25, 1000),
+  experiments: one(1, 2),
 });
 
 async function fill(server: string, all: object[]) {

@@ -272,6 +272,16 @@ describe('GraphQL', () => {
     await expect(page('filter: "metrics.loss > 1 OR true"')).rejects.toMatchObject({ field: 'filter' });
   });
 
+  it('sorts parameters that are numbers as numbers', async () => {
+    const { project, call, newRun } = await tracking();
+    for (const value of ['10', 'auto', '9', '1e-3'])
+      await call('runs/log-parameter', { run_id: await newRun({ run_name: value }), key: 'p', value });
+    const found = await admin.query(
+      `{ project(name: "${project}") { experimentRuns(orderBy: ["params.p"]) { nodes { name } } } }`,
+    );
+    expect(found.project.experimentRuns.nodes.map(({ name }) => name)).toEqual(['1e-3', '9', '10', 'auto']);
+  });
+
   it('downsamples a curve, and keeps its spike', async () => {
     const { call, newRun } = await tracking();
     const run_id = await newRun();
@@ -282,13 +292,13 @@ describe('GraphQL', () => {
     });
     const [{ curve }] = (
       await admin.query(
-        `{ experimentRun(id: "${run_id}") { metrics { curve(points: 10) { step count value min max } } } }`,
+        `{ experimentRun(id: "${run_id}") { metrics { curve(points: 10) { step count nonFinite value min max } } } }`,
       )
     ).experimentRun.metrics;
     expect([curve.length, curve[1], curve[7]]).toMatchObject([
       10,
       { step: 199, count: 100, min: 1, max: 1e300 },
-      { value: 1, max: 1 },
+      { value: 1, max: 1, nonFinite: 1 },
     ]);
   });
 });

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { Prisma, PrismaClient } from './generated/client.ts';
 
@@ -7,11 +8,21 @@ export type Database = PrismaClient;
 /** The database, or a transaction on it. */
 export type Queries = Prisma.TransactionClient;
 
+const PREPARED = '/* prepared */';
+/**
+ * Begins a statement that takes longer to plan than to run, so that each connection keeps its plan. Its text must never
+ * vary, and it must name its columns, or a migration would break it.
+ */
+export const prepared = Prisma.raw(PREPARED);
+
+const statementNameGenerator = ({ sql }: { sql: string }): string =>
+  sql.startsWith(PREPARED) ? hash('sha1', sql) : '';
+
 export function connectDatabase(url: string, onError: (error: Error) => void): Database {
   const adapter = new PrismaPg(
     // Prisma sends times without a zone, so the session's must be UTC whatever the server's is.
     { connectionString: url, max: 10, connectionTimeoutMillis: 15_000, options: '-c TimeZone=UTC' },
-    { onPoolError: onError, onConnectionError: onError },
+    { onPoolError: onError, onConnectionError: onError, statementNameGenerator },
   );
   return new PrismaClient({ adapter });
 }

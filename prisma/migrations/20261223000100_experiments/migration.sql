@@ -194,7 +194,7 @@ CREATE INDEX "ExperimentRun_workloadId_idx" ON "ExperimentRun"("workloadId");
 CREATE INDEX "ExperimentRun_deletedAt_idx" ON "ExperimentRun"("deletedAt");
 
 -- CreateIndex
-CREATE INDEX "Metric_experimentId_key_idx" ON "Metric"("experimentId", "key");
+CREATE INDEX "Metric_experimentId_key_value_runId_idx" ON "Metric"("experimentId", "key", "value", "runId");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "Metric_runId_key_key" ON "Metric"("runId", "key");

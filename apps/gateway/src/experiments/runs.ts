@@ -174,7 +174,11 @@ builder.objectField(ProjectType, 'experimentRuns', (t) =>
       ids: t.arg.idList(doc('Only these.')),
       states: t.arg({ type: [StateType], ...doc('Only those in one of these states.') }),
       filter: t.arg.string(doc("In MLflow's syntax, like `metrics.loss < 0.1 AND params.depth = '3'`.")),
-      orderBy: t.arg.stringList(doc("In MLflow's syntax, like `metrics.loss DESC`. Runs without the value come last.")),
+      orderBy: t.arg.stringList(
+        doc(
+          "In MLflow's syntax, like `metrics.loss DESC`. Runs without the value come last, and parameters that read as numbers sort as those.",
+        ),
+      ),
       deleted: t.arg.boolean(doc('Those that were deleted, in place of the others.')),
     },
     resolve: (project, args, { db }) => listExperimentRuns(db, project, args),

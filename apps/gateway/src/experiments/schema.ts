@@ -55,8 +55,8 @@ builder.objectFields(ProjectType, (t) => ({
   }),
   experiments: t.field({
     type: ExperimentConnection,
-    description: 'Its experiments, without those that were deleted.',
-    args: listArgs(t.arg),
+    description: 'Its experiments.',
+    args: { ...listArgs(t.arg), deleted: t.arg.boolean(doc('Those that were deleted, in place of the others.')) },
     resolve: ({ id }, args, context) => listExperiments(context, id, args),
   }),
 }));

@@ -35,6 +35,7 @@ const BucketType = valueType<Bucket>('CurvePoint', 'One logged point, or several
   step: t.exposeFloat('step', doc('The last of their steps.')),
   time: t.exposeFloat('time', doc('The last of their times, in milliseconds since 1970.')),
   count: t.exposeInt('count', doc('How many they are.')),
+  nonFinite: t.exposeInt('nonFinite', doc('How many of them are NaN or infinite.')),
   value: t.exposeFloat('value', nullable('The mean of those that are finite. Null if none is.')),
   min: t.exposeFloat('min', nullable('The lowest of those.')),
   max: t.exposeFloat('max', nullable('The highest of those.')),

@@ -2,7 +2,7 @@
  * Runs, logged models and histories as MLflow's JSON. Postgres writes it: that spares a row for each value, and it
  * spells NaN, the infinities and 64-bit numbers just as MLflow's clients read them.
  */
-import { Prisma, type Queries } from '@slipway/db';
+import { Prisma, prepared, type Queries } from '@slipway/db';
 import { ARTIFACT_URI } from './search-runs.ts';
 import { type Slice, sliceOf } from './search-sql.ts';
 
@@ -56,7 +56,7 @@ export async function documentsOf(
   ids: string[],
 ): Promise<string[]> {
   const [document, table, alias] = shapes[shape];
-  const rows = await db.$queryRaw<{ text: string }[]>`
+  const rows = await db.$queryRaw<{ text: string }[]>`${prepared}
     SELECT ${raw(document)}::text AS text FROM unnest(${ids}::text[]) WITH ORDINALITY AS wanted(id, place)
     JOIN ${raw(`${table} ON ${alias}.id = wanted.id JOIN "Experiment" e ON e.id = ${alias}."experimentId"`)}
     WHERE e."projectId" = ${projectId} ORDER BY place`;

@@ -4,7 +4,7 @@ import type { Caller } from '../access/actor.ts';
 import { takeTurn, type UserChange } from '../change.ts';
 import { alreadyExists, namesOf, notFound } from '../errors.ts';
 import { newId } from '../ids.ts';
-import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
+import { type ListRequest, type Maybe, matching, orderOf, type Page, paginateTable } from '../paging.ts';
 import { parseOrder } from './filter.ts';
 import {
   integerColumn,
@@ -149,10 +149,14 @@ export async function searchExperiments(
 }
 
 /** The default one is left out while it is empty. */
-export function listExperiments({ db }: Caller, projectId: string, request: ListRequest): Promise<Page<Experiment>> {
+export function listExperiments(
+  { db }: Caller,
+  projectId: string,
+  request: ListRequest & { deleted?: Maybe<boolean> },
+): Promise<Page<Experiment>> {
   const where = {
     projectId,
-    deletedAt: null,
+    deletedAt: request.deleted ? { not: null } : null,
     NOT: { number: DEFAULT.number, runs: { none: { deletedAt: null } } },
     ...matching(request.search, 'name'),
   };

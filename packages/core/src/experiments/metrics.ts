@@ -1,5 +1,7 @@
 /** Numbers go to Postgres as text, which keeps NaN, the infinities and all 64 bits. */
+
 import type { Queries } from '@slipway/db';
+import { prepared } from '@slipway/db';
 import { getLoggedModel } from './logged-models.ts';
 import { getActiveRun } from './runs.ts';
 import type { Tracker } from './tracker.ts';
@@ -34,7 +36,7 @@ async function logToModels(tracker: Tracker, runId: string, points: Point[]): Pr
 /** One statement for any number of points. The latest is the one with the highest step, then time, then value. */
 export async function logMetrics(tracker: Tracker, runId: string, points: Point[]): Promise<void> {
   if (points.length === 0) return;
-  const [written] = await tracker.db.$queryRaw<{ count: number }[]>`
+  const [written] = await tracker.db.$queryRaw<{ count: number }[]>`${prepared}
     WITH given AS (
       SELECT * FROM unnest(${points.map(({ key }) => key)}::text[], ${listOf(points, 'value')}::text::float8[],
         ${listOf(points, 'step')}::text::bigint[], ${listOf(points, 'timestamp')}::text::bigint[]) AS g(key, value, step, timestamp)),
@@ -60,6 +62,7 @@ export interface Bucket {
   step: number;
   time: number;
   count: number;
+  nonFinite: number;
   value: number | null;
   min: number | null;
   max: number | null;
@@ -69,7 +72,7 @@ export interface Bucket {
 export function downsample(db: Queries, metricId: bigint, most: number): Promise<Bucket[]> {
   // The mean is summed as numeric: as float8 it would overflow on the squares of a loss that has blown up.
   return db.$queryRaw`
-    SELECT max(step)::float8 AS step, max(timestamp)::float8 AS time, count(*)::int,
+    SELECT max(step)::float8 AS step, max(timestamp)::float8 AS time, count(*)::int, (count(*) - count(finite))::int AS "nonFinite",
       CASE WHEN count(finite) = 1 THEN min(finite) ELSE avg(finite::numeric)::float8 END AS value, min(finite), max(finite)
     FROM (
       SELECT step, timestamp, ntile(${most}::int) OVER (ORDER BY step, timestamp) AS bucket,

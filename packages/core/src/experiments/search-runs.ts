@@ -3,7 +3,7 @@ import { type ExperimentRun, type ExperimentRunState, Prisma, type Queries } fro
 import { badInput, quote } from '@slipway/specs';
 import { escapeLike, type Maybe, type Page, type PageRequest } from '../paging.ts';
 import { getExperiment, numberOf } from './experiments.ts';
-import { parseOrder } from './filter.ts';
+import { type Ordering, parseOrder } from './filter.ts';
 import { pageBySql } from './keyset.ts';
 import {
   type Column,
@@ -56,6 +56,15 @@ function datasets(field: string): Column {
   };
 }
 
+/** A parameter as a number, if it reads as one. */
+function numbers(key: string): Column {
+  const { value } = textsColumn('r.params')(key);
+  return {
+    value: sql`CASE WHEN ${value} ~ '^-?[0-9]{1,30}([.][0-9]{0,30})?([eE][+-]?[0-9]{1,2})?$' THEN ${value}::float8 END`,
+    type: 'float8',
+  };
+}
+
 /** Naming the experiments again lets Postgres read one metric of all their runs from an index. */
 function searchableIn(experimentIds: string[]): Searchable {
   const metrics = (key: string, alias: string): Column => ({
@@ -64,18 +73,23 @@ function searchableIn(experimentIds: string[]): Searchable {
     join: sql`LEFT JOIN (SELECT "runId", value FROM "Metric" WHERE "experimentId" = ANY(${experimentIds}::text[]) AND key = ${key})
       AS ${raw(alias)} ON ${raw(alias)}."runId" = r.id`,
   });
-  return { attributes, keyed: { metrics, datasets, params: textsColumn('r.params'), tags: textsColumn('r.tags') } };
+  return {
+    attributes,
+    keyed: { metrics, numbers, datasets, params: textsColumn('r.params'), tags: textsColumn('r.tags') },
+  };
 }
 
-function compile(
-  experimentIds: string[],
-  filter: string,
-  order: string[],
-  conditions: Sql[],
-): { from: Sql; keys: SortKey[] } {
+interface Compiled {
+  from: Sql;
+  keys: SortKey[];
+}
+
+type Found = { id: string }[];
+
+function compile(experimentIds: string[], filter: string, order: Ordering[], conditions: Sql[]): Compiled {
   const search = new Search(searchableIn(experimentIds), filter);
   const keys = [
-    ...search.sortKeys(parseOrder(order)),
+    ...search.sortKeys(order),
     { ...startTime, isDescending: true },
     { ...attributes.run_id, isDescending: false },
   ];
@@ -96,11 +110,42 @@ export interface RunSearch extends Slice {
   view: View;
 }
 
+/** Looking among the leaders pays for a short page, and is given up after this many for each run that is wanted. */
+const MAX_SHORT_PAGE = 250;
+const LEADERS_PER_RUN = 20;
+
+/** The page, if the runs that lead by `metric` fill it. An index has those in order, so the others are never read. */
+async function searchLeaders(
+  db: Queries,
+  experimentId: string,
+  metric: Ordering,
+  { from, keys }: Compiled,
+  slice: Slice,
+): Promise<Found | null> {
+  const direction = raw(metric.isDescending ? 'DESC' : 'ASC');
+  // The first two keys are the metric's.
+  const ties = keys.slice(2);
+  const found = await db.$queryRaw<Found>`
+    SELECT run.id FROM (
+      SELECT "runId", value FROM "Metric" WHERE "experimentId" = ${experimentId} AND key = ${metric.name} AND value < 'NaN'
+      ORDER BY value ${direction} FETCH FIRST (${(slice.offset + slice.limit + 1) * LEADERS_PER_RUN}::int) ROWS WITH TIES) AS leader,
+    LATERAL (
+      SELECT r.id, ${join(ties.map(({ value }, place) => sql`${value} AS ${raw(`tie${place}`)}`))} ${from} AND r.id = leader."runId" OFFSET 0) AS run
+    ORDER BY leader.value ${direction}, ${orderBy(ties.map((key, place) => ({ ...key, value: raw(`tie${place}`) })))} ${sliceOf(slice)}`;
+  return found.length > slice.limit ? found : null;
+}
+
 /** Their ids. */
 export async function searchRuns({ db, project }: Tracker, request: RunSearch): Promise<string[]> {
   const experiments = await idsOf(db, { projectId: project.id, number: { in: request.experimentIds.map(numberOf) } });
-  const { from, keys } = compile(experiments, request.filter, request.order, [inView('r."deletedAt"', request.view)]);
-  const found = await db.$queryRaw<{ id: string }[]>`SELECT r.id ${from} ORDER BY ${orderBy(keys)} ${sliceOf(request)}`;
+  const order = parseOrder(request.order);
+  const search = compile(experiments, request.filter, order, [inView('r."deletedAt"', request.view)]);
+  const [[only, ...others], [first]] = [experiments, order];
+  const isShort =
+    only && others.length === 0 && first?.scope === 'metrics' && request.offset + request.limit <= MAX_SHORT_PAGE;
+  const found =
+    (isShort && (await searchLeaders(db, only, first, search, request))) ||
+    (await db.$queryRaw<Found>`SELECT r.id ${search.from} ORDER BY ${orderBy(search.keys)} ${sliceOf(request)}`);
   return found.map(({ id }) => id);
 }
 
@@ -130,8 +175,12 @@ export async function listExperimentRuns(
     ...(states?.length ? [sql`r.state::text = ANY(${states}::text[])`] : []),
     ...(text ? [sql`(r.name ILIKE ${`%${escapeLike(text)}%`} OR r.id = ${text})`] : []),
   ];
+  // Unlike in MLflow, 9 comes before 10.
+  const order = parseOrder(request.orderBy ?? []).flatMap((key) =>
+    key.scope === 'params' ? [{ ...key, scope: 'numbers' }, key] : key,
+  );
   return pageBySql(db, request, {
-    ...compile(experiments, request.filter ?? '', request.orderBy ?? [], conditions),
+    ...compile(experiments, request.filter ?? '', order, conditions),
     load: (found) => db.experimentRun.findMany({ where: { id: { in: found } } }),
   });
 }

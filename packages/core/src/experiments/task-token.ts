@@ -1,6 +1,8 @@
 /** What a job's or a step's command shows MLflow's routes. It ends with its attempt, and opens nothing else. */
+
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { GroupRole } from '@slipway/db';
+import { prepared } from '@slipway/db';
 import type { Keys } from '@slipway/service';
 import { SlipwayError } from '@slipway/specs';
 import type { Actor } from '../access/actor.ts';
@@ -33,7 +35,7 @@ export async function authenticateTask(
   const [given, expected] = [Buffer.from(token), Buffer.from(trackingToken(keys, attemptId))];
   const [row] =
     given.length === expected.length && timingSafeEqual(given, expected)
-      ? await db.$queryRaw<Row[]>`
+      ? await db.$queryRaw<Row[]>`${prepared}
           SELECT w.id AS "workloadId", w.spec -> 'chain' AS chain, u.id, username, "isAdmin",
             (SELECT role FROM "Membership" WHERE "userId" = u.id AND "groupId" = w."groupId"),
             (SELECT json_build_object('id', id, 'groupId', "groupId", 'name', name) FROM "Project" WHERE id = w."projectId") AS project

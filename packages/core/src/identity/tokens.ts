@@ -1,4 +1,5 @@
 import type { Membership, Project, Queries, Token, TokenKind, User } from '@slipway/db';
+import { prepared } from '@slipway/db';
 import { badInput, SlipwayError, textSchema, validate } from '@slipway/specs';
 import { z } from 'zod';
 import { type Actor, type Caller, type TokenScope, tokenScopes } from '../access/actor.ts';
@@ -47,7 +48,7 @@ export async function issueToken(
 }
 
 export function standingOf(
-  token: Token & { user: { isAdmin: boolean; memberships: Membership[] } },
+  token: Pick<Token, 'scopes'> & { user: { isAdmin: boolean; memberships: Membership[] } },
   project: Project | null,
 ): Standing {
   const { isAdmin, memberships } = token.user;
@@ -57,12 +58,13 @@ export function standingOf(
 
 export const DISABLED = 'This account is disabled. An administrator can enable it again.';
 
-type Credential = Token & Pick<User, 'username' | 'isAdmin' | 'disabledAt'> & { memberships: Membership[] };
+type Credential = Omit<Token, 'name' | 'hash' | 'hint' | 'createdAt'> &
+  Pick<User, 'username' | 'isAdmin' | 'disabledAt'> & { memberships: Membership[] };
 
 export async function authenticate(db: Queries, secret: string): Promise<Actor> {
   // One statement, since every request begins with it.
-  const [token] = await db.$queryRaw<Credential[]>`
-    SELECT t.*, username, "isAdmin", "disabledAt",
+  const [token] = await db.$queryRaw<Credential[]>`${prepared}
+    SELECT t.id, "userId", kind, scopes, "projectId", "expiresAt", "lastUsedAt", username, "isAdmin", "disabledAt",
       (SELECT coalesce(json_agg(m), '[]') FROM (SELECT "groupId", role FROM "Membership" WHERE "userId" = u.id) AS m) AS memberships
     FROM "Token" t JOIN "User" u ON u.id = t."userId" WHERE hash = ${hashOf(secret)}`;
   if (!token) {
