@@ -12,12 +12,14 @@ import { addFiles } from './commands/files.ts';
 import { addGet } from './commands/get.ts';
 import { addJob } from './commands/job.ts';
 import { addLogs } from './commands/logs.ts';
+import { addMlflow } from './commands/mlflow.ts';
 import { addModel } from './commands/model.ts';
 import { addNotification } from './commands/notification.ts';
 import { addPeople } from './commands/people.ts';
 import { addPipeline } from './commands/pipeline.ts';
 import { addPredict } from './commands/predict.ts';
 import { addQueue } from './commands/queue.ts';
+import { addRestore } from './commands/restore.ts';
 import { addSecret } from './commands/secret.ts';
 import { addTrigger } from './commands/trigger.ts';
 import { addUsage } from './commands/usage.ts';
@@ -29,12 +31,14 @@ const COMMANDS = [
   addApply,
   addGet,
   addDelete,
+  addRestore,
   addJob,
   addPipeline,
   addTrigger,
   addNotification,
   addLogs,
   addFiles,
+  addMlflow,
   addModel,
   addDeploy,
   addPredict,

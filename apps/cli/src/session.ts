@@ -55,8 +55,12 @@ export class Session {
   }
 
   get client(): SlipwayClient {
+    return new SlipwayClient({ url: this.url, token: this.token, headers: this.#chain });
+  }
+
+  get token(): string {
     const token = this.#variable('SLIPWAY_TOKEN') ?? this.saved?.token;
-    if (token) return new SlipwayClient({ url: this.url, token, headers: this.#chain });
+    if (token) return token;
     throw new SlipwayError(
       'UNAUTHENTICATED',
       `You are not signed in to ${this.url}. Run "slipway login", set SLIPWAY_TOKEN, or start Slipway with "slipway up".`,

@@ -1,20 +1,22 @@
 import { badInput, quote, suggest } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
-import { repeated } from '../flags.ts';
+import { repeated, wholeNumber } from '../flags.ts';
 import { kindNames, parseTarget } from '../kinds/index.ts';
-import { type Kind, pluralOf } from '../kinds/kind.ts';
+import { type Filter, type Kind, pluralOf } from '../kinds/kind.ts';
 import type { Session } from '../session.ts';
 
-interface GetFlags {
-  search?: string;
-  state?: string[];
-  pipeline?: string;
-  trigger?: string;
-  createdBy?: string;
-  group?: string;
-  serviceAccount?: string;
-}
+type GetFlags = Omit<Filter, 'states'> & { state?: string[] };
+
+/** Flags that one kind alone takes. Ignoring one would pass off a whole list as a filtered one. */
+const OWN_FLAGS = [
+  ['experiment', '--experiment', 'experiment-run'],
+  ['filter', '--filter', 'experiment-run'],
+  ['orderBy', '--order-by', 'experiment-run'],
+  ['deleted', '--deleted', 'experiment-run'],
+  ['limit', '--limit', 'experiment-run'],
+  ['tag', '--tag', 'dataset'],
+] as const;
 
 function statesOf(kind: Kind, typed: string[] | undefined): string[] | undefined {
   return typed
@@ -32,6 +34,9 @@ async function get(session: Session, first: string, name: string | undefined, fl
   if (flags.trigger !== undefined && !kind.byTrigger)
     throw badInput('--trigger', 'is only for runs, jobs, firings and deliveries.');
   if (flags.trigger === '') throw badInput('--trigger', "must be a trigger's name.");
+  for (const [key, flag, name] of OWN_FLAGS)
+    if (flags[key] !== undefined && kind.name !== name) throw badInput(flag, `is only for ${pluralOf({ name })}.`);
+  if (flags.limit === 0) throw badInput('--limit', 'must be at least 1.');
   await kind.show(session, names[0], { ...flags, states: statesOf(kind, flags.state) });
 }
 
@@ -40,7 +45,7 @@ export function addGet(program: Command): void {
     .command('get')
     .description('list things of a kind, or show one')
     .argument('<kind>', kindNames.join(', '))
-    .argument('[name]', 'its name, or the id of a job, a run or a delivery')
+    .argument('[name]', 'its name, or the id of a job, a run, an experiment run or a delivery')
     .option('--search <text>', 'only those that match')
     .option('--state <state>', 'only those in this state (repeatable)', repeated)
     .option('--pipeline <name>', "only this pipeline's runs or triggers")
@@ -48,5 +53,14 @@ export function addGet(program: Command): void {
     .option('--created-by <username>', 'only the runs that this user started')
     .option('--group <name>', "only this group's invitations")
     .option('--service-account <username>', "this account's tokens instead of yours")
+    .option('--tag <tag>', 'only the datasets with this tag')
+    .option('--experiment <name>', "only this experiment's runs")
+    .option(
+      '--filter <filter>',
+      `only the experiment runs that pass it, like "metrics.loss < 0.1 AND params.depth = '3'"`,
+    )
+    .option('--order-by <key>', 'order experiment runs, like "metrics.loss DESC" (repeatable)', repeated)
+    .option('--limit <count>', 'only the first so many experiment runs', wholeNumber)
+    .option('--deleted', 'the experiment runs that can be restored')
     .action(action(get));
 }

@@ -2,6 +2,8 @@ import { badInput, quote, suggest } from '@slipway/specs';
 import { images, instanceTypes, runtimes, sharedSecrets, volumes } from './catalog.ts';
 import { deliveries } from './deliveries.ts';
 import { deployments } from './deployments.ts';
+import { experimentRuns } from './experiment-runs.ts';
+import { experiments } from './experiments.ts';
 import { firings } from './firings.ts';
 import { groups } from './groups.ts';
 import { invitations } from './invitations.ts';
@@ -26,6 +28,8 @@ export const kinds: Kind[] = [
   firings,
   notifications,
   deliveries,
+  experiments,
+  experimentRuns,
   models,
   deployments,
   secrets,

@@ -13,7 +13,15 @@ export interface Filter {
   createdBy?: string;
   group?: string;
   serviceAccount?: string;
+  tag?: string;
+  experiment?: string;
+  filter?: string;
+  orderBy?: string[];
+  deleted?: boolean;
+  limit?: number;
 }
+
+const NARROWING = ['search', 'states', 'pipeline', 'trigger', 'createdBy', 'tag', 'filter', 'deleted'] as const;
 
 /** What `get` and `delete` need to know of a kind of thing. */
 interface Definition<Row> {
@@ -27,6 +35,8 @@ interface Definition<Row> {
   byTrigger?: boolean;
   /** In place of `columns`, where it is. */
   columnsByTrigger?: Columns<Row>;
+  /** In place of `columns`, for a list whose columns depend on its rows. */
+  listColumns?(rows: Row[], filter: Filter): Columns<Row>;
   /** The command that makes the first one. */
   firstStep?: string;
   list(session: Session, filter: Filter): Promise<Row[]>;
@@ -34,9 +44,10 @@ interface Definition<Row> {
   /** Said under the table when one is asked for. */
   details?(row: Row): string[];
   remove?(session: Session, name: string): Promise<unknown>;
+  restore?(session: Session, name: string): Promise<unknown>;
 }
 
-export interface Kind extends Pick<Definition<unknown>, 'name' | 'states' | 'byTrigger' | 'remove'> {
+export interface Kind extends Pick<Definition<unknown>, 'name' | 'states' | 'byTrigger' | 'remove' | 'restore'> {
   show(session: Session, name: string | undefined, filter: Filter): Promise<void>;
 }
 
@@ -54,10 +65,10 @@ export function defineKind<Row>(kind: Definition<Row>): Kind {
     async show(session, name, filter) {
       if (name !== undefined) return session.output.result(await kind.get(session, name), describe);
       const rows = await kind.list(session, filter);
-      const columns = (filter.trigger && kind.columnsByTrigger) || kind.columns;
+      const columns = (filter.trigger && kind.columnsByTrigger) || kind.listColumns?.(rows, filter) || kind.columns;
       session.output.result(rows, rows.length > 0 ? table(rows, columns) : '');
       if (rows.length > 0 || session.output.format) return;
-      const isFiltered = filter.search || filter.states || filter.pipeline || filter.trigger || filter.createdBy;
+      const isFiltered = NARROWING.some((key) => filter[key]);
       const hint = kind.firstStep && !isFiltered ? ` Start with: ${kind.firstStep}` : '';
       say(`No ${pluralOf(kind)} found${kind.inProject ? ` in project ${session.project}` : ''}.${hint}`);
     },

@@ -8,6 +8,7 @@ const GAP = 3;
 export const stateColours: Record<string, 'green' | 'red' | 'yellow' | undefined> = {
   SUCCEEDED: 'green',
   READY: 'green',
+  FINISHED: 'green',
   DELIVERED: 'green',
   FAILED: 'red',
   INVALID: 'red',
