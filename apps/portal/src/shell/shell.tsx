@@ -3,6 +3,8 @@ import {
   IconBell,
   IconBox,
   IconCalendarTime,
+  IconDatabase,
+  IconFlask,
   IconFolder,
   IconHistory,
   IconKey,
@@ -19,7 +21,7 @@ import Link from 'next/link';
 import { useParams, usePathname } from 'next/navigation';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { useApi } from '@/api/api.ts';
-import { projectRoutes } from '@/lib/routes.ts';
+import { projectRoutes, sectionPath } from '@/lib/routes.ts';
 import { Loaded } from '@/ui/loaded.tsx';
 import { Logo, useInstallation } from './installation.tsx';
 import { ProjectSwitcher } from './project-switcher.tsx';
@@ -38,8 +40,7 @@ function NavLink({
   icon: TablerIcon;
   children: string;
 }): ReactElement {
-  // The form /new/job belongs to the section /jobs.
-  const path = usePathname().replace(/^(\/p\/[^/]+)\/new\/(\w+)$/, '$1/$2s');
+  const path = sectionPath(usePathname());
   const current = path === href || (!exact && path.startsWith(`${href}/`));
   return (
     <Link href={href} className={classes.link} aria-current={current ? 'page' : undefined}>
@@ -92,11 +93,17 @@ function Sidebar(): ReactElement {
             <NavLink href={routes.triggers} icon={IconCalendarTime}>
               Triggers
             </NavLink>
+            <NavLink href={routes.experiments} icon={IconFlask}>
+              Experiments
+            </NavLink>
             <NavLink href={routes.models} icon={IconBox}>
               Models
             </NavLink>
             <NavLink href={routes.deployments} icon={IconRocket}>
               Deployments
+            </NavLink>
+            <NavLink href={routes.datasets} icon={IconDatabase}>
+              Datasets
             </NavLink>
             <NavLink href={routes.files()} icon={IconFolder}>
               Files

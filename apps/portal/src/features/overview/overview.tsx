@@ -11,6 +11,7 @@ import { Page, Panel } from '@/ui/page.tsx';
 import { Table } from '@/ui/table/table.tsx';
 import { TextLink } from '@/ui/text.tsx';
 import { DeploymentRow, deploymentColumns } from '../deployments/columns.tsx';
+import { RecentExperimentRuns } from '../experiments/recent.tsx';
 import { JobRow, jobColumns } from '../jobs/columns.tsx';
 import { RunRow, runColumns } from '../runs/columns.tsx';
 import { FirstSteps } from './first-steps.tsx';
@@ -81,6 +82,7 @@ export function OverviewPage(): ReactElement {
               <Empty>No job has run yet.</Empty>
             )}
           </Panel>
+          <RecentExperimentRuns />
           {deployments.nodes.length > 0 && (
             <Panel title="Deployments" actions={<TextLink href={routes.deployments}>All deployments</TextLink>}>
               <Table

@@ -9,6 +9,8 @@ import type { List } from './use-list.ts';
 export interface Column<Row, Field extends string = never> {
   /** Empty for a column of row actions. */
   header: string;
+  /** What sort of column it is, written above a header that is users' text. Two groups may share a header. */
+  group?: string;
   /** Shown in place of the header's words. */
   control?: ReactNode;
   cell: (row: Row) => ReactNode;
@@ -44,20 +46,22 @@ function Header<Row, Field extends string>({
   column: Column<Row, Field>;
   list?: List<Field>;
 }): ReactElement {
-  const { header, control, width, align, secondary, sort: field } = column;
+  const { header, group, control, width, align, secondary, sort: field } = column;
   const direction = list && list.variables.sort.field === field ? list.variables.sort.direction : undefined;
   const Icon = direction ? { ASC: IconArrowUp, DESC: IconArrowDown }[direction] : IconSelector;
   return (
     <th
       scope="col"
       style={{ width }}
+      title={group && header}
       data-align={align}
       data-secondary={secondary}
       aria-sort={direction && (direction === 'ASC' ? 'ascending' : 'descending')}
     >
+      {group && <span className={classes.group}>{group}</span>}
       {list && field ? (
         <button type="button" className={classes.sort} onClick={() => list.sortBy(field)}>
-          {header}
+          <span className="truncate">{header}</span>
           <Icon size={12} aria-hidden />
         </button>
       ) : (
@@ -82,15 +86,15 @@ export function Table<Row, Field extends string = never>(
         <thead hidden={headless}>
           <tr>
             {columns.map((column) => (
-              <Header key={column.header} column={column} list={list} />
+              <Header key={`${column.group}/${column.header}`} column={column} list={list} />
             ))}
           </tr>
         </thead>
         <tbody>
           {rows.map((row) => (
             <tr key={rowKey(row)} aria-current={isCurrent?.(row) || undefined}>
-              {columns.map(({ header, cell, align, width, secondary }) => (
-                <td key={header} style={{ width }} data-align={align} data-secondary={secondary}>
+              {columns.map(({ header, group, cell, align, width, secondary }) => (
+                <td key={`${group}/${header}`} style={{ width }} data-align={align} data-secondary={secondary}>
                   {header ? cell(row) : <div className={classes.actions}>{cell(row)}</div>}
                 </td>
               ))}

@@ -1,0 +1,3 @@
+'use client';
+
+export { ExperimentRunPage as default } from '@/features/experiments/run/page.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { ComparisonPage as default } from '@/features/experiments/compare/page.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { ExperimentsPage as default } from '@/features/experiments/list.tsx';

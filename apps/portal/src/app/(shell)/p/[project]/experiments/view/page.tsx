@@ -1,0 +1,3 @@
+'use client';
+
+export { ExperimentPage as default } from '@/features/experiments/detail.tsx';
