@@ -3,7 +3,7 @@ import { admitWaiting } from '@slipway/core/admission/admit';
 import { releaseUnused } from '@slipway/core/artifacts/quota';
 import { transact } from '@slipway/core/change';
 import type { Core } from '@slipway/core/core';
-import { settleDeployment } from '@slipway/core/deployments/settle';
+import { reconcileDeployment } from '@slipway/core/deployments/follow';
 import { deliver } from '@slipway/core/notifications/deliver';
 import { checkPipeline } from '@slipway/core/pipelines/health';
 import type { Subject } from '@slipway/core/queue/doorbell';
@@ -19,7 +19,7 @@ export function createReconcilers(core: Core, compute: Compute, findLost: FindLo
   return {
     admission: (groupId) => admitWaiting(core, groupId),
     workload: (id) => reconcileWorkload(core, compute, id),
-    deployment: (id) => transact(core, (change) => settleDeployment(change, id)),
+    deployment: (id) => reconcileDeployment(core, id),
     run: (id) => transact(core, (change) => advanceRun(change, id, { keys: core.keys, findLost, compute })),
     pipeline: (id) => transact(core, (change) => checkPipeline(change, id)),
     trigger: (id) => transact(core, async (change) => void (await advanceTrigger(change, core.keys, id))),

@@ -1,7 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
-import { registerModelVersion, setModelAlias } from '../src/models/models.ts';
+import { setModelAlias } from '../src/models/aliases.ts';
+import { registerModelVersion } from '../src/models/versions.ts';
 import { killTrigger, pauseTrigger, resumeTrigger, runTrigger } from '../src/triggers/control.ts';
 import { MAX_WAITING } from '../src/triggers/firings.ts';
 import { receiveWebhook } from '../src/triggers/webhook.ts';

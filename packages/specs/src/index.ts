@@ -7,6 +7,7 @@ export * from './kinds/group.ts';
 export * from './kinds/notification.ts';
 export * from './kinds/platform.ts';
 export * from './kinds/project.ts';
+export * from './kinds/registry.ts';
 export type { Toleration } from './kinds/scheduling.ts';
 export * from './kinds/secret.ts';
 export * from './kinds/settings.ts';

@@ -3,11 +3,12 @@ import { SETTINGS_NAME } from './defaults.ts';
 import { groupSpecSchema } from './kinds/group.ts';
 import { notificationSpecSchema } from './kinds/notification.ts';
 import { imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './kinds/platform.ts';
-import { deploymentSpecSchema, jobSpecSchema, modelSpecSchema } from './kinds/project.ts';
+import { deploymentSpecSchema, jobSpecSchema } from './kinds/project.ts';
+import { datasetSpecSchema, modelSpecSchema } from './kinds/registry.ts';
 import { secretSpecSchema, sharedSecretSpecSchema } from './kinds/secret.ts';
 import { settingsSpecSchema } from './kinds/settings.ts';
 import { volumeSpecSchema } from './kinds/volume.ts';
-import { looseNameSchema, nameSchema } from './names.ts';
+import { looseNameSchema, modelNameSchema, nameSchema } from './names.ts';
 import { pipelineSpecSchema } from './pipelines/check.ts';
 import { triggerSpecSchema } from './triggers/check.ts';
 import { type Checked, check } from './validate.ts';
@@ -36,7 +37,8 @@ export const manifestSchemas = {
   Volume: manifestOf('Volume', platformMetadata, volumeSpecSchema),
   Secret: manifestOf('Secret', projectMetadata, secretSpecSchema),
   Notification: manifestOf('Notification', projectMetadata, notificationSpecSchema),
-  Model: manifestOf('Model', projectMetadata.extend({ name: looseNameSchema }), modelSpecSchema.prefault({})),
+  Dataset: manifestOf('Dataset', projectMetadata.extend({ name: looseNameSchema }), datasetSpecSchema.prefault({})),
+  Model: manifestOf('Model', projectMetadata.extend({ name: modelNameSchema }), modelSpecSchema.prefault({})),
   Job: manifestOf('Job', projectMetadata, jobSpecSchema),
   Deployment: manifestOf('Deployment', projectMetadata, deploymentSpecSchema),
   Pipeline: manifestOf('Pipeline', projectMetadata, pipelineSpecSchema),

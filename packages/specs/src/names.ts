@@ -15,15 +15,21 @@ export const usernameSchema = named(
   'Use up to 128 lowercase letters, digits and . _ @ + -, starting with a letter or digit.',
 );
 
-/** Models, inputs and secret keys never become host names, so they may be spelled more freely. */
+/** Datasets, inputs and secret keys never become host names, so they may be spelled more freely. */
 export const looseNameSchema = named(
   /^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$/,
   'Use up to 128 letters, digits, dots, hyphens and underscores, starting with a letter or digit.',
 );
 
+/** As free as in MLflow, whose scripts must work unchanged. */
+export const modelNameSchema = named(
+  /^(?!\s*$|\.$|\.\.)[^/:\p{Cc}\p{Cs}]{1,256}$/u,
+  'Use up to 256 characters other than "/" and ":", and do not start with "..".',
+);
+
 export const aliasSchema = named(
-  /^(?!latest$|v\d+$)[A-Za-z][A-Za-z0-9_-]{0,63}$/,
-  'Start with a letter and use up to 64 letters, digits, hyphens and underscores. "latest" and "v1" are reserved.',
+  /^(?!latest$|v\d+$)[\p{L}\p{N}_-]{1,255}$/u,
+  'Use up to 255 letters, digits, hyphens and underscores. "latest" and "v1" are reserved.',
 );
 
 export const stepNameSchema = z.string().regex(/^[a-z][a-z0-9_-]{0,62}$/, {

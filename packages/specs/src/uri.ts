@@ -1,10 +1,15 @@
 import { badInput, quote } from './errors.ts';
 import { normalizePath } from './paths.ts';
 
+export const modelStages = ['NONE', 'STAGING', 'PRODUCTION', 'ARCHIVED'] as const;
+type Stage = (typeof modelStages)[number];
+
 /** Where stored bytes are, within one project. */
 export type ArtifactUri =
   | { scheme: 'models'; model: string; version: number | 'latest' }
   | { scheme: 'models'; model: string; alias: string }
+  | { scheme: 'models'; model: string; stage: Stage }
+  | { scheme: 'datasets'; dataset: string; version: number | 'latest'; path: string }
   | { scheme: 'jobs'; job: string; path: string }
   | { scheme: 'steps'; step: string; path: string }
   | { scheme: 'runs'; run: string; path: string }
@@ -12,14 +17,22 @@ export type ArtifactUri =
   | { scheme: 'files'; path: string };
 
 const FORMS =
-  'models:/<name>/<version>, models:/<name>@<alias>, jobs:/<id>/<output>, steps:/<id>/<output>, runs:/<id>/<path> or files:///<path>';
+  'models:/<name>/<version>, models:/<name>@<alias>, datasets:/<name>/<version>, jobs:/<id>/<output>, steps:/<id>/<output>, runs:/<id>/<path> or files:///<path>';
+
+function versionIn(text: string): number | 'latest' | undefined {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  return text.toLowerCase() === 'latest' ? 'latest' : undefined;
+}
 
 function parseModel(rest: string, field: string): ArtifactUri {
   const [, logged] = /^(m-[0-9a-f]{32})\/?$/.exec(rest) ?? [];
   if (logged) return { scheme: 'logged', model: logged };
-  const [, model, version, alias] = /^([\w.-]+)(?:\/(\d{1,9}|latest)|@([\w-]+))\/?$/.exec(rest) ?? [];
+  const [, model, suffix = '', alias] = /^([^/\p{Cc}]+)(?:\/(\w+)|@([\p{L}\p{N}_-]+))\/?$/u.exec(rest) ?? [];
+  const version = versionIn(suffix);
+  const stage = modelStages.find((name) => name === suffix.toUpperCase());
   if (model && alias) return { scheme: 'models', model, alias };
-  if (model && version) return { scheme: 'models', model, version: version === 'latest' ? version : Number(version) };
+  if (model && version !== undefined) return { scheme: 'models', model, version };
+  if (model && stage) return { scheme: 'models', model, stage };
   throw badInput(field, 'must name a version or an alias, like "models:/churn/3" or "models:/churn@champion".');
 }
 
@@ -33,6 +46,17 @@ export function parseArtifactUri(uri: string, field: string): ArtifactUri {
   switch (scheme?.toLowerCase()) {
     case 'models':
       return parseModel(rest, field);
+    case 'datasets': {
+      const [dataset, given = '', ...segments] = normalizePath(rest, field).split('/');
+      const version = versionIn(given);
+      if (!dataset || version === undefined) {
+        throw badInput(
+          field,
+          'must name a dataset and a version, like "datasets:/sales/3" or "datasets:/sales/latest".',
+        );
+      }
+      return { scheme: 'datasets', dataset, version, path: segments.join('/') };
+    }
     case 'jobs': {
       const [job, ...segments] = normalizePath(rest, field).split('/');
       if (!job || segments.length === 0) {

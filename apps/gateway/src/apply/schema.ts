@@ -14,6 +14,7 @@ const AppliedManifest = valueType<Applied>('AppliedManifest', 'The result for on
   project: t.string({ ...nullable('For kinds that belong to one.'), resolve: ({ after }) => after.metadata.project }),
   id: t.exposeID('id', doc('The id of the object; for a Job, of the job that was submitted or kept.')),
   action: t.expose('action', { type: ApplyAction, ...doc('What happened, or would in a dry run.') }),
+  notice: t.exposeString('notice', nullable('What it asks for and is not so yet, such as a move that needs approval.')),
   before: t.expose('before', { type: 'JSON', ...nullable('The manifest before, with secrets masked.') }),
   after: t.expose('after', { type: 'JSON', ...doc('The manifest after, with defaults filled and secrets masked.') }),
 }));
@@ -23,7 +24,7 @@ const ManifestInput = builder.inputType('ManifestInput', {
   fields: (t) => ({
     document: t.field({ type: 'JSON', ...required('The manifest.') }),
     origin: t.string(doc('Where it came from, such as `job.yaml:3`, for errors.')),
-    sourceTreeId: t.id(doc('For a Job, a Pipeline or a Trigger with a `source`: that folder, from `createTree`.')),
+    sourceTreeId: t.id(doc('For a manifest with a `source`: that folder, from `createTree`.')),
   }),
 });
 

@@ -34,6 +34,7 @@ const SpecInput = builder.inputType('DeploymentSpecInput', {
   description: 'All that a deployment should be. What is left out takes its default, not its earlier value.',
   fields: (t) => ({
     modelUri: t.string(required('A `models:/`, `jobs:/` or `files:///` URI. It is resolved now.')),
+    followAlias: t.boolean(doc('With a `models:/<name>@<alias>` URI: make a new revision whenever the alias moves.')),
     runtime: t.string(doc("Chosen from the model's files unless given.")),
     instanceType: t.string(doc('`small` unless given.')),
     replicas: t.field({ type: ReplicasInput, ...doc('How many servers to run.') }),

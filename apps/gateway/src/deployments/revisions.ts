@@ -4,7 +4,7 @@ import { type DeploymentSpec, toSeconds } from '@slipway/specs';
 import { builder, doc, nullable } from '../graphql/builder.ts';
 import { implement, valueType } from '../graphql/define.ts';
 import { toProjectOf } from '../graphql/guard.ts';
-import { ModelVersionType, UserRefType, WorkloadType } from '../graphql/refs.ts';
+import { DeploymentType, ModelVersionType, UserRefType, WorkloadType } from '../graphql/refs.ts';
 import { EnvVarType, listEnv } from '../secrets/env.ts';
 
 const Batching = valueType<DeploymentSpec['batching']>('Batching', 'How requests are joined.', (t) => ({
@@ -19,9 +19,18 @@ export const RevisionType = implement(
   (t) => ({
     id: t.exposeID('id', doc('Never changes.')),
     number: t.exposeInt('number', doc('From 1.')),
+    deployment: t.field({
+      type: DeploymentType,
+      ...doc('Its deployment.'),
+      resolve: ({ deploymentId }, _, { load }) => load.deployment(deploymentId),
+    }),
     modelUri: t.string({
       ...nullable('As given. Null is kept for servers that bring their own model.'),
       resolve: (row) => deploymentSpecOf(row).modelUri,
+    }),
+    followAlias: t.boolean({
+      ...doc('Whether a move of the alias in `modelUri` makes the next revision.'),
+      resolve: (row) => deploymentSpecOf(row).followAlias ?? false,
     }),
     modelVersion: t.field({
       type: ModelVersionType,

@@ -58,6 +58,8 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
   state: t.expose('state', { type: DeploymentStateType, ...doc('How it stands.') }),
   reason: t.exposeString('reason', nullable('Why, as a code such as QUOTA, LOAD_FAILED or RESTARTING.')),
   message: t.exposeString('message', nullable(MESSAGE)),
+  follows: t.exposeString('follows', nullable('The URI of the alias that it follows.')),
+  followProblem: t.exposeString('followProblem', nullable('Why it is not at the version that the alias points at.')),
   url: t.string({
     description: 'Its Open Inference Protocol address. Add `/infer` for predictions.',
     resolve: async (row, _, context) => context.services.addresses.publicServeUrl + (await pathOf(row, context)),

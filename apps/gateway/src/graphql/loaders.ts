@@ -2,10 +2,14 @@ import { NOTHING } from '@slipway/core/admission/amounts';
 import { findQueuePlaces, reservedBy } from '@slipway/core/admission/queue';
 import { storedBy } from '@slipway/core/artifacts/quota';
 import { findJobs } from '@slipway/core/jobs/queries';
+import { findDescribingFiles } from '@slipway/core/models/details';
+import { findVersionMetrics } from '@slipway/core/models/metrics';
 import { WHOLE, WITHOUT_SPEC } from '@slipway/core/runs/run';
 import { findTallies } from '@slipway/core/triggers/progress';
 import type { DeploymentRevision, Firing, ModelVersion, PipelineRevision, Queries, Step } from '@slipway/db';
+import { datasetLoaders } from '../datasets/loaders.ts';
 import { experimentLoaders } from '../experiments/loaders.ts';
+import { lineageLoaders } from '../lineage/loaders.ts';
 import { batched, by, byId, counts, many, only } from './batch.ts';
 
 export function revisionKey(deploymentId: string, number: number): string {
@@ -17,6 +21,8 @@ export function createLoaders(db: Queries) {
   const byName = { name: 'asc' } as const;
   return {
     ...experimentLoaders(db),
+    ...datasetLoaders(db),
+    ...lineageLoaders(db),
     user: byId((id) => db.user.findMany({ where: { id } })),
     group: byId((id) => db.group.findMany({ where: { id } })),
     project: byId((id) => db.project.findMany({ where: { id } })),
@@ -25,6 +31,8 @@ export function createLoaders(db: Queries) {
     tree: byId((id) => db.tree.findMany({ where: { id } })),
     model: byId((id) => db.model.findMany({ where: { id } })),
     modelVersion: byId((id) => db.modelVersion.findMany({ where: { id } })),
+    deployment: byId((id) => db.deployment.findMany({ where: { id } })),
+    revisionById: byId((id) => db.deploymentRevision.findMany({ where: { id } })),
     revision: only(
       many(
         (row: DeploymentRevision) => revisionKey(row.deploymentId, row.number),
@@ -128,6 +136,11 @@ export function createLoaders(db: Queries) {
       db.treeFile.findMany({ where: { treeId }, select: { treeId: true, path: true } }),
     ),
     aliases: by('modelId', (modelId) => db.modelAlias.findMany({ where: { modelId }, orderBy: byName })),
+    pendingMoves: by('modelId', (modelId) =>
+      db.aliasMove.findMany({ where: { modelId, state: 'PENDING' }, orderBy: { createdAt: 'asc' } }),
+    ),
+    describingFiles: by('treeId', (treeId) => findDescribingFiles(db, treeId)),
+    versionMetrics: by('versionId', (ids) => findVersionMetrics(db, ids.in)),
     versionsMadeBy: by('madeById', (madeById) =>
       db.modelVersion.findMany({ where: { madeById }, orderBy: { createdAt: 'asc' } }),
     ),
@@ -138,7 +151,11 @@ export function createLoaders(db: Queries) {
         LATERAL (SELECT * FROM "ModelVersion" WHERE "modelId" = model.id ORDER BY version DESC LIMIT 1) AS newest`,
     ),
     revisionsOfVersion: by('modelVersionId', (modelVersionId) =>
-      db.deploymentRevision.findMany({ where: { modelVersionId }, include: { deployment: true } }),
+      db.deploymentRevision.findMany({
+        where: { modelVersionId },
+        include: { deployment: true },
+        orderBy: { createdAt: 'desc' },
+      }),
     ),
   };
 }

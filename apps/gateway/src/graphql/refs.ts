@@ -2,6 +2,8 @@
 import type { JobRecord } from '@slipway/core/jobs/queries';
 import type { RunHead } from '@slipway/core/runs/run';
 import type {
+  Dataset,
+  DatasetVersion,
   Deployment,
   Experiment,
   ExperimentRun,
@@ -30,6 +32,8 @@ export const WorkloadType = builder.objectRef<Workload>('Workload');
 export const JobType = builder.objectRef<JobRecord>('Job');
 export const ModelType = builder.objectRef<Model>('Model');
 export const ModelVersionType = builder.objectRef<ModelVersion>('ModelVersion');
+export const DatasetType = builder.objectRef<Dataset>('Dataset');
+export const DatasetVersionType = builder.objectRef<DatasetVersion>('DatasetVersion');
 export const DeploymentType = builder.objectRef<Deployment>('Deployment');
 export const PipelineType = builder.objectRef<Pipeline>('Pipeline');
 export const RunType = builder.objectRef<RunHead>('Run');

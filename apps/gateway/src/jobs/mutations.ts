@@ -11,7 +11,7 @@ const JobInputInput = builder.inputType('JobInputInput', {
   description: 'Files to give a job.',
   fields: (t) => ({
     name: t.string(required('The job finds it at `$SLIPWAY_INPUTS/<name>`.')),
-    uri: t.string(required('A `files:///`, `jobs:/` or `models:/` URI.')),
+    uri: t.string(required('A URI, such as `files:///<path>` or `datasets:/<name>/<version>`.')),
   }),
 });
 

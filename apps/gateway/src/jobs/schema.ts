@@ -107,7 +107,7 @@ implement(
   }),
 );
 
-const JobConnection = connectionOf(JobType);
+export const JobConnection = connectionOf(JobType);
 
 builder.objectField(ProjectType, 'jobs', (t) =>
   t.field({

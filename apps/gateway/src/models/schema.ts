@@ -1,8 +1,9 @@
 import { namesOf } from '@slipway/core/errors';
 import { describeModel, getModel, getModelVersion, listModels, listModelVersions } from '@slipway/core/models/queries';
 import { runtimesFor } from '@slipway/core/runtimes/runtimes';
-import type { ModelAlias, ModelVersion } from '@slipway/db';
-import { builder, doc, nullable, required } from '../graphql/builder.ts';
+import type { ModelAlias, ModelStage, ModelVersion } from '@slipway/db';
+import { KeyValueType, keyValuesOf } from '../experiments/values.ts';
+import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, listArgs, pageArgs } from '../graphql/connection.ts';
 import { implement, valueType } from '../graphql/define.ts';
 import { toProject, toProjectOf } from '../graphql/guard.ts';
@@ -17,6 +18,16 @@ import {
   TreeType,
   UserRefType,
 } from '../graphql/refs.ts';
+
+export const StageType = builder.enumType('ModelStage', {
+  description: "MLflow's stages. `models:/<name>/<stage>` is the highest version in one.",
+  values: enumValues<ModelStage>({
+    NONE: 'Where a version starts.',
+    STAGING: 'Being tried.',
+    PRODUCTION: 'In use.',
+    ARCHIVED: 'No longer in use.',
+  }),
+});
 
 const AliasType = valueType<ModelAlias>('ModelAlias', 'A movable name for a version.', (t) => ({
   name: t.exposeString('name', doc('As in `models:/<model>@<name>`.')),
@@ -45,6 +56,9 @@ implement(
       resolve: async ({ treeId }, _, { load }) => (await load.tree(treeId)).digest,
     }),
     description: t.exposeString('description', nullable('What is particular to it.')),
+    card: t.exposeString('card', nullable('Its model card, in Markdown.')),
+    tags: t.field({ type: [KeyValueType], ...doc('By key.'), resolve: ({ tags }) => keyValuesOf(tags) }),
+    stage: t.expose('stage', { type: StageType, ...doc('Its stage.') }),
     tree: t.field({ type: TreeType, ...doc('Its files.'), resolve: ({ treeId }, _, { load }) => load.tree(treeId) }),
     job: t.field({
       type: JobType,
@@ -89,6 +103,7 @@ implement(ModelType, 'A name in the registry, with versions and aliases.', toPro
   id: t.exposeID('id', doc('Never changes.')),
   name: t.exposeString('name', doc('Unique in its project.')),
   description: t.exposeString('description', nullable('What it is for.')),
+  tags: t.field({ type: [KeyValueType], ...doc('By key.'), resolve: ({ tags }) => keyValuesOf(tags) }),
   project: t.field({
     type: ProjectType,
     description: 'Where it belongs.',

@@ -64,7 +64,7 @@ async function standing(step: Step, load: Loaders): Promise<Standing> {
   return standingOf(step, step.state === 'RUNNING' ? (await load.stepWorkload(step.id))[0] : undefined);
 }
 
-const StepConnection = connectionOf(StepType);
+export const StepConnection = connectionOf(StepType);
 
 implement(
   StepType,

@@ -14,6 +14,8 @@ export interface Applied {
   action: 'CREATED' | 'UPDATED' | 'UNCHANGED';
   before: ManifestDocument | null;
   after: ManifestDocument;
+  /** What the manifest asks for and is not so yet. */
+  notice?: string | undefined;
 }
 
 export function toManifest(kind: Kind, name: string, spec: unknown, project?: string): ManifestDocument {

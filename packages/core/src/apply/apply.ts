@@ -13,10 +13,11 @@ import { applyImage } from '../catalog/images.ts';
 import { applyInstanceType } from '../catalog/instance-types.ts';
 import { rehearseAs, transactAs, type UserChange } from '../change.ts';
 import type { Core } from '../core.ts';
+import { applyDataset } from '../datasets/datasets.ts';
 import { applyDeployment } from '../deployments/deployments.ts';
 import { applyGroup } from '../groups/groups.ts';
 import { applyJob } from '../jobs/jobs.ts';
-import { applyModel } from '../models/models.ts';
+import { applyModel } from '../models/apply.ts';
 import { applyNotification } from '../notifications/rules.ts';
 import type { Maybe } from '../paging.ts';
 import { applyPipeline } from '../pipelines/pipelines.ts';
@@ -89,6 +90,8 @@ function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item)
       return applyVolume(change, name, manifest.spec);
     case 'Secret':
       return applySecret(change, inProject(), name, manifest.spec);
+    case 'Dataset':
+      return applyDataset(change, inProject(), name, manifest.spec, sourceTreeId);
     case 'Model':
       return applyModel(change, inProject(), name, manifest.spec);
     case 'Job':

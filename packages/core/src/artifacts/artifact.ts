@@ -13,6 +13,15 @@ export interface Artifact {
   /** Where it was logged. */
   experimentRunId?: string | null;
   loggedModelId?: string | null;
+  datasetVersionId?: string;
+  /** The step with `forEach` whose items' outputs it is. */
+  gatheredById?: string;
+}
+
+/** What the files are to lineage: a version if they are one, and else the nearest thing that made them. */
+export function originOf(artifact: Artifact): string | null {
+  const { datasetVersionId, modelVersionId, experimentRunId, madeById, gatheredById } = artifact;
+  return datasetVersionId ?? modelVersionId ?? experimentRunId ?? madeById ?? gatheredById ?? null;
 }
 
 export interface Lookup {

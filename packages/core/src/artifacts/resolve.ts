@@ -1,43 +1,15 @@
 import type { Queries } from '@slipway/db';
 import { type ArtifactUri, badInput, MAX_TREE_FILES, parseArtifactUri, quote, type StagedFile } from '@slipway/specs';
+import { fromDataset } from '../datasets/resolve.ts';
 import { namesOf, notFound } from '../errors.ts';
 import { fromExperimentRun, fromLoggedModel } from '../experiments/resolve.ts';
+import { fromModel } from '../models/resolve.ts';
 import { escapeLike } from '../paging.ts';
 import { isLive } from '../workloads/workload.ts';
 import { type Artifact, type Lookup, select } from './artifact.ts';
 import { filesOfTree } from './trees.ts';
 
 type UriOf<Scheme> = Extract<ArtifactUri, { scheme: Scheme }>;
-
-async function fromModel({ db, projectId, field }: Lookup, uri: UriOf<'models'>): Promise<Artifact> {
-  const model = await db.model.findUnique({
-    where: { projectId_name: { projectId, name: uri.model } },
-    include: { aliases: true },
-  });
-  if (!model) {
-    const options = namesOf(await db.model.findMany({ where: { projectId }, take: 200 }));
-    throw notFound('model', uri.model, { field, options, fix: 'Register it with "slipway model register".' });
-  }
-  const number = 'alias' in uri ? model.aliases.find((alias) => alias.name === uri.alias)?.version : uri.version;
-  if ('alias' in uri && number === undefined) {
-    const fix = `Set it with "slipway model alias", or name a version, like "models:/${model.name}/${model.lastVersion}".`;
-    throw notFound(`alias of the model "${model.name}" called`, uri.alias, {
-      field,
-      options: namesOf(model.aliases),
-      fix,
-    });
-  }
-  const version = await db.modelVersion.findFirst({
-    where: { modelId: model.id, version: number === 'latest' ? undefined : number },
-    orderBy: { version: 'desc' },
-    include: { tree: true },
-  });
-  if (!version) {
-    const fix = model.lastVersion > 0 ? `The newest is ${model.lastVersion}.` : 'It has none yet.';
-    throw notFound(`version of the model "${model.name}" numbered`, String(number), { field, fix });
-  }
-  return { tree: version.tree, isFolder: true, madeById: version.madeById, modelVersionId: version.id };
-}
 
 async function fromJob(lookup: Lookup, uri: UriOf<'jobs'>): Promise<Artifact> {
   const { db, projectId, field } = lookup;
@@ -70,11 +42,27 @@ async function fromStep(lookup: Lookup, uri: UriOf<'steps'>): Promise<Artifact> 
   const [name = '', ...rest] = uri.path.split('/');
   const meant = [name, `${name}.json`].find((candidate) => namesOf(outputs).includes(candidate)) ?? name;
   const artifact = await fromOutputs(lookup, outputs, [meant, ...rest].join('/'));
-  // Results that were reused outlive the run that made them.
-  const isMakerThere =
-    artifact.madeById === uri.step ||
-    (artifact.madeById && (await db.workload.count({ where: { id: artifact.madeById } })));
-  return isMakerThere ? artifact : { ...artifact, madeById: null };
+  if (!artifact.madeById) return artifact;
+  return { ...artifact, ...(await makerBehind(db, artifact.madeById, meant, rest[0])) };
+}
+
+/** A part of what a fan-out gathered is one item's. Results that were reused outlive the run that made them. */
+async function makerBehind(
+  db: Queries,
+  id: string,
+  output: string,
+  part = '',
+): Promise<Pick<Artifact, 'madeById' | 'gatheredById'>> {
+  const maker = await db.step.findUnique({ where: { id }, select: { runId: true, name: true, itemCount: true } });
+  if (!maker) return { madeById: null };
+  if (maker.itemCount === null) return { madeById: id };
+  const item = /^\d{1,9}$/.test(part)
+    ? await db.stepOutput.findFirst({
+        where: { name: output, step: { runId: maker.runId, name: maker.name, index: Number(part) } },
+        select: { madeById: true },
+      })
+    : null;
+  return item?.madeById ? makerBehind(db, item.madeById, output) : { madeById: null, gatheredById: id };
 }
 
 async function fromOutputs(
@@ -128,6 +116,8 @@ export function resolveUri(db: Queries, projectId: string, text: string, field: 
   switch (uri.scheme) {
     case 'models':
       return fromModel(lookup, uri);
+    case 'datasets':
+      return fromDataset(lookup, uri);
     case 'jobs':
       return fromJob(lookup, uri);
     case 'steps':

@@ -1,8 +1,7 @@
 import type { Deployment } from '@slipway/db';
 import { type DeploymentSpec, deploymentSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
-import { refuseIfNeverFits, whyNeverFits } from '../admission/admit.ts';
-import { plus } from '../admission/amounts.ts';
+import { refuseIfNeverFits } from '../admission/admit.ts';
 import { lockGroup } from '../admission/scene.ts';
 import { type Applied, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
@@ -17,6 +16,7 @@ import { findSecretUses } from '../secrets/env.ts';
 import { refuseIfWithdrawn } from '../volumes/attach.ts';
 import { disown, requeue } from '../workloads/lifecycle.ts';
 import { specOf, totalOf } from '../workloads/workload.ts';
+import { aliasFollowedBy, followAlias } from './follow.ts';
 import { getDeployment, wantedRevision } from './queries.ts';
 import { addRevision } from './revisions.ts';
 import { lockDeployment, settleDeployment } from './settle.ts';
@@ -55,39 +55,18 @@ async function resume(change: UserChange, project: ProjectWithGroup, deployment:
   return true;
 }
 
-/** The revision that serves stays until the new one is ready, so a quota that cannot hold both would never let it in. */
-async function refuseIfNoRoomToRoll(
-  { db }: UserChange,
-  { group }: ProjectWithGroup,
-  deployment: Deployment,
-): Promise<void> {
-  const { id: deploymentId, revision, servingRevision } = deployment;
-  if (servingRevision === null) return;
-  const both = await db.workload.findMany({
-    where: {
-      revision: { deploymentId, number: { in: [servingRevision, revision] } },
-      state: { in: ['WAITING', 'STARTING', 'RUNNING'] },
-    },
-  });
-  const isOneMembers = new Set(both.map(({ createdById }) => createdById)).size === 1;
-  const shortage = await whyNeverFits(db, group, both.map(totalOf).reduce(plus), false, isOneMembers);
-  if (!shortage) return;
-  const problem = `Revision ${servingRevision} serves until the new one is ready, and the two could never run together.`;
-  throw new SlipwayError(
-    'EXCEEDS_QUOTA',
-    `${problem} ${shortage} Stop the deployment first, or ask an administrator for more quota.`,
-  );
-}
-
 /** Makes a revision if the spec, or the files that its URI points at, changed. Either way the deployment is then meant to run. */
 export async function applyDeployment(
   change: UserChange,
   projectName: string,
   name: string,
-  spec: DeploymentSpec,
+  { followAlias: isFollowing, ...rest }: DeploymentSpec,
 ): Promise<Applied> {
   const { db } = change;
+  // False and absent are one spec, so that neither makes a revision of the other.
+  const spec: DeploymentSpec = isFollowing ? { ...rest, followAlias: true } : rest;
   const project = await openProject(change, projectName, 'write');
+  const follows = aliasFollowedBy(spec);
   const model = await resolveUri(db, project.id, spec.modelUri, 'modelUri');
   const found = await db.deployment.findUnique({ where: { projectId_name: { projectId: project.id, name } } });
   const existing = found && (await lock(change, found));
@@ -105,10 +84,14 @@ export async function applyDeployment(
   } else {
     if (!existing || existing.stopped) await claimDeploymentSlot(change, project);
     const deployment = existing
-      ? await db.deployment.update({ where: { id }, data: { revision: { increment: 1 }, stopped: false } })
-      : await db.deployment.create({ data: { id, projectId: project.id, name, revision: 1, state: 'WAITING' } });
+      ? await db.deployment.update({
+          where: { id },
+          data: { revision: { increment: 1 }, stopped: false, follows, followProblem: null },
+        })
+      : await db.deployment.create({
+          data: { id, projectId: project.id, name, revision: 1, follows, state: 'WAITING' },
+        });
     await addRevision(change, project, deployment, spec, model);
-    await refuseIfNoRoomToRoll(change, project, deployment);
   }
   await settleDeployment(change, id);
   const manifestOf = (content: unknown) => toManifest('Deployment', name, content, projectName);
@@ -161,6 +144,7 @@ export async function setDeploymentRunning(
       project: projectName,
       ...facts,
     });
+    await followAlias(change, change.keys, id);
   }
   await settleDeployment(change, id);
   return change.db.deployment.findUniqueOrThrow({ where: { id } });

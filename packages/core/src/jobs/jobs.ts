@@ -2,6 +2,7 @@ import type { Queries } from '@slipway/db';
 import { type JobSpec, jobSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
 import { type Applied, sameJson } from '../apply/applied.ts';
+import { originOf } from '../artifacts/artifact.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
 import { keptSourceOf, type Source, sourceTreeOf } from '../artifacts/source.ts';
 import { takeTurn, type UserChange } from '../change.ts';
@@ -28,8 +29,14 @@ export async function mountsOf(db: Queries, projectId: string, spec: JobSpec, so
   const treeId = await sourceTreeOf(db, projectId, source);
   const mounts: NewMount[] = treeId ? [{ role: 'SOURCE', path: '', treeId, isFolder: true }] : [];
   for (const [name, uri] of Object.entries(spec.inputs)) {
-    const { tree, isFolder } = await resolveUri(db, projectId, uri, `inputs.${name}`);
-    mounts.push({ role: 'INPUT', path: name, treeId: tree.id, isFolder });
+    const input = await resolveUri(db, projectId, uri, `inputs.${name}`);
+    mounts.push({
+      role: 'INPUT',
+      path: name,
+      treeId: input.tree.id,
+      isFolder: input.isFolder,
+      originId: originOf(input),
+    });
   }
   return mounts;
 }

@@ -79,7 +79,14 @@ async function gatherOutputs({ db, run }: RunPass, { step }: Turn): Promise<void
       values.length === step.itemCount && values.reduce((sum, { length }) => sum + length, 0) <= MAX_VALUE_BYTES;
     const treeId = files.length > 0 ? (await internTree(db, run.projectId, files)).id : null;
     await db.stepOutput.create({
-      data: { stepId: step.id, name, treeId, isFolder: true, json: isList ? `[${values.join()}]` : null },
+      data: {
+        stepId: step.id,
+        name,
+        treeId,
+        isFolder: true,
+        madeById: step.id,
+        json: isList ? `[${values.join()}]` : null,
+      },
     });
   }
 }

@@ -1,14 +1,16 @@
 /** The files that a step takes. */
 import { badInput, quote, SlipwayError } from '@slipway/specs';
 import { fillText, outputRefOf, readsIn, type Scope } from '@slipway/specs/pipelines';
+import { originOf } from '../artifacts/artifact.ts';
 import { holdFromNow } from '../artifacts/blobs.ts';
 import { resolveUri } from '../artifacts/resolve.ts';
 import type { RunPass, Turn } from './pass.ts';
 import { type Input, type StepPlan, stepKey } from './run.ts';
 
 async function resolve({ db, run }: RunPass, uri: string, field: string): Promise<Input> {
-  const { tree, isFolder, modelVersionId } = await resolveUri(db, run.projectId, uri, field);
-  return { uri, treeId: tree.id, digest: tree.digest, isFolder, modelVersionId };
+  const artifact = await resolveUri(db, run.projectId, uri, field);
+  const { tree, isFolder, modelVersionId } = artifact;
+  return { uri, treeId: tree.id, digest: tree.digest, isFolder, modelVersionId, originId: originOf(artifact) };
 }
 
 /**

@@ -17,6 +17,8 @@ export interface Input {
   digest: string;
   isFolder: boolean;
   modelVersionId: string | null;
+  /** As a mount's. */
+  originId?: string | null;
 }
 
 /** All that a step needs to know of the graph. */

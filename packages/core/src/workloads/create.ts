@@ -13,7 +13,7 @@ import { IN_LINE, notifyOwner } from './lifecycle.ts';
 import { containerImageOf, environmentOf, placementOf, type Software } from './resolve.ts';
 import { rankOf, times, type WorkloadSpec } from './workload.ts';
 
-export type NewMount = Omit<Mount, 'workloadId'>;
+export type NewMount = Omit<Mount, 'workloadId' | 'originId'> & { originId?: string | null | undefined };
 
 export interface NewWorkload {
   id: string;

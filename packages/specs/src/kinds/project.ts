@@ -1,11 +1,10 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE, DEFAULT_INSTANCE_TYPE } from '../defaults.ts';
-import { aliasSchema, looseNameSchema, nameSchema, textSchema } from '../names.ts';
+import { looseNameSchema, nameSchema, textSchema } from '../names.ts';
 import { durationSchema, toSeconds } from '../quantities.ts';
 import { envSchema } from './env.ts';
-import { descriptionSchema } from './grants.ts';
 
-const uriSchema = textSchema(2048).min(1);
+export const uriSchema = textSchema(2048).min(1);
 const instanceTypeSchema = nameSchema.default(DEFAULT_INSTANCE_TYPE).describe('The CPU, memory and GPUs to reserve.');
 
 export const priorities = ['low', 'normal', 'high'] as const;
@@ -36,17 +35,14 @@ export const jobSpecSchema = z.strictObject({
 });
 export type JobSpec = z.infer<typeof jobSpecSchema>;
 
-export const modelSpecSchema = z.strictObject({
-  description: descriptionSchema.optional(),
-  uri: uriSchema.optional().describe('Registered as a new version, unless the newest version has the same files.'),
-  aliases: z.array(aliasSchema).default([]).describe('Aliases to point at that version.'),
-});
-export type ModelSpec = z.infer<typeof modelSpecSchema>;
-
 const replicaCountSchema = z.int().min(1).max(100);
 
 export const deploymentSpecSchema = z.strictObject({
   modelUri: uriSchema.describe('The model to serve. It is resolved when the deployment is applied.'),
+  followAlias: z
+    .boolean()
+    .optional()
+    .describe('With a models:/<name>@<alias> URI: make a new revision whenever the alias moves.'),
   runtime: nameSchema.optional().describe("The model server. Chosen from the model's files when left out."),
   instanceType: instanceTypeSchema,
   replicas: z

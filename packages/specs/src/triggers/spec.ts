@@ -4,7 +4,7 @@ import { descriptionSchema } from '../kinds/grants.ts';
 import { ownRulesSchema } from '../kinds/notification.ts';
 import { jobSpecSchema } from '../kinds/project.ts';
 import { timeZoneSchema } from '../kinds/settings.ts';
-import { aliasSchema, looseNameSchema, nameSchema, stepNameSchema, textSchema } from '../names.ts';
+import { aliasSchema, looseNameSchema, modelNameSchema, nameSchema, stepNameSchema, textSchema } from '../names.ts';
 import { durationSchema, toSeconds } from '../quantities.ts';
 import { whyNotCron } from './cron.ts';
 import { readMoment } from './zone.ts';
@@ -51,8 +51,8 @@ const eventSchema = z.strictObject({
         .default(['SUCCEEDED']),
     })
     .optional(),
-  modelVersion: z.strictObject({ model: looseNameSchema }).optional(),
-  aliasMoved: z.strictObject({ model: looseNameSchema, alias: aliasSchema }).optional(),
+  modelVersion: z.strictObject({ model: modelNameSchema }).optional(),
+  aliasMoved: z.strictObject({ model: modelNameSchema, alias: aliasSchema }).optional(),
   when: textSchema(4000).min(1).optional().describe('An expression over `event`. Where it is false, nothing fires.'),
 });
 export type EventSpec = z.infer<typeof eventSchema>;

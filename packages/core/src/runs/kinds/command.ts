@@ -127,11 +127,12 @@ export const command: StepDriver = {
     );
     const argv = argvOf(spec.run ?? []);
     const time = run.logicalTime.toISOString();
-    const mounts: NewMount[] = [...inputs].map(([path, { treeId, isFolder }]) => ({
+    const mounts: NewMount[] = [...inputs].map(([path, { treeId, isFolder, originId }]) => ({
       role: 'INPUT',
       path,
       treeId,
       isFolder,
+      originId,
     }));
     if (source) mounts.push({ role: 'SOURCE', path: '', treeId: source.id, isFolder: true });
     return {

@@ -1,0 +1,20 @@
+import type { Queries } from '@slipway/db';
+import { edgesFrom, type Way } from './edges.ts';
+
+export interface Reached {
+  root: string;
+  id: string;
+}
+
+/**
+ * The model versions (`ver`) or dataset versions (`dsv`) that each root leads to, over any number of jobs and steps. The
+ * way ends at a dataset version, so a model is of the data that it was trained on, and not of what that was made from.
+ */
+export function findReached(db: Queries, roots: string[], way: Way, prefix: 'ver' | 'dsv'): Promise<Reached[]> {
+  return db.$queryRaw`
+    WITH RECURSIVE walk(root, id) AS (
+      SELECT root, root FROM unnest(${roots}::text[]) AS root
+      UNION
+      SELECT root, next.id FROM walk, LATERAL (${edgesFrom('walk.id', way)}) AS next WHERE walk.id = root OR walk.id NOT LIKE 'dsv-%')
+    SELECT root, id FROM walk WHERE id <> root AND starts_with(id, ${`${prefix}-`})`;
+}
