@@ -17,6 +17,9 @@ afterAll(() => peer.stop());
 const servers = [`${gateway.url}/mlflow/${project}`, peer.url];
 const seed = Number(process.env.E2E_SEED ?? 1);
 
+/** Neither server takes parts here, and the client must fall back on whole files. */
+const inParts = { MLFLOW_ENABLE_PROXY_MULTIPART_UPLOAD: 'true', MLFLOW_MULTIPART_UPLOAD_MINIMUM_FILE_SIZE: '1000' };
+
 test('one script with the real client learns the same from both', async () => {
   const { python, env } = await mlflowEnvironment();
   const [ours, theirs] = await Promise.all(
@@ -24,7 +27,7 @@ test('one script with the real client learns the same from both', async () => {
       const file = join(home, `answers-${place}.json`);
       await promisify(execFile)(python, [join(import.meta.dirname, 'tour.py'), file], {
         cwd: home,
-        env: { ...env, HOME: home, MLFLOW_TRACKING_URI: uri, MLFLOW_TRACKING_TOKEN: token },
+        env: { ...env, HOME: home, MLFLOW_TRACKING_URI: uri, MLFLOW_TRACKING_TOKEN: token, ...inParts },
       });
       return JSON.parse(readFileSync(file, 'utf8'));
     }),

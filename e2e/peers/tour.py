@@ -119,6 +119,12 @@ def by_hand(folder):
         mlflow.log_text("", "empty.txt")
         with mlflow.start_run(run_name="child", nested=True) as child:
             mlflow.log_param("long", "x" * 7000)
+        outside = mlflow.create_external_model("outside", params={"alpha (L2)": "0.5"}, tags={"owner@team": "x"})
+        found = mlflow.search_logged_models(filter_string="params.`alpha (L2)` = '0.5'", output_format="list")
+        answers["external"] = [one.tags["owner@team"] for one in found]
+        client.delete_logged_model(outside.model_id)
+        mlflow.log_metric("late", 1, model_id=outside.model_id)
+        mlflow.log_table({"a": [1]}, "table.json")
     answers["by hand"] = [described(run_id), described(child.info.run_id)]
     answers["parent"] = mlflow.get_parent_run(child.info.run_id).info.run_name
     history = client.get_metric_history(run_id, "loss/train")

@@ -99,6 +99,12 @@ describe('what is logged', () => {
   });
 });
 
+it('refuses bodies and filters that are made to be slow to read', async () => {
+  const { call } = await tracking();
+  const bodies = [`NaN"${'\\"'.repeat(2_000_000)}`, '"text"', { filter: `metrics.a > ${'1'.repeat(99_000)}x` }];
+  for (const body of bodies) expect((await call('runs/search', body)).error_code).toBe('INVALID_PARAMETER_VALUE');
+});
+
 it('a create whose client has hung up is undone, so its repeat makes the only run', async () => {
   const { project, call, newRun } = await tracking();
   await newRun({ run_name: 'first' });

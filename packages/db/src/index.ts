@@ -58,3 +58,9 @@ export function isBadData(error: unknown): boolean {
   const { meta } = error as Partial<Prisma.PrismaClientKnownRequestError>;
   return /"originalCode":"22\w{3}"/.test(JSON.stringify([meta, error.cause]));
 }
+
+/** Whether a statement was ended for taking longer than it was allowed. */
+export function isCutOff(error: unknown): boolean {
+  const { meta, cause } = error as Partial<Prisma.PrismaClientKnownRequestError>;
+  return JSON.stringify([meta, cause]).includes('"originalCode":"57014"');
+}

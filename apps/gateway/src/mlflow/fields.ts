@@ -43,7 +43,7 @@ export const listOf = <Item extends z.ZodType>(item: Item, most = 1000) =>
 
 export const key = z
   .string()
-  .max(250)
+  .max(250, { abort: true })
   .regex(/^(?![/]|\.\.)(?!.*(\/\/|\/$|(^|\/)\.\.?(\/|$)))[\p{L}\p{M}\p{N}_./ :-]+$/u, {
     error: 'may hold letters, digits, spaces and _ - . : /, and must not read as a path that leads elsewhere.',
   });
@@ -63,11 +63,14 @@ export const cutText = (most: number) =>
           : text) ?? '',
     );
 
-export const pair = (most: number) => z.object({ key, value: cutText(most) });
+/** MLflow holds the keys of logged models and of inputs to no rule. */
+export const anyKey = textSchema(255).min(1);
+
+export const pair = (most: number, keySchema = key) => z.object({ key: keySchema, value: cutText(most) });
 
 /** Of a key that comes twice, the last value counts. */
-export const texts = (longest: number) =>
-  listOf(pair(longest)).transform((pairs) => Object.fromEntries(pairs.map((one) => [one.key, one.value])));
+export const texts = (longest: number, keySchema = key) =>
+  listOf(pair(longest, keySchema)).transform((pairs) => Object.fromEntries(pairs.map((one) => [one.key, one.value])));
 
 export const view = z.enum(['ACTIVE_ONLY', 'DELETED_ONLY', 'ALL']).default('ACTIVE_ONLY');
 export const filter = textSchema(100_000)

@@ -12,13 +12,13 @@ import type { Tracker } from '@slipway/core/experiments/tracker';
 import { textSchema } from '@slipway/specs';
 import { z } from 'zod';
 import { type Endpoint, reading, writing } from './endpoint.ts';
-import { filter, id, listOf, pageAnswer, paging, sliceFrom, texts } from './fields.ts';
+import { anyKey, filter, id, listOf, pageAnswer, paging, sliceFrom, texts } from './fields.ts';
 import { type Answer, holding } from './json.ts';
 import { MAX_PARAM_LENGTH, MAX_TAG_LENGTH } from './runs.ts';
 
 const ref = { model_id: id };
-const params = texts(MAX_PARAM_LENGTH);
-const tags = texts(MAX_TAG_LENGTH);
+const params = texts(MAX_PARAM_LENGTH, anyKey);
+const tags = texts(MAX_TAG_LENGTH, anyKey);
 const states = {
   LOGGED_MODEL_PENDING: 'PENDING',
   LOGGED_MODEL_READY: 'READY',

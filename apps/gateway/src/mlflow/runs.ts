@@ -18,6 +18,7 @@ import { badInput, textSchema } from '@slipway/specs';
 import { z } from 'zod';
 import { type Call, type Endpoint, reading, writing } from './endpoint.ts';
 import {
+  anyKey,
   cutText,
   double,
   filter,
@@ -185,7 +186,7 @@ export const runEndpoints: Endpoint[] = [
     'POST runs/log-inputs',
     {
       ...runRef,
-      datasets: listOf(z.object({ dataset, tags: texts(500) })),
+      datasets: listOf(z.object({ dataset, tags: texts(500, anyKey) })),
       models: listOf(z.object({ model_id: id })),
     },
     (input, call) => {

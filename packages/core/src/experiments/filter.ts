@@ -21,6 +21,7 @@ export interface Ordering extends Key {
   isDescending: boolean;
 }
 
+const MAX_LENGTH = 100_000;
 const MAX_COMPARISONS = 100;
 const MAX_ORDERINGS = 20;
 
@@ -38,7 +39,7 @@ const scopes = new Map(
 const TEXT = /'(?:''|\\'|[^'])*'|"(?:""|\\"|[^"])*"/y;
 const KEY = /(?:(`?)([A-Za-z]+)\1\.)?(`[^`]*`|"[^"]*"|'[^']*'|[\p{L}\p{N}_][\p{L}\p{N}_./:-]*)/uy;
 const OPERATOR = /!=|<=|>=|=|<|>|(?:I?LIKE|(?:NOT\s+)?IN|IS\s+(?:NOT\s+)?NULL)\b/iy;
-const NUMBER = /[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?![\w.])/iy;
+const NUMBER = /[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?![\w.])/iy;
 
 class Reader {
   readonly #text: string;
@@ -46,6 +47,7 @@ class Reader {
   #at = 0;
 
   constructor(text: string, field: string) {
+    if (text.length > MAX_LENGTH) throw badInput(field, `must be at most ${MAX_LENGTH} characters long.`);
     this.#text = text;
     this.#field = field;
   }

@@ -25,7 +25,7 @@ export async function linkRun(
 ): Promise<void> {
   const { db } = tracker;
   await getActiveRun(tracker, runId);
-  for (const { modelId } of models) await getLoggedModel(tracker, modelId);
+  for (const { modelId } of models) await getLoggedModel(tracker, modelId, true);
   if (datasets.length > 0)
     await db.runDataset.createMany({ data: datasets.map((use) => ({ runId, ...use })), skipDuplicates: true });
   if (models.length > 0)

@@ -1,8 +1,9 @@
 /** Pages by keyset for searches that are written in SQL, whose order is not one of columns. */
+
 import { isBadData, Prisma, type Queries } from '@slipway/db';
 import { badInput } from '@slipway/specs';
 import { type Page, type PageRequest, pageOf, spanOf } from '../paging.ts';
-import { orderBy, type SortKey, type Sql } from './search-sql.ts';
+import { orderBy, runSearch, type SortKey, type Sql } from './search-sql.ts';
 
 const { sql, raw, join } = Prisma;
 
@@ -31,11 +32,12 @@ export async function pageBySql<Row extends { id: string }>(
   );
   const marks = span.cursor ? readCursor(span.cursor, keys.length) : [];
   if (!marks) throw refusal;
-  const found = await db.$queryRaw<{ texts: string[] }[]>`
+  const found = await runSearch<{ texts: string[] }>(
+    db,
+    sql`
     SELECT ARRAY[${join(keys.map(({ value }) => sql`(${value})::text`))}] AS texts ${from}
-    AND ${span.cursor ? beyond(order, marks) : raw('true')} ORDER BY ${orderBy(order)} LIMIT ${span.size + 1}::int`.catch(
-    (error: unknown) => Promise.reject(span.cursor && isBadData(error) ? refusal : error),
-  );
+    AND ${span.cursor ? beyond(order, marks) : raw('true')} ORDER BY ${orderBy(order)} LIMIT ${span.size + 1}::int`,
+  ).catch((error: unknown) => Promise.reject(span.cursor && isBadData(error) ? refusal : error));
   const rows = new Map((await load(found.map(({ texts }) => texts.at(-1) ?? ''))).map((row) => [row.id, row]));
   const edges = found.flatMap(({ texts }) => {
     const node = rows.get(texts.at(-1) ?? '');
@@ -44,6 +46,6 @@ export async function pageBySql<Row extends { id: string }>(
   return pageOf(
     span,
     edges,
-    async () => (await db.$queryRaw<{ count: number }[]>`SELECT count(*)::int ${from}`)[0]?.count ?? 0,
+    async () => (await runSearch<{ count: number }>(db, sql`SELECT count(*)::int ${from}`))[0]?.count ?? 0,
   );
 }

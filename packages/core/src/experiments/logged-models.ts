@@ -7,6 +7,7 @@ import { changedParam, getRun, newHexId } from './runs.ts';
 import {
   type Column,
   orderBy,
+  runSearch,
   Search,
   type Searchable,
   type Slice,
@@ -103,6 +104,9 @@ function measuredOn(datasets: DatasetName[]): Sql {
   return each.length > 0 ? sql`(${join(each, ' OR ')})` : raw('true');
 }
 
+const lenient =
+  (column: string) =>
+  (name: string): Column => ({ ...textsColumn(column)(name), takesNumbers: true });
 const created = timeColumn('l."createdAt"');
 const updated = timeColumn('l."updatedAt"');
 
@@ -125,7 +129,7 @@ function searchableOn(datasets: Sql): Searchable {
         ['last_updated_time', 'last_updated_timestamp', 'last_updated_timestamp_ms'].map((name) => [name, updated]),
       ),
     },
-    keyed: { metrics, params: textsColumn('l.params'), tags: textsColumn('l.tags') },
+    keyed: { metrics, params: lenient('l.params'), tags: lenient('l.tags') },
   };
 }
 
@@ -140,10 +144,13 @@ export async function searchLoggedModels({ db, project }: Tracker, request: Logg
     return search.sortKeys(ordering.map((one) => ({ ...one, isDescending })));
   });
   const isMeasured = sql`EXISTS (SELECT FROM "LoggedModelMetric" WHERE "modelId" = l.id AND ${datasets})`;
-  const found = await db.$queryRaw<{ id: string }[]>`
+  const found = await runSearch<{ id: string }>(
+    db,
+    sql`
     SELECT l.id FROM "LoggedModel" l JOIN "Experiment" e ON e.id = l."experimentId"
     WHERE e."projectId" = ${project.id} AND e.number = ANY(${request.experimentIds.map(numberOf)}::int[]) AND l."deletedAt" IS NULL
       AND ${new Search(searchableOn(datasets), request.filter).where} AND ${request.datasets.length > 0 ? isMeasured : raw('true')}
-    ORDER BY ${orderBy([...keys, { ...created, isDescending: true }])}, l.id ${sliceOf(request)}`;
+    ORDER BY ${orderBy([...keys, { ...created, isDescending: true }])}, l.id ${sliceOf(request)}`,
+  );
   return found.map(({ id }) => id);
 }

@@ -23,7 +23,8 @@ const listOf = (points: Point[], field: 'value' | 'step' | 'timestamp'): string 
 async function logToModels(tracker: Tracker, runId: string, points: Point[]): Promise<void> {
   for (const [modelId, own] of Map.groupBy(points, (point) => point.modelId)) {
     if (!modelId) continue;
-    await getLoggedModel(tracker, modelId);
+    // The client names a run's model by itself, also after that was deleted.
+    await getLoggedModel(tracker, modelId, true);
     await tracker.db.$executeRaw`
       INSERT INTO "LoggedModelMetric" ("modelId", "runId", key, value, step, timestamp, "datasetName", "datasetDigest")
       SELECT ${modelId}, ${runId}, * FROM unnest(${own.map(({ key }) => key)}::text[], ${listOf(own, 'value')}::text::float8[],

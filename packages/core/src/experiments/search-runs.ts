@@ -1,4 +1,5 @@
 /** One search for MLflow and for GraphQL, which differ only in how they page. */
+
 import { type ExperimentRun, type ExperimentRunState, Prisma, type Queries } from '@slipway/db';
 import { badInput, quote } from '@slipway/specs';
 import { escapeLike, type Maybe, type Page, type PageRequest } from '../paging.ts';
@@ -10,6 +11,7 @@ import {
   integerColumn,
   inView,
   orderBy,
+  runSearch,
   Search,
   type Searchable,
   type Slice,
@@ -125,13 +127,16 @@ async function searchLeaders(
   const direction = raw(metric.isDescending ? 'DESC' : 'ASC');
   // The first two keys are the metric's.
   const ties = keys.slice(2);
-  const found = await db.$queryRaw<Found>`
+  const found = await runSearch<Found[number]>(
+    db,
+    sql`
     SELECT run.id FROM (
       SELECT "runId", value FROM "Metric" WHERE "experimentId" = ${experimentId} AND key = ${metric.name} AND value < 'NaN'
       ORDER BY value ${direction} FETCH FIRST (${(slice.offset + slice.limit + 1) * LEADERS_PER_RUN}::int) ROWS WITH TIES) AS leader,
     LATERAL (
       SELECT r.id, ${join(ties.map(({ value }, place) => sql`${value} AS ${raw(`tie${place}`)}`))} ${from} AND r.id = leader."runId" OFFSET 0) AS run
-    ORDER BY leader.value ${direction}, ${orderBy(ties.map((key, place) => ({ ...key, value: raw(`tie${place}`) })))} ${sliceOf(slice)}`;
+    ORDER BY leader.value ${direction}, ${orderBy(ties.map((key, place) => ({ ...key, value: raw(`tie${place}`) })))} ${sliceOf(slice)}`,
+  );
   return found.length > slice.limit ? found : null;
 }
 
@@ -145,7 +150,10 @@ export async function searchRuns({ db, project }: Tracker, request: RunSearch): 
     only && others.length === 0 && first?.scope === 'metrics' && request.offset + request.limit <= MAX_SHORT_PAGE;
   const found =
     (isShort && (await searchLeaders(db, only, first, search, request))) ||
-    (await db.$queryRaw<Found>`SELECT r.id ${search.from} ORDER BY ${orderBy(search.keys)} ${sliceOf(request)}`);
+    (await runSearch<Found[number]>(
+      db,
+      sql`SELECT r.id ${search.from} ORDER BY ${orderBy(search.keys)} ${sliceOf(request)}`,
+    ));
   return found.map(({ id }) => id);
 }
 

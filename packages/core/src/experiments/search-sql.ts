@@ -1,5 +1,5 @@
 /** From parsed searches to SQL. Keys and values are always parameters; only our own column names and operators are text. */
-import { Prisma } from '@slipway/db';
+import { type Database, isCutOff, Prisma, type Queries } from '@slipway/db';
 import { badInput, quote, suggest } from '@slipway/specs';
 import { type Comparison, type Key, type Ordering, parseFilter } from './filter.ts';
 import type { View } from './tracker.ts';
@@ -11,6 +11,8 @@ export type Sql = Prisma.Sql;
 export interface Column {
   value: Sql;
   type: 'text' | 'bigint' | 'float8';
+  /** Text that may be compared with a number in no quotes. */
+  takesNumbers?: boolean;
   /** What the query needs for `value` to be there. */
   join?: Sql;
   /** For one that a row has several of: the condition that any of them meets `test`. */
@@ -35,13 +37,17 @@ export function inView(deletedAt: string, view: View): Sql {
   return raw(view === 'ALL' ? 'true' : `${deletedAt} IS ${view === 'DELETED_ONLY' ? 'NOT ' : ''}NULL`);
 }
 
-function conditionOf({ scope, name, operator, values, isNumeric }: Comparison, { value, type }: Column): Sql {
+function conditionOf(
+  { scope, name, operator, values, isNumeric }: Comparison,
+  { value, type, takesNumbers }: Column,
+): Sql {
   const label = quote(`${scope}.${name}`);
   const [given = ''] = values;
   const compare = sql`${value} ${raw(operator)}`;
   if (operator.endsWith('NULL')) return compare;
   if (type === 'text') {
-    if (isNumeric) throw badInput('filter', `${label} is text, so its value goes in quotes, like '${given}'.`);
+    if (isNumeric && !takesNumbers)
+      throw badInput('filter', `${label} is text, so its value goes in quotes, like '${given}'.`);
     if (/^[<>]/.test(operator)) throw badInput('filter', `${label} is text, which takes =, !=, LIKE, ILIKE and IN.`);
     if (operator.endsWith('LIKE') && /(?<!\\)(\\\\)*\\$/.test(given))
       throw badInput('filter', 'a pattern cannot end with a backslash.');
@@ -130,3 +136,22 @@ export interface Slice {
 
 /** One row more than was asked for, which tells whether there is another page. */
 export const sliceOf = ({ offset, limit }: Slice): Sql => sql`OFFSET ${offset}::int LIMIT ${limit + 1}::int`;
+
+const SEARCH_SECONDS = 20;
+
+/** Users write their own searches, and a few slow ones could otherwise hold every connection. Not within a transaction. */
+export async function runSearch<Row>(db: Queries, query: Sql): Promise<Row[]> {
+  const limit = db.$executeRaw`SET LOCAL statement_timeout = ${raw(`'${SEARCH_SECONDS}s'`)}`;
+  try {
+    return (
+      await (db as Database).$transaction([limit, db.$queryRaw<Row[]>(query)], {
+        timeout: 2000 * SEARCH_SECONDS,
+        maxWait: 30_000,
+      })
+    )[1];
+  } catch (error) {
+    throw isCutOff(error)
+      ? badInput('filter', `the search took longer than ${SEARCH_SECONDS} seconds. Narrow it.`)
+      : error;
+  }
+}

@@ -21,6 +21,9 @@ import type { Runner } from './attempt-token.ts';
 import { notifyOwner, transition } from './lifecycle.ts';
 import { specOf } from './workload.ts';
 
+/** The links that the client prints would have the gateway's inner address. */
+const QUIET_MLFLOW = { MLFLOW_DISABLE_TELEMETRY: 'true', MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT: 'true' };
+
 export async function planFor(core: Core, { id, workload, admittedAt }: Runner): Promise<RunnerPlan> {
   const { db, keys } = core;
   const project = await db.project.findUniqueOrThrow({ where: { id: workload.projectId }, include: { group: true } });
@@ -49,7 +52,7 @@ export async function planFor(core: Core, { id, workload, admittedAt }: Runner):
     type: isTask ? 'task' : 'service',
     command,
     env: {
-      ...(token && { MLFLOW_TRACKING_TOKEN: token, MLFLOW_DISABLE_TELEMETRY: 'true' }),
+      ...(token && { MLFLOW_TRACKING_TOKEN: token, ...QUIET_MLFLOW }),
       ...variables,
       ...values,
       SLIPWAY_PROJECT: project.name,

@@ -14,6 +14,7 @@ export const experiments = {
     });
     return { experimentRun: run_id };
   },
+  otherRoutes: ['/mlflow/:project', '/mlflow/:project/'],
   lookedUpNames: { experiment: '"e"' },
   entryPoints: ({ project, experimentRun: id }) => ({
     Query: { experimentRun: ['read', { id }] },
