@@ -177,6 +177,14 @@ test('runs are sorted, filtered, compared and plotted while they train', async (
     await button(page, 'Restore').click();
     await button(page, 'Show all').click();
     await expect(names(page)).toHaveCount(5);
+
+    await button(page, 'Delete').click();
+    await confirm(page, 'Delete');
+    await page.getByRole('navigation', { name: 'Breadcrumbs' }).getByRole('link').click();
+    await link(page, 'See those that were deleted.').click();
+    await link(page, EXPERIMENT).click();
+    await button(page, 'Restore').click();
+    await expect(names(page)).toHaveCount(5);
   });
 });
 

@@ -52,7 +52,7 @@ function ExperimentView({ found }: { found: ResultOf<typeof ExperimentQuery>['pr
         ) : (
           <DeleteAction
             name={name}
-            consequence="Its runs go with it. For 30 days, this page can restore them."
+            consequence="Its runs go with it. They can be restored for 30 days."
             blocked={readOnly || (mlflowId === '0' && 'Runs that name no experiment go here, so it stays.')}
             run={() => api.request(DeleteExperiment, { input })}
           />

@@ -7,21 +7,25 @@ import { useProject } from '@/shell/project.tsx';
 import { DialogAction } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { Page } from '@/ui/page.tsx';
+import { ChoiceFilter } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
-import { Nothing, Time } from '@/ui/text.tsx';
+import { Nothing, TextLink, Time } from '@/ui/text.tsx';
 import { Connect } from './connect.tsx';
 import { noteIn } from './tags.ts';
 
 const Experiments = graphql(
   `
   query Experiments(
-    $project: String!, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String
+    $project: String!, $deleted: Boolean, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String
   ) {
     project(name: $project) {
       trackingUri
-      experiments(search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
+      deleted: experiments(deleted: true, first: 1) { totalCount }
+      experiments(
+        deleted: $deleted, search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before
+      ) {
         totalCount pageInfo { ...Paging } nodes { name tags { key value } runCount lastRunAt createdAt }
       }
     }
@@ -32,8 +36,9 @@ const Experiments = graphql(
 
 export function ExperimentsPage(): ReactElement {
   const { project, routes } = useProject();
-  const list = useList(newestFirst);
-  const query = useApi(Experiments, { project, ...list.variables }, { on: ['EXPERIMENT'], smooth: true });
+  const list = useList({ ...newestFirst, filters: ['state'] });
+  const deleted = list.get('state') === 'deleted';
+  const query = useApi(Experiments, { project, deleted, ...list.variables }, { on: ['EXPERIMENT'], smooth: true });
   const columns: Column<ResultOf<typeof Experiments>['project']['experiments']['nodes'][number], CommonField>[] = [
     {
       header: 'Name',
@@ -78,9 +83,21 @@ export function ExperimentsPage(): ReactElement {
         select={(data) => data.project.experiments}
         columns={columns}
         rowKey={({ name }) => name}
+        filters={
+          <ChoiceFilter
+            list={list}
+            name="state"
+            label="State"
+            any="Active"
+            options={[{ value: 'DELETED', label: 'Deleted' }]}
+          />
+        }
         empty={
           <Empty icon={IconFlask} title="No experiments yet" action={connect}>
-            MLflow's own client logs here. There is no MLflow server to run.
+            MLflow's own client logs here. There is no MLflow server to run.{' '}
+            {Boolean(query.data?.project.deleted.totalCount) && (
+              <TextLink href={`${routes.experiments}?state=deleted`}>See those that were deleted.</TextLink>
+            )}
           </Empty>
         }
       />

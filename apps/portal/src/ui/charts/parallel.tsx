@@ -12,8 +12,8 @@ const MIN_GAP = 120;
 const [TOP, BOTTOM] = [58, HEIGHT - 48];
 /** Below the axis, for rows without a value on it. */
 const NO_PLACE = -0.1;
-/** Of an axis's length: a key's move, and the least drag that is no click. */
-const [STRIDE, MIN_DRAG] = [0.05, 0.015];
+/** Of an axis's length: a key's move, the least drag that is no click, and a handle's reach. */
+const [STRIDE, MIN_DRAG, GRIP] = [0.05, 0.015, 0.02];
 
 const { y } = boxOf(0, 0, TOP, BOTTOM);
 const through = line().curve(curveMonotoneX);
@@ -93,7 +93,9 @@ function AxisView({ axis, x, room, onBrush }: AxisProps): ReactElement {
         height={BOTTOM - TOP + 20}
         onPointerDown={(event) => {
           event.currentTarget.setPointerCapture(event.pointerId);
-          setAnchor(placeOf(event));
+          const isAt = (end: number): boolean => Math.abs(placeOf(event) - end) < GRIP;
+          // One who takes a handle moves that end, and leaves the other.
+          setAnchor(isAt(high) ? low : isAt(low) ? high : placeOf(event));
         }}
         onPointerMove={(event) => drag(event, false)}
         onPointerUp={(event) => drag(event, true)}

@@ -32,7 +32,8 @@ function usePlot(runs: ComparedRun[]) {
   const [address, update] = useUrlState();
   const fields = fieldsIn(runs);
   const allParams = fields.filter((field) => !isMetric(field));
-  const params = mostTelling(allParams, runs, USUAL_AXES.params);
+  const varied = allParams.filter((field) => new Set(runs.map((run) => textIn(run, field))).size > 1);
+  const params = mostTelling(varied.length > 0 ? varied : allParams, runs, USUAL_AXES.params);
   const metrics = mostTelling(fields.filter(isMetric), runs, USUAL_AXES.metrics);
   const named = (key: string): Field | undefined => fields.find((field) => field === address.get(key));
   const select = (key: string, label: string, value: Field, among = fields): ReactElement => (

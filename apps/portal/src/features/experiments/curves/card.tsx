@@ -34,7 +34,7 @@ interface CardProps {
 export function MetricCard({ metric, runs, view, onZoom }: CardProps): ReactElement {
   const { project } = useProject();
   const { across, isLog, smoothing, zoom, hidden } = view;
-  const { data, error, refetch } = useCurves(runs, metric);
+  const { data, error, refetch } = useCurves(runs, metric, zoom !== undefined);
   const visible = runs.filter(({ id }) => !hidden.includes(id));
 
   function body(): ReactNode {

@@ -15,7 +15,7 @@ const Curves = graphql(`
       experimentRuns(ids: $ids, first: $first, deleted: $deleted) {
         nodes {
           id state startedAt
-          metrics(keys: [$key]) { key text step curve(points: $points) { step time count value min max } }
+          metrics(keys: [$key]) { key text step curve(points: $points) { step time count nonFinite value min max } }
         }
       }
     }
@@ -33,6 +33,7 @@ export interface CurveRun extends Stroke {
 
 /** A chart's points in all, and the bounds of each run's share. */
 const POINTS = { chart: 10_000, fewest: 100, most: 500, exported: 10_000 };
+const ZOOMED_DETAIL = 4;
 
 function variablesFor(project: string, runs: CurveRun[], key: string, points: number) {
   const deleted = runs.some(({ deletedAt }) => deletedAt);
@@ -49,9 +50,9 @@ function stampOf(runs: Pick<CurveRun, 'id' | 'metrics'>[], wanted: string): stri
 const isFinal = (answer: Answer): boolean => answer.project.experimentRuns.nodes.every(hasEnded);
 
 /** Follows runs that are training. Those that have ended are read again only if they log more after all. */
-export function useCurves(runs: CurveRun[], key: string): UseQueryResult<Answer> {
+export function useCurves(runs: CurveRun[], key: string, isZoomed: boolean): UseQueryResult<Answer> {
   const points = Math.min(Math.max(Math.floor(POINTS.chart / runs.length), POINTS.fewest), POINTS.most);
-  const variables = variablesFor(useProject().project, runs, key, points);
+  const variables = variablesFor(useProject().project, runs, key, isZoomed ? points * ZOOMED_DETAIL : points);
   const query = useApi(Curves, variables, { on: ['EXPERIMENT'], isFinal, smooth: true });
   const { data, refetch } = query;
   const latest = stampOf(runs, key);
@@ -66,10 +67,21 @@ export async function exportCurves(project: string, runs: CurveRun[], key: strin
   async function rowsOf(run: CurveRun) {
     const answer = await api.request(Curves, variablesFor(project, [run], key, POINTS.exported));
     return (answer.project.experimentRuns.nodes[0]?.metrics[0]?.curve ?? []).map(
-      ({ step, time, value, min, max, count }) => [run.id, run.label, key, step, time, value, min, max, count],
+      ({ step, time, value, min, max, count, nonFinite }) => [
+        run.id,
+        run.label,
+        key,
+        step,
+        time,
+        value,
+        min,
+        max,
+        count,
+        nonFinite,
+      ],
     );
   }
   const rows = await pMap(runs, rowsOf, { concurrency: 3 });
-  const header = ['run_id', 'run', 'metric', 'step', 'timestamp', 'value', 'min', 'max', 'count'];
+  const header = ['run_id', 'run', 'metric', 'step', 'timestamp', 'value', 'min', 'max', 'count', 'non_finite'];
   await saveCsv(toName(key) || 'metric', [header, ...rows.flat()]);
 }

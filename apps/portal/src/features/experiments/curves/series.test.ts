@@ -4,7 +4,7 @@ import { notesOn, samplesOf, unitOf } from './series.ts';
 const series = (label: string, ...points: object[]) => ({
   label,
   startedAt: new Date(0).toISOString(),
-  points: points.map((point, step) => ({ step, time: 0, count: 1, value: 1, min: 1, max: 1, ...point })),
+  points: points.map((point, step) => ({ step, time: 0, count: 1, nonFinite: 0, value: 1, min: 1, max: 1, ...point })),
 });
 
 test('points without steps are drawn in order, and that is said', () => {
@@ -20,7 +20,7 @@ test('time runs from the start of the run, in a unit that suits the longest', ()
 });
 
 test('what is left out is said, with the runs that it is left out of', () => {
-  const all = [series('sound', {}), series('blown', { value: null, min: null }), series('zero', { value: 0, min: 0 })];
+  const all = [series('sound', {}), series('blown', { nonFinite: 1 }), series('zero', { value: 0, min: 0 })];
   expect(notesOn(all, 'step', false)).toEqual(['NaN and infinite values are left out: blown.']);
   expect(notesOn(all, 'step', true)).toContain('A log scale leaves out zero and negative values: zero.');
 });

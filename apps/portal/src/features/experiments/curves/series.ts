@@ -6,6 +6,7 @@ export interface Point extends Omit<Sample, 'x'> {
   step: number;
   time: number;
   count: number;
+  nonFinite: number;
 }
 
 export interface Series {
@@ -55,7 +56,7 @@ export function notesOn(all: Series[], across: Across, isLog: boolean): string[]
   const some = (isSo: (point: Point) => boolean) => (series: Series) => series.points.some(isSo);
   return [
     ...about(
-      some(({ value }) => value === null),
+      some(({ nonFinite }) => nonFinite > 0),
       'NaN and infinite values are left out',
     ),
     ...about(

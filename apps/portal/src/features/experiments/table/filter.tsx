@@ -1,6 +1,6 @@
 import { TextInput } from '@mantine/core';
 import { IconFilter } from '@tabler/icons-react';
-import { type ReactElement, useState } from 'react';
+import { type ReactElement, useEffect, useState } from 'react';
 import { codeField } from '@/ui/form/form.tsx';
 import type { List } from '@/ui/table/use-list.ts';
 import { type Field, isMetric, spell } from '../fields.ts';
@@ -14,11 +14,13 @@ interface FilterProps {
 
 /** A filter in MLflow's syntax. Half of one is an error, so it is sent only when it is finished. */
 export function ExpressionFilter({ list, fields, error }: FilterProps): ReactElement {
-  const [typed, setTyped] = useState<string>();
+  const inUrl = list.get('filter') ?? '';
+  const [typed, setTyped] = useState(inUrl);
+  // Follows the back button and "Show all".
+  useEffect(() => setTyped(inUrl), [inUrl]);
   const example = spell(fields.find(isMetric) ?? 'metrics.loss');
   function send(text = typed): void {
-    if (text !== undefined) list.set('filter', text.trim());
-    setTyped(undefined);
+    if (text.trim() !== inUrl) list.set('filter', text.trim());
   }
   return (
     <TextInput
@@ -31,8 +33,11 @@ export function ExpressionFilter({ list, fields, error }: FilterProps): ReactEle
       leftSection={<IconFilter size={14} />}
       {...codeField}
       error={error !== undefined}
-      value={typed ?? list.get('filter') ?? ''}
-      onChange={({ currentTarget: { value } }) => (value ? setTyped(value) : send(''))}
+      value={typed}
+      onChange={({ currentTarget: { value } }) => {
+        setTyped(value);
+        if (!value) send('');
+      }}
       onKeyDown={({ key }) => key === 'Enter' && send()}
       onBlur={() => send()}
     />

@@ -16,30 +16,35 @@ export const MAX_SELECTED = 100;
 interface Selection {
   ids: string[];
   set: (ids: string[]) => void;
+  toggle: (ids: string[]) => void;
 }
 
 /** It outlasts paging and filters. Deleted runs have one of their own. */
 export function useSelection(isDeleted: boolean): Selection {
   const [params, update] = useUrlState();
   const key = isDeleted ? 'restore' : 'runs';
-  return {
-    ids: parseList(params.get(key))?.slice(0, MAX_SELECTED) ?? [],
-    set: (ids) => update({ [key]: [...new Set(ids)].slice(0, MAX_SELECTED).join() }, 'replace'),
-  };
+  const read = (from: URLSearchParams): string[] => parseList(from.get(key))?.slice(0, MAX_SELECTED) ?? [];
+  const set = (ids: string[]): void => update({ [key]: [...new Set(ids)].slice(0, MAX_SELECTED).join() }, 'replace');
+  function toggle(some: string[]): void {
+    // A quick second click comes before the page has been drawn with the first.
+    const ids = read(new URLSearchParams(window.location.search));
+    const adds = ids.length < MAX_SELECTED && some.some((id) => !ids.includes(id));
+    set(adds ? [...ids, ...some] : ids.filter((id) => !some.includes(id)));
+  }
+  return { ids: read(params), set, toggle };
 }
 
-export function selectionColumn({ ids, set }: Selection, onPage: string[]): Column<{ id: string; name: string }> {
+export function selectionColumn({ ids, toggle }: Selection, onPage: string[]): Column<{ id: string; name: string }> {
   function box(label: string, own: string[]): ReactElement {
     const chosen = own.filter((id) => ids.includes(id)).length;
-    const adds = chosen < own.length && ids.length < MAX_SELECTED;
     return (
       <Checkbox
         size="xs"
         aria-label={label}
         checked={chosen > 0 && chosen === own.length}
         indeterminate={chosen > 0 && chosen < own.length}
-        disabled={chosen === 0 && !adds}
-        onChange={() => set(adds ? [...ids, ...own] : ids.filter((id) => !own.includes(id)))}
+        disabled={chosen === 0 && ids.length === MAX_SELECTED}
+        onChange={() => toggle(own)}
       />
     );
   }
