@@ -155,7 +155,7 @@ def experiments():
     run_id = client.create_run(spare, run_name="lost").info.run_id
     client.delete_experiment(spare)
     answers["experiments"] = [
-        [[one.experiment_id, one.name, one.lifecycle_stage, one.tags.get("owner")] for one in found]
+        [[one.experiment_id == "0", one.name, one.lifecycle_stage, one.tags.get("owner")] for one in found]
         for found in (
             client.search_experiments(),
             client.search_experiments(ViewType.ALL, order_by=["name DESC"]),

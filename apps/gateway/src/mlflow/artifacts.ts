@@ -55,11 +55,12 @@ async function writableAt(call: Call, location: string): Promise<{ ownerId: stri
   return { ownerId: (model ? await getLoggedModel(call, model) : await getActiveRun(call, run)).id, path };
 }
 
+/** As in MLflow, an empty file has no size. */
 const listing = (files: StagedFile[], folder: string, prefix = ''): object[] =>
   entriesIn(files, folder).map(({ name, size }) => ({
     path: prefix + name,
     is_dir: size === null,
-    file_size: size ?? undefined,
+    file_size: size || undefined,
   }));
 
 export const artifactEndpoints: Endpoint[] = [
