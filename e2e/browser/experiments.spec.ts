@@ -29,7 +29,7 @@ const falling = (steps: number, rate: number) =>
   Array.from({ length: steps }, (_, step) => 0.05 + 2 * Math.exp(-rate * step) * (1 + Math.sin(step * step) / 5));
 
 async function sweep(team: Team) {
-  const { startRun } = await newExperiment(team, EXPERIMENT);
+  const { id, startRun } = await newExperiment(team, EXPERIMENT);
   async function train(
     name: string,
     rate: string,
@@ -47,7 +47,7 @@ async function sweep(team: Team) {
   const blown = await train(FORMULA, '1', 'sgd', 'NaN', [...falling(100, -0.003), 'Infinity', 'NaN']);
   const live = await train('live', '0.001', 'adam', 0.85, falling(300, 0.006));
   await Promise.all([slow.end(), best.end(), blown.end('FAILED')]);
-  return { startRun, slow, best, blown, live };
+  return { id, startRun, slow, best, blown, live };
 }
 
 const names = (page: Page, table = 'runs') => page.getByRole('table', { name: table, exact: true }).getByRole('link');
@@ -61,7 +61,7 @@ test('runs are sorted, filtered, compared and plotted while they train', async (
   await signIn(page, team, `${team.home}/experiments`);
   await expect(code(page, 'variables')).toContainText(`/mlflow/${team.name}`);
   await inspect(page, 'experiments-empty', 'No experiments yet');
-  const { startRun, best, blown, live } = await sweep(team);
+  const { id, startRun, best, blown, live } = await sweep(team);
 
   await test.step('the table', async () => {
     await link(page, EXPERIMENT).click();
@@ -164,8 +164,14 @@ test('runs are sorted, filtered, compared and plotted while they train', async (
     await expect(title(page)).toHaveText('exported');
   });
 
+  await test.step("the links that MLflow's client prints", async () => {
+    await page.goto(`/mlflow/${team.name}/#/experiments/${id}/runs/${blown.id}`);
+    await expect(title(page)).toHaveText(FORMULA);
+    await page.goto(`/mlflow/${team.name}/#/experiments/${id}`);
+    await expect(title(page)).toHaveText(EXPERIMENT);
+  });
+
   await test.step('deleting and restoring', async () => {
-    await page.goto(`${team.home}/experiments/view?${new URLSearchParams({ name: EXPERIMENT })}`);
     await field(page, 'Select slow').click();
     await button(page, 'Delete 1 run').click();
     await confirm(page, 'Delete');

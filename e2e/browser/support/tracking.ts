@@ -33,5 +33,5 @@ export async function newExperiment({ name: project, env }: Team, name: string) 
       end: (status = 'FINISHED') => post('runs/update', { run_id, status, end_time: start_time + 420_000 }),
     };
   }
-  return { startRun };
+  return { id: experiment_id, startRun };
 }

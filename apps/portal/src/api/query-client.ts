@@ -11,8 +11,8 @@ export function createQueryClient(): QueryClient {
     },
     queryCache: new QueryCache({
       onError(error) {
-        const { pathname, search } = window.location;
-        if (codeOf(error) === 'UNAUTHENTICATED') window.location.replace(signInPath(pathname + search));
+        const { pathname, search, hash } = window.location;
+        if (codeOf(error) === 'UNAUTHENTICATED') window.location.replace(signInPath(pathname + search + hash));
       },
     }),
     mutationCache: new MutationCache({ onSuccess: () => void client.invalidateQueries() }),

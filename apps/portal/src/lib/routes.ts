@@ -72,6 +72,7 @@ const SECTIONS = [
   'deployments',
   'secrets',
   'notifications',
+  'settings',
 ];
 
 /** A page's path as if it lay under its section: the form /new/job belongs to /jobs. */

@@ -12,6 +12,7 @@ import {
   IconPlayerPlay,
   IconRocket,
   IconSchema,
+  IconSettings,
   IconShieldCog,
   IconUserCircle,
   IconUsersGroup,
@@ -113,6 +114,9 @@ function Sidebar(): ReactElement {
             </NavLink>
             <NavLink href={routes.notifications} icon={IconBell}>
               Notifications
+            </NavLink>
+            <NavLink href={`${routes.home}/settings`} icon={IconSettings}>
+              Settings
             </NavLink>
           </>
         )}

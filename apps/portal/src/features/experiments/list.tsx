@@ -13,6 +13,7 @@ import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
 import { Nothing, TextLink, Time } from '@/ui/text.tsx';
 import { Connect } from './connect.tsx';
+import { useMlflowLink } from './mlflow-links.ts';
 import { noteIn } from './tags.ts';
 
 const Experiments = graphql(
@@ -36,6 +37,7 @@ const Experiments = graphql(
 
 export function ExperimentsPage(): ReactElement {
   const { project, routes } = useProject();
+  useMlflowLink(project);
   const list = useList({ ...newestFirst, filters: ['state'] });
   const deleted = list.get('state') === 'deleted';
   const query = useApi(Experiments, { project, deleted, ...list.variables }, { on: ['EXPERIMENT'], smooth: true });

@@ -103,15 +103,20 @@ export function Lines({ label, lines, xTitle, isLog, isSmoothed, zoom, onZoom }:
   const { ref, width } = useElementSize();
   const clip = useId();
   const [cursor, setCursor] = useState<number>();
+  const [pointerY, setPointerY] = useState(0);
   const [drag, setDrag] = useState<Range>();
   const layout = useMemo(() => layOut(lines, zoom, isLog, width), [lines, zoom, isLog, width]);
   const { box, stops, x, y, valueAt } = layout;
   const readings = cursor === undefined ? [] : readingsAt(layout.lines, cursor);
+  const distance = ({ sample }: { sample: DrawnSample }): number => Math.abs(y(sample.smoothed) - pointerY);
+  const closest = readings.toSorted((left, right) => distance(left) - distance(right)).slice(0, MAX_TIP_ROWS);
+  const listed = readings.filter((reading) => closest.includes(reading));
 
   function move(event: PointerEvent): void {
     const pixel = pointerIn(event).x;
     const value = valueAt(pixel);
     setCursor(nearest(stops, (stop) => Math.abs(stop - value)));
+    setPointerY(pointerIn(event).y);
     if (drag) setDrag([drag[0], pixel]);
   }
 
@@ -168,7 +173,7 @@ export function Lines({ label, lines, xTitle, isLog, isSmoothed, zoom, onZoom }:
             {cursor !== undefined && (
               <line className={classes.cursor} x1={x(cursor)} x2={x(cursor)} y1={box.top} y2={box.bottom} />
             )}
-            {readings
+            {listed
               .filter(({ sample }) => sample.value !== null)
               .map(({ id, colour, sample }) => (
                 <circle key={id} cx={x(sample.x)} cy={y(sample.smoothed)} r={3.5} fill={colour} />
@@ -191,7 +196,7 @@ export function Lines({ label, lines, xTitle, isLog, isSmoothed, zoom, onZoom }:
             <strong>
               {xTitle} {formatNumber(cursor, 7)}
             </strong>
-            {readings.slice(0, MAX_TIP_ROWS).map(({ id, label: name, colour, dash, sample: { value, smoothed } }) => (
+            {listed.map(({ id, label: name, colour, dash, sample: { value, smoothed } }) => (
               <div key={id}>
                 <Swatch colour={colour} dash={dash} />
                 <span className="truncate">{name}</span>

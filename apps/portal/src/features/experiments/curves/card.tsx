@@ -1,3 +1,4 @@
+import { Text } from '@mantine/core';
 import { IconDownload } from '@tabler/icons-react';
 import type { ReactElement, ReactNode } from 'react';
 import { useProject } from '@/shell/project.tsx';
@@ -5,7 +6,7 @@ import { Action } from '@/ui/action.tsx';
 import { Bars } from '@/ui/charts/bars.tsx';
 import { toDrawn } from '@/ui/charts/curve.ts';
 import { Lines } from '@/ui/charts/lines.tsx';
-import type { Range } from '@/ui/charts/scale.ts';
+import { formatNumber, type Range } from '@/ui/charts/scale.ts';
 import { Empty } from '@/ui/empty.tsx';
 import { Failure, Loading } from '@/ui/loaded.tsx';
 import { Panel } from '@/ui/page.tsx';
@@ -31,6 +32,17 @@ interface CardProps {
   onZoom: (zoom: Range | undefined) => void;
 }
 
+function OneValue({ value }: { value: number }): ReactElement {
+  return (
+    <>
+      <Text size="xl" fw={600} title={String(value)}>
+        {formatNumber(value, 6)}
+      </Text>
+      <p className={classes.note}>Logged once.</p>
+    </>
+  );
+}
+
 export function MetricCard({ metric, runs, view, onZoom }: CardProps): ReactElement {
   const { project } = useProject();
   const { across, isLog, smoothing, zoom, hidden } = view;
@@ -46,7 +58,10 @@ export function MetricCard({ metric, runs, view, onZoom }: CardProps): ReactElem
       return [{ ...run, startedAt: found.startedAt, points: logged.curve, value: Number(logged.text) }];
     });
     if (all.length === 0) return <Empty>None of the runs that are shown has it.</Empty>;
-    if (all.every(({ points }) => points.length <= 1)) return <Bars bars={all} />;
+    if (all.every(({ points }) => points.length <= 1)) {
+      const [only] = runs.length === 1 ? all : [];
+      return only ? <OneValue value={only.value} /> : <Bars bars={all} />;
+    }
     const { title, size } = unitOf(all, across);
     return (
       <>

@@ -1,5 +1,6 @@
 import { Autocomplete, Checkbox, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
+import { notifications } from '@mantine/notifications';
 import { graphql } from '@slipway/client/graphql';
 import { useRouter } from 'next/navigation';
 import type { ReactElement } from 'react';
@@ -13,7 +14,7 @@ import type { Run } from './query.ts';
 
 const Register = graphql(`
   mutation RegisterFromRun($input: RegisterModelVersionInput!) {
-    registerModelVersion(input: $input) { modelVersion { version uri } }
+    registerModelVersion(input: $input) { modelVersion { version uri } requests { alias } }
   }
 `);
 const ModelNames = graphql(
@@ -51,7 +52,9 @@ export function RegisterDialog({ run, source, deploys = false, onClose }: Regist
   const aliases = splitWords(form.values.aliases);
   async function send(): Promise<void> {
     const input = { project, model, uri, aliases };
-    const { modelVersion } = (await api.request(Register, { input })).registerModelVersion;
+    const { modelVersion, requests } = (await api.request(Register, { input })).registerModelVersion;
+    for (const { alias } of requests)
+      notifications.show({ title: `@${alias} has not moved yet`, message: 'An admin of the group must approve that.' });
     router.push(
       form.values.deploys
         ? routes.newDeployment({ modelUri: modelVersion.uri, name: toName(model) })
