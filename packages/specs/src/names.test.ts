@@ -31,9 +31,14 @@ test.each(['.', '..', '.hidden', 'a/b', 'a@b', '__proto__'])('%s is not even a l
   expect(looseNameSchema.safeParse(name).success).toBe(false);
 });
 
-test('an alias cannot be taken for a version', () => {
-  const aliases = ['champion', 'v2-beta', 'latest', 'v2', '3'];
-  expect(aliases.filter((alias) => aliasSchema.safeParse(alias).success)).toEqual(['champion', 'v2-beta']);
+test('an alias is whatever MLflow takes for one', () => {
+  const aliases = ['champion', 'v2-beta', 'latest', 'v2', '2026', 'größe', 'a.b', 'a@b', ''];
+  expect(aliases.filter((alias) => aliasSchema.safeParse(alias).success)).toEqual([
+    'champion',
+    'v2-beta',
+    '2026',
+    'größe',
+  ]);
 });
 
 test('free text is whatever Postgres can store', () => {

@@ -13,9 +13,10 @@ import { openWorld } from './world.ts';
 /** An expression, without the test's own templates taking it for theirs. */
 export const expr = (text: string) => `\${{ ${text} }}`;
 
+export const openRuns = async () => runsIn(await openWorld());
+
 /** The real engine, admission and storage, with a function in place of each command. */
-export async function openRuns() {
-  const world = await openWorld();
+export function runsIn(world) {
   const { core, db } = world;
   const means = { keys: core.keys, findLost: (digests) => findLostBlobs(core, digests) };
   const advance = (id: string, through = core) => transact(through, (change) => advanceRun(change, id, means));
