@@ -82,6 +82,22 @@ describe('files', () => {
     expect(await team.json(['files', 'put', local, 'data'])).toMatchObject({ uri: 'files:///data/note.txt' });
     expect((await team.cli(['files', 'get', 'data/note.txt', '-'])).stdout).toBe('hello');
     expect(await team.cli(['files', 'put', local, '../demo/note.txt'])).toEqual(refusal(/paths cannot leave/));
+    const link = await team.json(['files', 'share', 'data/note.txt', '--expires-in', '1h']);
+    const open = () =>
+      fetch(new URL('/api/shared', link.url), { headers: { authorization: `Bearer ${link.url.split('#')[1]}` } });
+    expect(await (await open()).text()).toBe('hello');
+    expect(await team.json(['files', 'links'])).toMatchObject([{ id: link.id, path: 'data/note.txt' }]);
+    await team.json(['files', 'unshare', link.id]);
+    expect((await open()).status).toBe(404);
+    expect(await team.json(['files', 'get', '--zip', 'data'], { cwd: folderWith() })).toMatchObject({
+      path: 'data.zip',
+    });
+    const large = join(folderWith({ large: 'x'.repeat(9 * 2 ** 20) }), 'large');
+    // No bar, since this is no terminal.
+    expect(await team.cli(['files', 'put', large, 'data/note.txt'])).toMatchObject({
+      stdout: 'Stored 9MiB as files:///data/note.txt\n',
+      stderr: '',
+    });
     expect(await team.cli(['files', 'rm', 'data'])).toEqual(refusal(/--recursive/));
     expect(await team.json(['files', 'rm', '-r', 'data'])).toMatchObject({ deletedFiles: 4 });
     expect(await team.json(['files', 'ls'])).toEqual([]);

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
-import type { SlipwayClient } from '@slipway/client';
+import { type SlipwayClient, sumProgress } from '@slipway/client';
 import { PARALLEL_TRANSFERS, saveDownload } from '@slipway/client/node';
-import { formatBytes, normalizeFilePath } from '@slipway/specs';
+import { formatBytes, normalizeFilePath, normalizePath } from '@slipway/specs';
 import pMap from 'p-map';
+import { withProgress } from './terminal/progress.ts';
 import { count } from './terminal/text.ts';
 
 export interface Transfer {
@@ -14,16 +15,21 @@ export interface Download extends Transfer {
   url: string;
 }
 
+/** Takes a path, or the `files:///` URI of one. */
+export const remotePath = (typed: string): string => normalizePath(typed.replace(/^(files|phfs):\//, ''));
+
 export function describeTransfers(files: Transfer[]): string {
   return `${count(files.length, 'file')}, ${formatBytes(files.reduce((sum, { size }) => sum + size, 0))}B,`;
 }
 
 /** Saves files below `folder`, and nowhere else, whatever their paths say. */
 export function downloadAll(client: SlipwayClient, files: Download[], folder: string): Promise<Transfer[]> {
-  async function save({ path, size, url }: Download): Promise<Transfer> {
-    const location = join(folder, normalizeFilePath(path));
-    await saveDownload(await client.download(url), location);
-    return { path: location, size };
-  }
-  return pMap(files, save, { concurrency: PARALLEL_TRANSFERS });
+  return withProgress('Downloading', (onProgress) => {
+    const progressOf = sumProgress(files, onProgress);
+    async function save(file: Download): Promise<Transfer> {
+      const [location, report] = [join(folder, normalizeFilePath(file.path)), progressOf(file)];
+      return { path: location, size: await saveDownload(client, file.url, location, ({ done }) => report(done)) };
+    }
+    return pMap(files, save, { concurrency: PARALLEL_TRANSFERS });
+  });
 }

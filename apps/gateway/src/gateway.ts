@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
+import { keepCollecting } from '@slipway/core/artifacts/collect';
 import { openCore } from '@slipway/core/core';
 import { EventHub } from '@slipway/core/events/event-hub';
 import { prepareFirstStart } from '@slipway/core/identity/first-start';
@@ -8,7 +9,7 @@ import { addressesOf, type RunningService, type ServiceContext } from '@slipway/
 import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from 'fastify';
 import { artifactRoutes } from './artifacts/routes.ts';
 import { experimentRoutes } from './experiments/routes.ts';
-import { fileRoutes } from './files/routes.ts';
+import { fileRoutes, shareRoutes } from './files/routes.ts';
 import { graphqlRoutes } from './graphql/routes.ts';
 import { sendError } from './http/errors.ts';
 import { type DeclaredRoute, guardRoutes } from './http/guard.ts';
@@ -31,6 +32,7 @@ const routes = [
   healthRoutes,
   graphqlRoutes,
   fileRoutes,
+  shareRoutes,
   artifactRoutes,
   experimentRoutes,
   mlflowRoutes,
@@ -72,6 +74,7 @@ export async function startGateway(context: ServiceContext): Promise<RunningServ
   await app.listen({ host: settings.SLIPWAY_HOST, port: settings.SLIPWAY_PORT });
 
   const syncing = keepVolumesSynced(core, events, closing.signal);
+  const collecting = keepCollecting(core, closing.signal);
 
   return {
     routes: app.declaredRoutes,
@@ -80,7 +83,7 @@ export async function startGateway(context: ServiceContext): Promise<RunningServ
       const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
       await app.close();
       clearTimeout(cutOff);
-      await syncing;
+      await Promise.all([syncing, collecting]);
       await events.close();
       await core.close();
     },

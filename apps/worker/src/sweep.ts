@@ -5,6 +5,7 @@ import { purgeDeleted } from '@slipway/core/experiments/purge';
 import { forgetExpiredSessions } from '@slipway/core/identity/sessions';
 import { forgetOldDeliveries } from '@slipway/core/notifications/deliver';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
+import { keepExpiring } from '@slipway/core/retention/retention';
 import { forgetOldFirings } from '@slipway/core/triggers/firings';
 import { collectOrphans, measureCapacity, syncGroups } from '@slipway/core/workloads/reconcile';
 import { forgetOldSamples } from '@slipway/core/workloads/samples';
@@ -28,8 +29,11 @@ async function sweep(core: Core, compute: Compute, round: number): Promise<void>
 
 /** Sweeps at once, and then at intervals until `signal` aborts. */
 export async function keepSweeping(core: Core, compute: Compute, signal: AbortSignal): Promise<void> {
+  // Apart from the sweeps, which a long backlog must not hold up.
+  const expiring = keepExpiring(core, signal);
   for (let round = 0; !signal.aborted; round++) {
     await sweep(core, compute, round).catch((err: unknown) => core.log.warn({ err }, 'a sweep failed'));
     await delay(SWEEP_INTERVAL_MS, undefined, { signal }).catch(() => undefined);
   }
+  await expiring;
 }

@@ -1,5 +1,5 @@
 import { SlipwayError } from '@slipway/specs/errors';
-import { encodePath, normalizeFilePath } from '@slipway/specs/paths';
+import { encodePath, normalizeFilePath, normalizePath } from '@slipway/specs/paths';
 import { print } from 'graphql';
 import { fromGraphqlError, fromResponse, type GraphqlError, unreachable } from './errors.ts';
 import { graphql, type ResultOf, type TadaDocumentNode } from './graphql.ts';
@@ -104,13 +104,24 @@ export class SlipwayClient {
     return this.#upload('POST', `/api/blobs/${encodeURIComponent(project)}`, bytes, options);
   }
 
+  /** Sends one part of a resumable upload. `uploadInParts` does all that it takes. */
+  uploadPart(
+    project: string,
+    digest: string,
+    part: number,
+    bytes: Bytes,
+    options?: RequestOptions,
+  ): Promise<StoredBytes> {
+    return this.#upload('PUT', `/api/uploads/${encodeURIComponent(project)}/${digest}/${part}`, bytes, options);
+  }
+
   /** The response's `body` streams the file. */
   async downloadFile(project: string, path: string, options?: RequestOptions): Promise<Response> {
     return this.download(fileUrl(project, path), options);
   }
 
   /** Fetches what a `url` or `logUrl` field points at. */
-  download(url: string, options?: RequestOptions): Promise<Response> {
+  download(url: string, options?: RequestOptions & { headers?: Record<string, string> }): Promise<Response> {
     return this.#send(url, { ...options });
   }
 
@@ -153,4 +164,9 @@ export class SlipwayClient {
 /** Normalised here, because a URL would resolve `..` before the server could refuse it. */
 export function fileUrl(project: string, path: string): string {
   return `/api/files/${encodeURIComponent(project)}/${encodePath(normalizeFilePath(path))}`;
+}
+
+/** A folder as a ZIP file. The empty path is all of the project's files. */
+export function archiveUrl(project: string, folder: string): string {
+  return `/api/archives/files/${encodeURIComponent(project)}/${encodePath(normalizePath(folder))}`;
 }

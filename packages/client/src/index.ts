@@ -4,3 +4,4 @@ export { hasCode } from './errors.ts';
 export * from './graphql.ts';
 export * from './pages.ts';
 export type { SubscribeOptions } from './subscribe.ts';
+export * from './uploads.ts';

@@ -1,17 +1,15 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdir, open, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { ReadableStream as NodeWebStream } from 'node:stream/web';
 import { badInput, quote } from '@slipway/specs';
 import pMap from 'p-map';
 import type { SlipwayClient } from './client.ts';
-import { unreachable } from './errors.ts';
 import { graphql } from './graphql.ts';
 import { type ListOptions, type LocalFile, listLocalFiles } from './local-files.ts';
+import { type OnProgress, sendBlob, sumProgress, type Uploadable } from './uploads.ts';
 
+export * from './downloads.ts';
 export * from './local-files.ts';
 
 export const PARALLEL_TRANSFERS = 8;
@@ -41,14 +39,23 @@ export function webStreamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<U
   return NodeWebStream.from(chunks) as unknown as ReadableStream<Uint8Array>;
 }
 
-/** Opens the file first, so that one that cannot be read fails as itself and not as a broken upload. */
-export async function streamOf(location: string): Promise<ReadableStream<Uint8Array>> {
-  return webStreamOf((await open(location)).createReadStream({ highWaterMark: 1 << 20 }));
+/** A file, or the bytes from `start` up to `end`. It is opened first, so that one that cannot be read fails as itself. */
+export async function streamOf(location: string, start?: number, end = Infinity): Promise<ReadableStream<Uint8Array>> {
+  return webStreamOf((await open(location)).createReadStream({ start, end: end - 1, highWaterMark: 1 << 20 }));
 }
 
-async function digestOf(location: string): Promise<string> {
+/** A regular file, for `sendFile` or `sendBlob`. */
+export function uploadableAt(location: string, size: number, digest?: string): Uploadable {
+  return {
+    size,
+    digest: async () => digest ?? digestOf(location),
+    read: (start, end) => streamOf(location, start, end),
+  };
+}
+
+export async function digestOf(location: string): Promise<string> {
   const hash = createHash('sha256');
-  for await (const chunk of createReadStream(location)) hash.update(chunk as Buffer);
+  for await (const chunk of createReadStream(location, { highWaterMark: 1 << 20 })) hash.update(chunk as Buffer);
   return `sha256:${hash.digest('hex')}`;
 }
 
@@ -67,14 +74,14 @@ export async function sourceFilesIn(folder: string, options: Pick<ListOptions, '
   );
 }
 
-/** Uploads a folder as a job's source. */
+/** Uploads a folder as a tree: a job's source, or a dataset's version. */
 export async function uploadSource(
   client: SlipwayClient,
   project: string,
   folder: string,
-  options: Pick<ListOptions, 'onSkip'> = {},
+  options: Pick<ListOptions, 'onSkip'> & { onProgress?: OnProgress } = {},
 ): Promise<UploadedSource> {
-  return uploadSourceFiles(client, project, await sourceFilesIn(folder, options));
+  return uploadSourceFiles(client, project, await sourceFilesIn(folder, options), options);
 }
 
 /** Sends only what the project lacks. */
@@ -82,6 +89,7 @@ export async function uploadSourceFiles(
   client: SlipwayClient,
   project: string,
   files: SourceFile[],
+  { onProgress }: { onProgress?: OnProgress } = {},
 ): Promise<UploadedSource> {
   const byDigest = Map.groupBy(files, (file) => file.digest);
   const digests = [...byDigest.keys()];
@@ -90,10 +98,15 @@ export async function uploadSourceFiles(
     const some = digests.slice(start, start + DIGESTS_PER_QUERY);
     missing.push(...(await client.request(MissingBlobs, { project, digests: some })).project.missingBlobs);
   }
+  const unsent = missing.flatMap((digest) => byDigest.get(digest)?.slice(0, 1) ?? []);
+  const progressOf = sumProgress(unsent, onProgress);
   await pMap(
-    missing.flatMap((digest) => byDigest.get(digest)?.slice(0, 1) ?? []),
-    async ({ location, digest, bytes }) => {
-      const stored = await client.uploadBlob(project, bytes ?? (await streamOf(location)));
+    unsent,
+    async (file) => {
+      const { location, size, digest, bytes } = file;
+      const stored = await (bytes
+        ? client.uploadBlob(project, bytes)
+        : sendBlob(client, project, uploadableAt(location, size, digest), { onSent: progressOf(file) }));
       if (stored.digest !== digest)
         throw badInput('source', `${quote(location)} changed during the upload. Try again.`);
     },
@@ -103,17 +116,4 @@ export async function uploadSourceFiles(
   const { id } = (await client.request(CreateTree, { input })).createTree.tree;
   const size = files.reduce((sum, file) => sum + file.size, 0);
   return { id, fileCount: files.length, size, sentFiles: missing.length };
-}
-
-/** Streams a download to disk. An existing file is replaced only once the new one is whole. */
-export async function saveDownload(response: Response, location: string): Promise<void> {
-  await mkdir(dirname(location), { recursive: true });
-  const draft = join(dirname(location), `.slipway-${crypto.randomUUID()}.part`);
-  try {
-    await pipeline(response.body ?? Readable.from([]), createWriteStream(draft));
-    await rename(draft, location);
-  } catch (error) {
-    await rm(draft, { force: true });
-    throw error instanceof TypeError ? unreachable(response.url, error) : error;
-  }
 }

@@ -45,7 +45,7 @@ it('counts bytes once, for as long as a file or a model names them', async () =>
 
 it('keeps an upload and its tree for the job that is about to name them', async () => {
   const { name, project, stored } = await team(100);
-  const { digest } = await storeUpload(core, project, bytes('source'));
+  const { digest } = await storeUpload(core, project, bytes('source'), world.actor.id);
   expect(await stored()).toBe(6);
   const tree = await world.change((change) => createTree(change, name, [{ path: 'train.py', digest }]));
   expect(await stored()).toBe(6);

@@ -3,7 +3,7 @@ import type { BlobStore } from './blob-store.ts';
 import { FolderStore } from './folder-store.ts';
 import { parseS3Url } from './s3-location.ts';
 
-export type { BlobStore, ByteRange } from './blob-store.ts';
+export type { Admit, BlobStore, ByteRange } from './blob-store.ts';
 
 export interface StoreOptions {
   /** A folder for bytes on their way to a bucket. */

@@ -3,10 +3,29 @@ import { createReadStream } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { CreateBucketCommand, GetObjectCommand, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
+import {
+  AbortMultipartUploadCommand,
+  CreateBucketCommand,
+  DeleteObjectCommand,
+  GetObjectCommand,
+  ListMultipartUploadsCommand,
+  ListObjectsV2Command,
+  S3Client,
+  S3ServiceException,
+} from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { messageOf, SlipwayError, type StoredBlob } from '@slipway/specs';
-import { type BlobStore, type ByteRange, diskError, keyOf, measure, missingBlob } from './blob-store.ts';
+import {
+  type Admit,
+  type BlobStore,
+  type ByteRange,
+  digestAt,
+  diskError,
+  keyOf,
+  measure,
+  missingBlob,
+} from './blob-store.ts';
+import { clearDraftsIn } from './drafts.ts';
 import type { S3Location } from './s3-location.ts';
 
 const SMALLEST_PART_BYTES = 8 * 2 ** 20;
@@ -44,13 +63,14 @@ export class S3Store implements BlobStore {
     });
   }
 
-  async write(source: AsyncIterable<Uint8Array>): Promise<StoredBlob> {
+  async write(source: AsyncIterable<Uint8Array>, admit?: Admit): Promise<StoredBlob> {
     const draft = join(this.#spool, randomUUID());
     try {
       await mkdir(this.#spool, { recursive: true });
       const { bytes, result } = measure(source);
       await writeFile(draft, bytes, { mode: 0o400 });
       const blob = result();
+      await admit?.(blob);
       await this.#put(draft, blob).catch((error: unknown) => {
         throw storeError(error, this.#location.bucket);
       });
@@ -71,6 +91,48 @@ export class S3Store implements BlobStore {
       throw (error as Error).name === 'NoSuchKey' ? missingBlob(digest) : storeError(error, this.#location.bucket);
     });
     return Body as Readable;
+  }
+
+  async remove(digest: string, abortSignal?: AbortSignal): Promise<void> {
+    await this.#ifThere(this.#client.send(new DeleteObjectCommand(this.#addressOf(digest)), { abortSignal }));
+  }
+
+  async *list(): AsyncIterable<string> {
+    let ContinuationToken: string | undefined;
+    do {
+      const request = new ListObjectsV2Command({ ...this.#allBlobs, ContinuationToken });
+      const page = await this.#ifThere(this.#client.send(request));
+      yield* (page?.Contents ?? []).flatMap(({ Key }) => this.#digestAt(Key) ?? []);
+      ContinuationToken = page?.NextContinuationToken;
+    } while (ContinuationToken);
+  }
+
+  /** A bucket keeps, and bills, the parts of an upload that was never completed. One page of them goes each time. */
+  async clearDrafts(before: Date): Promise<void> {
+    await clearDraftsIn(this.#spool, before);
+    const page = await this.#ifThere(this.#client.send(new ListMultipartUploadsCommand(this.#allBlobs)));
+    for (const { Key, UploadId, Initiated } of page?.Uploads ?? []) {
+      if (!this.#digestAt(Key) || !Initiated || Initiated >= before) continue;
+      const request = new AbortMultipartUploadCommand({ Bucket: this.#location.bucket, Key, UploadId });
+      await this.#ifThere(this.#client.send(request));
+    }
+  }
+
+  /** A bucket that is made on the first write may not be there yet. */
+  #ifThere<T>(reply: Promise<T>): Promise<T | undefined> {
+    return reply.catch((error: Error) => {
+      if (!/^NoSuch(Bucket|Key|Upload)$/.test(error.name)) throw storeError(error, this.#location.bucket);
+      return undefined;
+    });
+  }
+
+  get #allBlobs(): { Bucket: string; Prefix: string } {
+    return { Bucket: this.#location.bucket, Prefix: `${this.#location.prefix}sha256/` };
+  }
+
+  #digestAt(key = ''): string | undefined {
+    const { prefix } = this.#location;
+    return key.startsWith(prefix) ? digestAt(key.slice(prefix.length)) : undefined;
   }
 
   #addressOf(digest: string): { Bucket: string; Key: string } {

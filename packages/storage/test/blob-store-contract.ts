@@ -86,6 +86,47 @@ export function blobStoreContract(create: () => Promise<StoreUnderTest>): void {
     expect(await sizes()).toEqual([]);
   });
 
+  test('bytes take their place only once they are admitted', async () => {
+    const { open, sizes } = await create();
+    const cause = new Error('Not these.');
+    async function refuse(blob) {
+      expect(blob).toEqual({ digest: digestOf('new'), size: 3 });
+      await expect(open().read(blob.digest)).rejects.toThrow();
+      throw cause;
+    }
+    await expect(open().write(streamOf('new'), refuse)).rejects.toBe(cause);
+    expect(await sizes()).toEqual([]);
+  });
+
+  test('a blob is listed until it is removed, which frees its space and can be repeated', async () => {
+    const { open, sizes } = await create();
+    expect(await Array.fromAsync(open().list())).toEqual([]);
+    await open().remove(digestOf('gone'));
+    for (const bytes of ['gone', 'stays']) await open().write(streamOf(bytes));
+    expect((await Array.fromAsync(open().list())).sort()).toEqual(['gone', 'stays'].map(digestOf).sort());
+    for (const _ of [1, 2]) await open().remove(digestOf('gone'));
+    expect(await Array.fromAsync(open().list())).toEqual([digestOf('stays')]);
+    expect(await sizes()).toEqual([5]);
+    await open().write(streamOf('gone'));
+    expect(await text(await open().read(digestOf('gone')))).toBe('gone');
+  });
+
+  test('only old drafts are cleared, and no draft is listed', async () => {
+    const { open, sizes } = await create();
+    await open().clearDrafts(new Date());
+    await open().write(streamOf('whole'));
+    const cause = new Error('Its writer died.');
+    async function die() {
+      expect(await Array.fromAsync(open().list())).toEqual([digestOf('whole')]);
+      await open().clearDrafts(new Date(Date.now() - 60_000));
+      expect((await sizes()).sort()).toEqual([4, 5]);
+      await open().clearDrafts(new Date(Date.now() + 60_000));
+      expect(await sizes()).toEqual([5]);
+      throw cause;
+    }
+    await expect(open().write(streamOf('half'), die)).rejects.toBe(cause);
+  });
+
   test('a missing blob is refused before any byte', async () => {
     const store = (await create()).open();
     await store.write(streamOf('something else'));

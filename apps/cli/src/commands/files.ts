@@ -1,17 +1,38 @@
 import { stat } from 'node:fs/promises';
 import { basename, join, posix, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { allPages, fileUrl, graphql, hasCode, type ResultOf } from '@slipway/client';
-import { listLocalFiles, PARALLEL_TRANSFERS, saveDownload, streamOf, webStreamOf } from '@slipway/client/node';
-import { badInput, formatBytes, normalizePath, quote } from '@slipway/specs';
+import {
+  allPages,
+  archiveUrl,
+  fileUrl,
+  graphql,
+  hasCode,
+  type ResultOf,
+  type StoredFile,
+  sendFile,
+  sumProgress,
+} from '@slipway/client';
+import {
+  type LocalFile,
+  listLocalFiles,
+  PARALLEL_TRANSFERS,
+  saveDownload,
+  streamOf,
+  uploadableAt,
+  webStreamOf,
+} from '@slipway/client/node';
+import { badInput, formatBytes, quote } from '@slipway/specs';
 import type { Command } from 'commander';
 import pMap from 'p-map';
 import { action } from '../command.ts';
 import type { Session } from '../session.ts';
 import { STDIN } from '../terminal/input.ts';
+import { withProgress } from '../terminal/progress.ts';
 import { age, table } from '../terminal/table.ts';
 import { count, printable, say } from '../terminal/text.ts';
-import { describeTransfers, downloadAll } from '../transfers.ts';
+import { describeTransfers, downloadAll, remotePath } from '../transfers.ts';
+import { addFileLinks } from './file-links.ts';
+import { addUploads } from './file-uploads.ts';
 
 const FileFields = graphql('fragment FileFields on File { path name type size digest uri updatedAt }');
 const GetFile = graphql(
@@ -29,9 +50,6 @@ const ListFiles = graphql(
 const Delete = graphql('mutation DeleteFile($input: DeleteFileInput!) { deleteFile(input: $input) { deletedFiles } }');
 
 type Entry = ResultOf<typeof FileFields>;
-
-/** Takes a path, or the `files:///` URI of one. */
-const remotePath = (typed: string): string => normalizePath(typed.replace(/^(files|phfs):\//, ''));
 
 /** Undefined for the project's root, which is a folder without an entry. */
 async function entryAt({ client, project }: Session, path: string): Promise<Entry | undefined> {
@@ -58,6 +76,20 @@ async function isRemoteFolder(session: Session, typed: string): Promise<boolean>
   }
 }
 
+async function putOne({ client, project }: Session, local: string, path: string): Promise<StoredFile> {
+  if (local === STDIN) return client.uploadFile(project, path, webStreamOf(process.stdin));
+  const stats = await stat(local);
+  // A pipe can be read only once.
+  if (!stats.isFile()) return client.uploadFile(project, path, await streamOf(local));
+  const { size } = stats;
+  return withProgress('Uploading', (onProgress) =>
+    sendFile(client, project, path, uploadableAt(local, size), {
+      onSent: (done) => onProgress({ done, total: size }),
+      onResume: (done) => say(`Resuming: ${formatBytes(done)}B of ${formatBytes(size)}B are there already.`),
+    }),
+  );
+}
+
 async function put(session: Session, local: string, remote: string | undefined): Promise<void> {
   const { client, project, output } = session;
   if (local === STDIN && remote === undefined) throw badInput('remote', 'is required when reading standard input.');
@@ -66,25 +98,42 @@ async function put(session: Session, local: string, remote: string | undefined):
     const onSkip = (skipped: string, why: string): void => say(`Left out ${printable(skipped)}: ${why}.`);
     const files = await listLocalFiles(local, { gitignore: false, onSkip });
     if (files.length === 0) throw badInput('local', `${quote(local)} holds no files.`);
-    const stored = await pMap(
-      files,
-      async (file) => client.uploadFile(project, posix.join(path, file.path), await streamOf(file.location)),
-      { concurrency: PARALLEL_TRANSFERS },
-    );
+    const stored = await withProgress('Uploading', (onProgress) => {
+      const progressOf = sumProgress(files, onProgress);
+      const send = (file: LocalFile) =>
+        sendFile(client, project, posix.join(path, file.path), uploadableAt(file.location, file.size), {
+          onSent: progressOf(file),
+        });
+      return pMap(files, send, { concurrency: PARALLEL_TRANSFERS });
+    });
     return output.result(stored, `Stored ${describeTransfers(stored)} in files:///${path}`);
   }
   if (local !== STDIN && remote !== undefined && (await isRemoteFolder(session, remote)))
     path = posix.join(path, basename(local));
-  const bytes = local === STDIN ? webStreamOf(process.stdin) : await streamOf(local);
-  const stored = await client.uploadFile(project, path, bytes);
+  const stored = await putOne(session, local, path);
   const uri = `files:///${stored.path}`;
   output.result({ ...stored, uri }, `Stored ${formatBytes(stored.size)}B as ${uri}`);
 }
 
-async function get(session: Session, remote: string, local: string | undefined): Promise<void> {
+/** Saves what is at `url` as `local`, or as `name` in it if it is a folder. */
+async function getOne({ client, output }: Session, url: string, name: string, local = '.'): Promise<void> {
+  if (local === STDIN) return pipeline((await client.download(url)).body ?? [], process.stdout, { end: false });
+  const intoFolder = local.endsWith('/') || (await stat(local).catch(() => undefined))?.isDirectory();
+  const location = intoFolder ? join(local, name) : local;
+  const size = await withProgress('Downloading', (onProgress) => saveDownload(client, url, location, onProgress));
+  output.result({ path: location, size }, `Saved ${formatBytes(size)}B as ${location}`);
+}
+
+async function get(
+  session: Session,
+  remote: string,
+  local: string | undefined,
+  flags: { zip?: boolean },
+): Promise<void> {
   const { client, project, output } = session;
   const path = remotePath(remote);
   const entry = await entryAt(session, path);
+  if (flags.zip) return getOne(session, archiveUrl(project, path), `${entry?.name ?? project}.zip`, local);
   if (entry?.type !== 'FILE') {
     if (local === STDIN) throw badInput('remote', `${quote(remote)} is a folder. Name a local folder to save it in.`);
     const files = (await entriesIn(session, path, true)).map((file) => ({
@@ -96,13 +145,7 @@ async function get(session: Session, remote: string, local: string | undefined):
     const saved = await downloadAll(client, files, folder);
     return output.result(saved, `Saved ${describeTransfers(saved)} in ${folder}`);
   }
-  const response = await client.downloadFile(project, path);
-  if (local === STDIN) return pipeline(response.body ?? [], process.stdout, { end: false });
-  const target = local ?? '.';
-  const intoFolder = target.endsWith('/') || (await stat(target).catch(() => undefined))?.isDirectory();
-  const location = intoFolder ? join(target, entry.name) : target;
-  await saveDownload(response, location);
-  output.result({ path: location, size: entry.size }, `Saved ${formatBytes(entry.size ?? 0)}B as ${location}`);
+  return getOne(session, fileUrl(project, path), entry.name, local);
 }
 
 async function list(session: Session, remote: string | undefined, flags: { recursive?: boolean }): Promise<void> {
@@ -130,7 +173,7 @@ async function remove(
 }
 
 export function addFiles(program: Command): void {
-  const files = program.command('files').description("upload, download, list and delete a project's files");
+  const files = program.command('files').description("upload, download, list, share and delete a project's files");
   files
     .command('put')
     .description("upload a file, or a folder's content")
@@ -142,6 +185,7 @@ export function addFiles(program: Command): void {
     .description("download a file, or a folder's content")
     .argument('<remote>')
     .argument('[local]', 'where it goes, or - for standard output (default: its own name)')
+    .option('--zip', 'save a folder as one ZIP file')
     .action(action(get));
   files
     .command('ls [remote]')
@@ -153,4 +197,6 @@ export function addFiles(program: Command): void {
     .description('delete a file')
     .option('-r, --recursive', 'delete a folder and all in it')
     .action(action(remove));
+  addFileLinks(files);
+  addUploads(files);
 }

@@ -8,7 +8,7 @@ import { implement, mutation, returning, valueType } from '../graphql/define.ts'
 import { toProject } from '../graphql/guard.ts';
 import { withoutNulls } from '../graphql/inputs.ts';
 import { ProjectType, TreeType } from '../graphql/refs.ts';
-import { treeFileUrl } from './routes.ts';
+import { treeArchiveUrl, treeFileUrl } from './routes.ts';
 
 const TreeFileConnection = connectionOf(
   valueType<TreeFile>('TreeFile', 'One file of a tree.', (t) => ({
@@ -25,6 +25,10 @@ implement(TreeType, "An immutable set of files: a job's source, an output or a m
   digest: t.exposeString('digest', doc('Covers every path and all bytes.')),
   size: t.float({ ...doc('Bytes in all.'), resolve: ({ size }) => Number(size) }),
   fileCount: t.exposeInt('fileCount', doc('How many files it has.')),
+  archiveUrl: t.string({
+    ...doc('The path to download it from, as a ZIP file.'),
+    resolve: ({ id }) => treeArchiveUrl(id),
+  }),
   files: t.field({
     type: TreeFileConnection,
     description: 'Its files, by path.',
@@ -35,10 +39,11 @@ implement(TreeType, "An immutable set of files: a job's source, an output or a m
 
 builder.objectField(ProjectType, 'missingBlobs', (t) =>
   t.stringList({
-    description: 'Which bytes must still be sent to `POST /api/blobs/<project>` before `createTree` can name them.',
+    description:
+      'Which bytes must still be sent to `POST /api/blobs/<project>` before `createTree` can name them. The others are kept for the caller for six hours.',
     args: { digests: t.arg.stringList(required('`sha256:` and 64 hex digits each.')) },
     resolve: async ({ name }, { digests }, context) =>
-      missingBlobs(context.db, (await openProject(context, name, 'write')).id, digests),
+      missingBlobs(context.db, (await openProject(context, name, 'write')).id, digests, context.actor.id),
   }),
 );
 

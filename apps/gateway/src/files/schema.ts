@@ -1,21 +1,17 @@
-import { deleteFile, getFile, listFiles } from '@slipway/core/files/files';
+import { deleteFile, getFile, listFiles, nameFile } from '@slipway/core/files/files';
 import type { File } from '@slipway/db';
 import { splitPath } from '@slipway/specs';
-import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
+import { builder, doc, nullable, required } from '../graphql/builder.ts';
 import { connectionOf, SortDirection, searchArgs } from '../graphql/connection.ts';
-import { implement, mutation } from '../graphql/define.ts';
+import { implement, mutation, returning } from '../graphql/define.ts';
 import { toProject } from '../graphql/guard.ts';
 import { ProjectType } from '../graphql/refs.ts';
-import { fileUrl } from './routes.ts';
+import { FileKind, fileKindOf } from './kind.ts';
+import { fileUrl, folderArchiveUrl } from './routes.ts';
+import './shares.ts';
+import './uploads.ts';
 
-export const FileKind = builder.enumType('FileType', {
-  description: 'What is at a path.',
-  values: enumValues({ FILE: 'Bytes.', FOLDER: 'Other files.' }),
-});
-
-export function fileKindOf({ isFolder }: { isFolder: boolean }): 'FILE' | 'FOLDER' {
-  return isFolder ? 'FOLDER' : 'FILE';
-}
+export { FileKind, fileKindOf };
 
 const FileType = implement(builder.objectRef<File>('File'), "A project's file or folder.", toProject, (t) => ({
   path: t.exposeString('path', doc("From the project's root, without a leading slash.")),
@@ -30,6 +26,11 @@ const FileType = implement(builder.objectRef<File>('File'), "A project's file or
     ...nullable('The path to download it from; null for a folder.'),
     resolve: async ({ isFolder, projectId, path }, _, { load }) =>
       isFolder ? null : fileUrl((await load.project(projectId)).name, path),
+  }),
+  archiveUrl: t.string({
+    ...nullable('The path to download a folder from, as a ZIP file; null for a file.'),
+    resolve: async ({ isFolder, projectId, path }, _, { load }) =>
+      isFolder ? folderArchiveUrl((await load.project(projectId)).name, path) : null,
   }),
   uri: t.string({ ...doc('For use as an input or a model.'), resolve: ({ path }) => `files:///${path}` }),
   updatedAt: t.expose('updatedAt', { type: 'DateTime', ...doc('When it was last written.') }),
@@ -74,6 +75,18 @@ builder.objectFields(ProjectType, (t) => ({
       listFiles(context, project, { ...args, isFolder: args.type ? args.type === 'FOLDER' : null }),
   }),
 }));
+
+mutation('putFile', {
+  description: 'Makes uploaded bytes a project file, in place of any that is at the path.',
+  access: 'user',
+  input: (t) => ({
+    project: t.string(required("The project's name.")),
+    path: t.string(required('Where it goes.')),
+    digest: t.string(required('Of bytes that were uploaded to the project.')),
+  }),
+  resolve: ({ project, path, digest }, context) => context.change((change) => nameFile(change, project, path, digest)),
+  payload: returning('file', FileType, 'The file.'),
+});
 
 mutation('deleteFile', {
   description: 'Deletes a file or a folder. Jobs and model versions that used it keep their copies.',

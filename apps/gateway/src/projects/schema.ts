@@ -9,6 +9,7 @@ import { openTo, toReadersOf } from '../graphql/guard.ts';
 import { withoutNulls } from '../graphql/inputs.ts';
 import { live } from '../graphql/live.ts';
 import { GroupType, ProjectType } from '../graphql/refs.ts';
+import './retention.ts';
 
 implement(
   ProjectType,

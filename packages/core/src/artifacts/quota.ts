@@ -2,6 +2,9 @@
 import type { Group, Queries } from '@slipway/db';
 import { formatBytes, SlipwayError, toBytes } from '@slipway/specs';
 import { groupSpecOf } from '../groups/spec.ts';
+import { releaseUnused } from './release.ts';
+
+export { releaseUnused };
 
 export function storageQuotaOf(group: Group): number | undefined {
   const { storage } = groupSpecOf(group).quota;
@@ -13,32 +16,6 @@ export async function storedBy(db: Queries, groupIds: string[]): Promise<Map<str
     SELECT "groupId", sum(bytes)::float8 AS bytes FROM "StorageUse" JOIN "Project" ON id = "projectId"
     WHERE "groupId" = ANY(${groupIds}::text[]) GROUP BY 1`;
   return new Map(rows.map(({ groupId, bytes }) => [groupId, bytes]));
-}
-
-/** Takes what nothing names any more off the project's account. */
-export async function releaseUnused(db: Queries, projectId: string): Promise<void> {
-  const free = { projectId, OR: [{ heldUntil: null }, { heldUntil: { lt: new Date() } }] };
-  const unnamed = { none: {} };
-  await db.tree.deleteMany({
-    where: {
-      ...free,
-      mounts: unnamed,
-      outputs: unnamed,
-      modelVersions: unnamed,
-      revisions: unnamed,
-      pipelines: unnamed,
-      runs: unnamed,
-      stepOutputs: unnamed,
-      triggers: unnamed,
-      datasetVersions: unnamed,
-    },
-  });
-  await db.$executeRaw`
-    DELETE FROM "Blob" b WHERE "projectId" = ${projectId} AND coalesce("heldUntil" < now(), true)
-      AND NOT EXISTS (SELECT FROM "File" WHERE "projectId" = ${projectId} AND digest = b.digest)
-      AND NOT EXISTS (SELECT FROM "ArtifactFile" WHERE "projectId" = ${projectId} AND digest = b.digest)
-      AND NOT EXISTS (
-        SELECT FROM "TreeFile" f JOIN "Tree" t ON t.id = f."treeId" WHERE t."projectId" = ${projectId} AND f.digest = b.digest)`;
 }
 
 /** What the group stores, counted exactly if a quick look says that `extra` more would not fit. */

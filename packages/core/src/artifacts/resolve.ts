@@ -5,6 +5,7 @@ import { namesOf, notFound } from '../errors.ts';
 import { fromExperimentRun, fromLoggedModel } from '../experiments/resolve.ts';
 import { fromModel } from '../models/resolve.ts';
 import { escapeLike } from '../paging.ts';
+import { refuseIfExpired } from '../retention/expired.ts';
 import { isLive } from '../workloads/workload.ts';
 import { type Artifact, type Lookup, select } from './artifact.ts';
 import { filesOfTree } from './trees.ts';
@@ -20,6 +21,7 @@ async function fromJob(lookup: Lookup, uri: UriOf<'jobs'>): Promise<Artifact> {
   if (!job)
     throw notFound('job in this project with the id', uri.job, { field, fix: 'List them with "slipway get jobs".' });
   if (isLive(job)) throw badInput(field, `the job ${quote(job.id)} has not finished. Wait for it, then try again.`);
+  await refuseIfExpired(db, job.id, field);
 
   return fromOutputs(
     lookup,
@@ -37,6 +39,7 @@ async function fromStep(lookup: Lookup, uri: UriOf<'steps'>): Promise<Artifact> 
   if (!step) throw notFound('step in this project with the id', uri.step, { field });
   if (!step.finishedAt)
     throw badInput(field, `the step ${quote(uri.step)} has not ended. Wait for it, then try again.`);
+  if (step.outputs.length === 0) await refuseIfExpired(db, uri.step, field);
   const outputs = step.outputs.flatMap(({ tree, ...output }) => (tree ? { ...output, tree } : []));
   // As in expressions, the ending of a JSON output may be left out.
   const [name = '', ...rest] = uri.path.split('/');

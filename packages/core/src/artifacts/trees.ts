@@ -61,11 +61,6 @@ export async function internTree(db: Queries, projectId: string, files: StagedFi
       SELECT tree.id, path, file.digest, file.size, executable
       FROM tree, jsonb_to_recordset(${JSON.stringify(files)}::jsonb) AS file(path text, digest text, size bigint, executable boolean))
     SELECT * FROM tree`;
-  await releaseHolds(
-    db,
-    projectId,
-    files.map((file) => file.digest),
-  );
   return made ?? db.tree.findUniqueOrThrow({ where: { projectId_digest: { projectId, digest } } });
 }
 
@@ -73,6 +68,8 @@ export async function createTree(change: UserChange, projectName: string, files:
   const { id: projectId } = await openProject(change, projectName, 'write');
   const refs = validate(z.array(fileRefSchema).max(MAX_TREE_FILES), files, 'files');
   const { id } = await internTree(change.db, projectId, await checkFiles(change.db, projectId, refs));
+  const digests = refs.map(({ digest }) => digest);
+  await releaseHolds(change.db, projectId, digests, change.actor.id);
   return change.db.tree.update({ where: { id }, data: { heldUntil: holdFromNow() } });
 }
 
@@ -94,6 +91,17 @@ export async function getTreeFile({ db, actor }: Caller, treeId: string, path: s
     file,
     (row) => placeOfProject(row.tree.project),
     () => notFound('file', path),
+  );
+}
+
+export async function openTree({ db, actor }: Caller, id: string): Promise<Tree> {
+  const tree = await db.tree.findUnique({ where: { id }, include: { project: true } });
+  return authorize(
+    actor,
+    'read',
+    tree,
+    (row) => placeOfProject(row.project),
+    () => notFound('tree', id),
   );
 }
 

@@ -1,17 +1,33 @@
-import type { Project } from '@slipway/db';
-import { badInput, nameSchema, type ProjectSpec, projectSpecSchema, quote, validate } from '@slipway/specs';
+import { Prisma, type Project } from '@slipway/db';
+import {
+  badInput,
+  nameSchema,
+  type ProjectSpec,
+  projectSpecSchema,
+  quote,
+  type Retention,
+  retentionSchema,
+  SlipwayError,
+  validate,
+} from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { openGroup, openProject } from '../access/open.ts';
-import { can, placeOfProject, readableGroups } from '../access/policy.ts';
-import { type Applied, compare, type ManifestDocument, toManifest } from '../apply/applied.ts';
+import { can, placeOfGroup, placeOfProject, readableGroups } from '../access/policy.ts';
+import { type Applied, compare, type ManifestDocument, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
 import type { UserChange } from '../change.ts';
 import { alreadyExists, refuseIfUsed } from '../errors.ts';
 import { newId } from '../ids.ts';
 import { type ListRequest, matching, orderOf, type Page, paginateTable } from '../paging.ts';
 
+export const retentionOf = ({ retention }: Project): Retention => (retention as Retention | null) ?? {};
+
 export function projectManifest(project: Project, group: string): ManifestDocument {
-  return toManifest('Project', project.name, { group, description: project.description ?? undefined });
+  return toManifest('Project', project.name, {
+    group,
+    description: project.description ?? undefined,
+    retention: project.retention ?? undefined,
+  });
 }
 
 export async function applyProject(change: UserChange, name: string, spec: ProjectSpec): Promise<Applied> {
@@ -21,10 +37,15 @@ export async function applyProject(change: UserChange, name: string, spec: Proje
     if (!can(change.actor, 'read', placeOfProject(before))) throw alreadyExists('project', name);
     throw badInput('group', `the project ${quote(name)} belongs to another group, and projects cannot move.`);
   }
-  const description = spec.description ?? null;
+  const { description = null, retention = {} } = spec;
+  if (!sameJson(retention, before ? retentionOf(before) : {}) && !can(change.actor, 'manage', placeOfGroup(group))) {
+    const fix = `Leave it as "slipway get project ${name} -o yaml" shows it, or ask one of them.`;
+    throw new SlipwayError('FORBIDDEN', `retention: only the group's admins may change it. ${fix}`, 'retention');
+  }
+  const data = { description, retention: sameJson(retention, {}) ? Prisma.DbNull : retention };
   const project = before
-    ? await change.db.project.update({ where: { id: before.id }, data: { description } })
-    : await change.db.project.create({ data: { id: newId('prj'), name, groupId: group.id, description } });
+    ? await change.db.project.update({ where: { id: before.id }, data })
+    : await change.db.project.create({ data: { id: newId('prj'), name, groupId: group.id, ...data } });
   return auditApplied(
     change,
     compare(project.id, before && projectManifest(before, group.name), projectManifest(project, group.name)),
@@ -35,6 +56,13 @@ export async function createProject(change: UserChange, input: unknown): Promise
   const { name, ...spec } = validate(projectSpecSchema.extend({ name: nameSchema }), input);
   const { id, action } = await applyProject(change, name, spec);
   if (action !== 'CREATED') throw alreadyExists('project', name);
+  return change.db.project.findUniqueOrThrow({ where: { id } });
+}
+
+export async function setRetention(change: UserChange, name: string, ages: unknown): Promise<Project> {
+  const { id, group, description } = await openProject(change, name, 'manage');
+  const retention = validate(retentionSchema, ages);
+  await applyProject(change, name, { group: group.name, description: description ?? undefined, retention });
   return change.db.project.findUniqueOrThrow({ where: { id } });
 }
 

@@ -2,6 +2,7 @@
 import type { Step } from '@slipway/db';
 import { toSeconds } from '@slipway/specs';
 import { type StepSpec, stepDefaults } from '@slipway/specs/pipelines';
+import { outputsExpiredAt } from '../retention/expired.ts';
 import { differences, digestOf, type Fingerprint, forCache, INSTALLED, storedFingerprint } from './fingerprint.ts';
 import type { RunPass, Turn } from './pass.ts';
 
@@ -14,7 +15,8 @@ export const isGivenTime = ({ cache, usesTime }: StepSpec): boolean => cache !==
 export async function areFilesThere({ db, means }: RunPass, stepId: string): Promise<boolean> {
   const files = await db.$queryRaw<{ digest: string }[]>`
     SELECT DISTINCT digest FROM "StepOutput" JOIN "TreeFile" USING ("treeId") WHERE "stepId" = ${stepId}`;
-  return files.length === 0 || (await means.findLost(files.map(({ digest }) => digest))).length === 0;
+  if (files.length === 0) return (await outputsExpiredAt(db, stepId)) === null;
+  return (await means.findLost(files.map(({ digest }) => digest))).length === 0;
 }
 
 /** The step whose results serve, or else why there is none. */

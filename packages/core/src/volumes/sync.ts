@@ -4,6 +4,7 @@ import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import type { GitSync } from '@slipway/db';
 import { messageOf, normalizeFilePath, type StagedFile, storable, toSeconds, type VolumeOf } from '@slipway/specs';
+import { type Write, writing } from '../artifacts/content.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import type { EventHub } from '../events/event-hub.ts';
@@ -18,11 +19,12 @@ async function storeCheckout(
   core: Core,
   { volumeId, source, commit: previous }: GitSync,
   checkout: Checkout,
+  write: Write,
 ): Promise<void> {
   const { folder, commit } = checkout;
   const files: StagedFile[] = [];
   for (const { path, executable } of checkout.files) {
-    const blob = await core.blobs.write(createReadStream(join(folder, path)));
+    const blob = await write(createReadStream(join(folder, path)));
     files.push({ path: normalizeFilePath(path), executable, ...blob });
   }
   await transact(core, async ({ db }) => {
@@ -39,7 +41,9 @@ async function syncOne(core: Core, sync: GitSync, signal: AbortSignal): Promise<
   let error: string | null = null;
   try {
     const login = spec.secret ? revealSecret(keys, await findLogin(db, 'git', spec.secret, 'secret')) : null;
-    await withCheckout({ ...spec, login }, sync.commit, signal, (checkout) => storeCheckout(core, sync, checkout));
+    await withCheckout({ ...spec, login }, sync.commit, signal, (checkout) =>
+      writing(core, (write) => storeCheckout(core, sync, checkout, write)),
+    );
   } catch (cause) {
     error = storable(messageOf(cause).slice(0, 1000));
   }

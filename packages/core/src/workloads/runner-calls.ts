@@ -115,7 +115,7 @@ function requireTask({ workload }: Runner): void {
 /** Not held to the storage quota: a job that was let in must not lose its result. */
 export function storeOutputBlob(core: Core, runner: Runner, bytes: AsyncIterable<Uint8Array>): Promise<StoredBlob> {
   requireTask(runner);
-  return storeBlob(core, runner.workload.projectId, bytes);
+  return storeBlob(core, runner.workload.projectId, bytes, runner.id);
 }
 
 /** Replaces outputs by name, so a later attempt that fails early does not erase what an earlier one saved. */
@@ -135,6 +135,7 @@ export async function recordOutputs(core: Core, runner: Runner, report: unknown)
       const output = { treeId: tree.id, isFolder, attempt: runner.number, json: values?.get(name) ?? null };
       await db.output.upsert({ where: { workloadId_name: key }, create: { ...key, ...output }, update: output });
     }
+    await db.blobHold.deleteMany({ where: { projectId: workload.projectId, holder: runner.id } });
     notifyOwner(change, workload);
   });
 }

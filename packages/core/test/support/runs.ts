@@ -20,11 +20,11 @@ export function runsIn(world) {
   const { core, db } = world;
   const means = { keys: core.keys, findLost: (digests) => findLostBlobs(core, digests) };
   const advance = (id: string, through = core) => transact(through, (change) => advanceRun(change, id, means));
-  const store = (projectId: string, files: object) =>
+  const store = (projectId: string, files: object, holder = world.actor.id) =>
     Promise.all(
       Object.entries(files).map(async ([path, content]) => {
         const text = typeof content === 'string' ? content : JSON.stringify(content);
-        return { path, digest: (await storeBlob(core, projectId, Readable.from([Buffer.from(text)]))).digest };
+        return { path, digest: (await storeBlob(core, projectId, Readable.from([Buffer.from(text)]), holder)).digest };
       }),
     );
 
@@ -65,7 +65,7 @@ export function runsIn(world) {
             const outputs = await Promise.try(act, step, plan).catch((error) => error);
             if (outputs === 'hang' && hanging.add(runner.id)) continue;
             const failed = outputs instanceof Error;
-            if (!failed) await recordOutputs(core, runner, { files: await store(projectId, outputs ?? {}) });
+            if (!failed) await recordOutputs(core, runner, { files: await store(projectId, outputs ?? {}, runner.id) });
             ending = failed
               ? { state: 'FAILED', reason: 'EXIT_CODE', message: outputs.message }
               : { state: 'SUCCEEDED', reason: 'COMPLETED', message: null };

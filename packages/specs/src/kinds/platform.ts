@@ -1,12 +1,27 @@
 import { z } from 'zod';
 import { nameSchema } from '../names.ts';
-import { countSchema, cpuSchema, memorySchema, toBytes, toMillicores } from '../quantities.ts';
+import { countSchema, cpuSchema, memorySchema, toBytes, toMillicores, toSeconds } from '../quantities.ts';
 import { descriptionSchema, grantsSchema, hasOneAudience, ONE_AUDIENCE, ownerSchema } from './grants.ts';
 import { gpuResourceSchema, nodeSelectorSchema, objectNameSchema, tolerationSchema } from './scheduling.ts';
+
+const AGE_ERROR = 'must be an age from an hour to ten years, with its unit, like "12h" or "90d".';
+const ageSchema = z
+  .string({ error: AGE_ERROR })
+  .refine((age) => /[dhms]/.test(age) && toSeconds(age) >= 3600 && toSeconds(age) <= 3653 * 86_400, {
+    error: AGE_ERROR,
+  });
+
+export const retentionSchema = z.strictObject({
+  runs: ageSchema.optional().describe('How long after its end a job or a run is deleted, with all that it has.'),
+  logs: ageSchema.optional().describe('How long after that end its logs are removed.'),
+  outputs: ageSchema.optional().describe('How long after that end its outputs are removed.'),
+});
+export type Retention = z.infer<typeof retentionSchema>;
 
 export const projectSpecSchema = z.strictObject({
   group: nameSchema.describe('The group that owns the project.'),
   description: descriptionSchema.optional(),
+  retention: retentionSchema.optional().describe("For the group's admins to set. What is left out never expires."),
 });
 export type ProjectSpec = z.infer<typeof projectSpecSchema>;
 
