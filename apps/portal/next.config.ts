@@ -5,10 +5,11 @@ process.env.NEXT_TELEMETRY_DISABLED = '1';
 
 const workspaceRoot = join(import.meta.dirname, '..', '..');
 
-// Next and Mantine write inline scripts and styles. What the policy buys is that nothing loads from another host.
+// Next and Mantine write inline scripts and styles, and Parquet's decompressor is WebAssembly.
+// What the policy buys is that nothing loads from another host.
 const contentSecurityPolicy = [
   "default-src 'self'",
-  `script-src 'self' 'unsafe-inline'${process.env.NODE_ENV === 'development' ? " 'unsafe-eval'" : ''}`,
+  `script-src 'self' 'unsafe-inline' 'wasm-unsafe-eval'${process.env.NODE_ENV === 'development' ? " 'unsafe-eval'" : ''}`,
   "style-src 'self' 'unsafe-inline'",
   "img-src 'self' data:",
   "object-src 'none'",

@@ -39,6 +39,7 @@ export function projectRoutes(project: string) {
     experimentRun: (id: string): string => `${home}/experiment-runs/${encodeURIComponent(id)}`,
     datasets: `${home}/datasets`,
     lineage: (of: string): string => withQuery(`${home}/lineage`, { of }),
+    shareLinks: `${home}/files/links`,
     models: `${home}/models`,
     model: (name: string, version?: number): string =>
       withQuery(`${home}/models/${encodeURIComponent(name)}`, { version: version?.toString() }),
@@ -49,6 +50,7 @@ export function projectRoutes(project: string) {
     newDeployment: (query: { modelUri?: string; name?: string } = {}): string =>
       withQuery(`${home}/new/deployment`, query),
     secrets: `${home}/secrets`,
+    settings: `${home}/settings`,
   };
 }
 

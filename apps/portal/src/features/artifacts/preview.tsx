@@ -11,29 +11,35 @@ import { Failure, Loading } from '@/ui/loaded.tsx';
 import table from '@/ui/table/table.module.css';
 import { prettyJson } from '../deployments/json.ts';
 import { Drawing } from './drawing.tsx';
-import { PREVIEW_BYTES, readStart } from './read.ts';
+import { PREVIEW_BYTES, type PreviewedFile, readStart } from './read.ts';
 
 const SheetView = dynamic(async () => (await import('./sheet-view.tsx')).SheetView, { loading: Loading });
 const MarkdownView = dynamic(async () => (await import('./markdown.tsx')).MarkdownView, { loading: Loading });
+const NotebookView = dynamic(async () => (await import('./notebook-view.tsx')).NotebookView, { loading: Loading });
+const ParquetView = dynamic(async () => (await import('./parquet-view.tsx')).ParquetView, { loading: Loading });
 
 const MAX_IMAGE_BYTES = 20 * 1024 * 1024;
-const MAX_DRAWING_BYTES = 2 * 1024 * 1024;
-const IMAGE = /\.(png|jpe?g|gif|webp)$/i;
+const IMAGE = /\.(png|jpe?g|gif|webp|avif|bmp)$/i;
 
-type Format = 'Table' | 'Markdown' | 'Picture' | 'JSON';
+const PARQUET = /\.(parquet|parq|pq)$/i;
+const FORMATS = [
+  ['Table', /\.(csv|tsv)$/i],
+  ['Markdown', /\.(md|markdown)$/i],
+  ['Picture', /\.svg$/i],
+  ['JSON', /\.json$/i],
+  ['Notebook', /\.ipynb$/i],
+] as const;
 
-export interface PreviewedFile {
-  path: string;
-  url: string;
-  size: number;
-  digest: string;
-}
+type Format = (typeof FORMATS)[number][0];
+
+export type { PreviewedFile };
+
+/** Those that can only be shown whole, and up to what size. */
+const MOST_BYTES: Partial<Record<Format, number>> = { Picture: 2 * 2 ** 20, JSON: 2 ** 20, Notebook: 20 * 2 ** 20 };
 
 function formatOf(name: string, size: number): Format | undefined {
-  if (/\.(csv|tsv)$/i.test(name)) return 'Table';
-  if (/\.(md|markdown)$/i.test(name)) return 'Markdown';
-  if (/\.svg$/i.test(name) && size <= MAX_DRAWING_BYTES) return 'Picture';
-  return /\.json$/i.test(name) && size <= PREVIEW_BYTES ? 'JSON' : undefined;
+  const format = FORMATS.find(([, ending]) => ending.test(name))?.[0];
+  return format && size <= (MOST_BYTES[format] ?? Infinity) ? format : undefined;
 }
 
 /** A file that is nested thousands deep exhausts the stack, which must not take the page with it. */
@@ -67,6 +73,7 @@ const Formatted = memo(function Formatted({
 }): ReactElement {
   if (format === 'Table') return <SheetView text={text} isCut={isCut} />;
   if (format === 'Markdown') return <MarkdownView text={text} />;
+  if (format === 'Notebook') return <NotebookView text={text} />;
   if (format === 'Picture') return <Drawing text={text} name={name} />;
   return (
     <CodeBlock label="JSON" bare wrap={false}>
@@ -79,13 +86,12 @@ function TextPreview({ file, name }: { file: PreviewedFile; name: string }): Rea
   const { url, size, digest } = file;
   const format = formatOf(name, size);
   const [view, setView] = useState<string>(format ?? 'Text');
-  const most = format === 'Picture' ? MAX_DRAWING_BYTES : PREVIEW_BYTES;
+  const most = (format === view && MOST_BYTES[format]) || PREVIEW_BYTES;
   const { data, error, refetch } = useQuery({
     queryKey: ['preview', url, digest, most],
     staleTime: 'static',
     queryFn: ({ signal }) => readStart(file, signal, most),
   });
-  if (data === undefined) return error ? <Failure error={error} retry={refetch} /> : <Loading />;
   if (data === null)
     return (
       <Empty
@@ -105,7 +111,8 @@ function TextPreview({ file, name }: { file: PreviewedFile; name: string }): Rea
           <SegmentedControl size="xs" aria-label="Show as" data={[format, 'Text']} value={view} onChange={setView} />
         </div>
       )}
-      {format === view ? (
+      {data === undefined && (error ? <Failure error={error} retry={refetch} /> : <Loading />)}
+      {data === undefined ? null : format === view ? (
         <Guarded>
           <Formatted format={format} text={data} name={name} isCut={size > most} />
         </Guarded>
@@ -123,10 +130,17 @@ function TextPreview({ file, name }: { file: PreviewedFile; name: string }): Rea
   );
 }
 
+function Picture({ url, name }: { url: string; name: string }): ReactElement {
+  const [isBroken, setBroken] = useState(false);
+  if (isBroken) return <Empty>This picture cannot be shown. It is damaged, or not what its name says.</Empty>;
+  return <Image src={url} alt={name} w="auto" maw="100%" mx="auto" p={16} onError={() => setBroken(true)} />;
+}
+
 /** `name` tells the file's format by its ending. */
 export function Preview({ file, name = file.path }: { file: PreviewedFile; name?: string }): ReactElement {
   if (file.size === 0) return <Empty>This file is empty.</Empty>;
+  if (PARQUET.test(name)) return <ParquetView file={file} />;
   if (!IMAGE.test(name) || file.size > MAX_IMAGE_BYTES)
     return <TextPreview key={name + file.digest} file={file} name={name} />;
-  return <Image key={file.digest} src={file.url} alt={name} w="auto" maw="100%" mx="auto" p={16} />;
+  return <Picture key={file.digest} url={file.url} name={name} />;
 }

@@ -1,7 +1,20 @@
-import { SlipwayClient } from '@slipway/client/client';
+import { api } from '@/api/api.ts';
 import { previewText } from './preview-text.ts';
 
 export const PREVIEW_BYTES = 128 * 1024;
+
+export interface PreviewedFile {
+  path: string;
+  url: string;
+  size: number;
+  digest: string;
+}
+
+/** From `start` up to `end`. */
+export async function readRange(url: string, start: number, end: number, signal: AbortSignal): Promise<ArrayBuffer> {
+  if (end <= start) return new ArrayBuffer(0);
+  return (await api.download(url, { signal, headers: { range: `bytes=${start}-${end - 1}` } })).arrayBuffer();
+}
 
 /** The first bytes of a file that is not empty, as text. Null if they are not text. */
 export async function readStart(
@@ -9,6 +22,5 @@ export async function readStart(
   signal: AbortSignal,
   most = PREVIEW_BYTES,
 ): Promise<string | null> {
-  const response = await new SlipwayClient({ headers: { range: `bytes=0-${most - 1}` } }).download(url, { signal });
-  return previewText(new Uint8Array(await response.arrayBuffer()), size > most) ?? null;
+  return previewText(new Uint8Array(await readRange(url, 0, most, signal)), size > most) ?? null;
 }

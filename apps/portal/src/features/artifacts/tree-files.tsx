@@ -27,12 +27,14 @@ interface TreeFilesProps<Data> {
   select: (data: Data) => FragmentOf<typeof TreeFilePage> | undefined;
   title?: string;
   filters?: ReactNode;
+  /** The tree's, for a button that downloads all of it. */
+  archiveUrl?: string;
   /** The name that tells a file's format, where its path does not. */
   nameOf?: (path: string) => string;
 }
 
 /** The files of a source, an output or a model version. */
-export function TreeFiles<Data>({ nameOf, ...props }: TreeFilesProps<Data>): ReactElement {
+export function TreeFiles<Data>({ nameOf, archiveUrl, ...props }: TreeFilesProps<Data>): ReactElement {
   const [open, setOpen] = useState<PreviewedFile>();
   useFocusReturn({ opened: open !== undefined });
   const columns: Column<PreviewedFile, CommonField>[] = [
@@ -49,6 +51,13 @@ export function TreeFiles<Data>({ nameOf, ...props }: TreeFilesProps<Data>): Rea
       <ListTable
         {...props}
         noun="file"
+        create={
+          archiveUrl && (
+            <Action icon={IconDownload} download={archiveUrl}>
+              Download all
+            </Action>
+          )
+        }
         columns={columns}
         rowKey={({ path }) => path}
         empty={<Empty>There are no files in it.</Empty>}

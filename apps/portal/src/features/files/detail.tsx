@@ -14,6 +14,7 @@ import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Time } from '@/ui/text.tsx';
 import { Preview } from '../artifacts/preview.tsx';
 import { crumbsTo, DeleteFileAction } from './actions.tsx';
+import { ShareAction } from './share.tsx';
 
 const FileQuery = graphql(`
   query File($project: String!, $path: String!) {
@@ -32,6 +33,7 @@ export function FilePage(): ReactElement {
         const actions = (
           <>
             <DeleteFileAction file={file} after={routes.files(splitPath(path).folder)} />
+            <ShareAction path={path} />
             <Action icon={IconBox} blocked={readOnly} href={routes.newModel({ uri })}>
               Register as model
             </Action>

@@ -1,4 +1,5 @@
 import { Group } from '@mantine/core';
+import { archiveUrl } from '@slipway/client/client';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { splitPath } from '@slipway/specs/paths';
 import {
@@ -7,6 +8,7 @@ import {
   IconFolder,
   IconFolderFilled,
   IconFolderUp,
+  IconLink,
   IconPlayerPlay,
   IconUpload,
 } from '@tabler/icons-react';
@@ -27,6 +29,8 @@ import { Nothing, Time } from '@/ui/text.tsx';
 import { crumbsTo, DeleteFileAction } from './actions.tsx';
 import type { PickedFile } from './picked.ts';
 import { DropZone, PickAction } from './picker.tsx';
+import { ShareAction } from './share.tsx';
+import { UnfinishedUploads } from './unfinished.tsx';
 import { UploadDialog } from './upload.tsx';
 
 const Files = graphql(
@@ -102,12 +106,15 @@ export function FilesPage(): ReactElement {
     },
     {
       header: '',
-      width: 110,
+      width: 140,
       cell: (entry) => (
         <>
-          {entry.url && (
-            <Action look="icon" icon={IconDownload} download={entry.url}>{`Download ${entry.name}`}</Action>
-          )}
+          <Action
+            look="icon"
+            icon={IconDownload}
+            download={entry.url ?? archiveUrl(project, entry.path)}
+          >{`Download ${entry.name}`}</Action>
+          <ShareAction inRow path={entry.path} />
           <DeleteFileAction inRow file={entry} />
         </>
       ),
@@ -131,6 +138,18 @@ export function FilesPage(): ReactElement {
       }
       actions={
         <>
+          {folder ? (
+            <>
+              <ShareAction path={folder} />
+              <Action icon={IconDownload} download={archiveUrl(project, folder)}>
+                Download
+              </Action>
+            </>
+          ) : (
+            <Action icon={IconLink} href={routes.shareLinks}>
+              Share links
+            </Action>
+          )}
           {folder && (
             <Action icon={IconPlayerPlay} blocked={readOnly} href={routes.newJob({ sourceUri: `files:///${folder}` })}>
               Run a job from here
@@ -164,6 +183,7 @@ export function FilesPage(): ReactElement {
           }
         />
       </DropZone>
+      <UnfinishedUploads />
       {picked.length > 0 && <UploadDialog files={picked} folder={folder} onClose={() => setPicked([])} />}
     </Page>
   );

@@ -2,6 +2,7 @@ import { Progress, Text, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
 import { useDebouncedValue } from '@mantine/hooks';
 import { graphql } from '@slipway/client/graphql';
+import { sendFile, sumProgress } from '@slipway/client/uploads';
 import { normalizeFilePath, normalizePath } from '@slipway/specs/paths';
 import { useQuery } from '@tanstack/react-query';
 import pMap from 'p-map';
@@ -14,6 +15,7 @@ import { codeField, DialogForm } from '@/ui/form/form.tsx';
 import { useSubmit } from '@/ui/form/use-submit.ts';
 import { Notice } from '@/ui/notice.tsx';
 import type { PickedFile } from './picked.ts';
+import { uploadable } from './send.ts';
 
 const FileExists = graphql(`
   query FileExists($project: String!, $path: String!) { project(name: $project) { file(path: $path) { path } } }
@@ -40,6 +42,7 @@ export function UploadDialog({
   const { project } = useProject();
   const form = useForm({ initialValues: { folder } });
   const [sent, setSent] = useState<number>();
+  const [read, setRead] = useState(0);
   const stop = useRef<AbortController>(undefined);
   useEffect(() => () => stop.current?.abort(), []);
 
@@ -58,11 +61,11 @@ export function UploadDialog({
     const uploads = files.map(({ path, file }) => ({ path: normalizeFilePath(`${into}/${path}`), file }));
     stop.current = new AbortController();
     const { signal } = stop.current;
-    setSent(0);
-    async function upload({ path, file }: PickedFile): Promise<void> {
-      await api.uploadFile(project, path, file, { signal });
-      setSent((before = 0) => before + 1);
-    }
+    const all = files.map(({ file }) => file);
+    const sentOf = sumProgress(all, ({ done }) => setSent(done));
+    const readOf = sumProgress(all, ({ done }) => setRead(done));
+    const upload = ({ path, file }: PickedFile) =>
+      sendFile(api, project, path, uploadable(file, signal, readOf(file)), { signal, onSent: sentOf(file) });
     await pMap(uploads, upload, { concurrency: PARALLEL_UPLOADS });
     onClose();
   });
@@ -95,9 +98,10 @@ export function UploadDialog({
       )}
       {sent !== undefined && (
         <div>
-          <Progress size="sm" aria-label="Uploaded" value={(100 * sent) / files.length} />
+          <Progress size="sm" aria-label="Uploaded" value={(100 * sent) / Math.max(size, 1)} />
           <Text size="xs" c="dimmed" mt={4}>
-            {sent} of {count(files.length, 'file')} stored
+            {sent === 0 && read > 0 ? `Reading: ${formatSize(read)}` : `Sent ${formatSize(sent)}`} of {formatSize(size)}
+            . If this is cut off, upload the same files again to resume.
           </Text>
         </div>
       )}

@@ -1,0 +1,3 @@
+'use client';
+
+export { ShareLinksPage as default } from '@/features/files/links.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { SharedPage as default } from '@/features/files/shared.tsx';
