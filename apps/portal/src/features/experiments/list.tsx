@@ -19,7 +19,8 @@ import { noteIn } from './tags.ts';
 const Experiments = graphql(
   `
   query Experiments(
-    $project: String!, $deleted: Boolean, $search: String, $sort: Sort, $first: Int, $after: String, $last: Int, $before: String
+    $project: String!, $deleted: Boolean, $search: String, $sort: Sort
+    $first: Int, $after: String, $last: Int, $before: String
   ) {
     project(name: $project) {
       trackingUri

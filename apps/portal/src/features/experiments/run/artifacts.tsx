@@ -12,7 +12,9 @@ import type { Run } from './query.ts';
 import { RegisterDialog } from './register.tsx';
 
 const ArtifactPage = graphql(
-  'fragment ArtifactPage on ArtifactFileConnection { totalCount pageInfo { ...Paging } nodes { path size digest url } }',
+  `
+  fragment ArtifactPage on ArtifactFileConnection { totalCount pageInfo { ...Paging } nodes { path size digest url } }
+`,
   [Paging],
 );
 
