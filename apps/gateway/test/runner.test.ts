@@ -32,7 +32,7 @@ describe('a runner', () => {
     const { id, runner } = await admitted({ env: { KEY: { secret: 'api' }, RATE: 0.1 } });
     expect(await (await runner.send('/api/runner/plan')).json()).toMatchObject({
       env: { KEY: value, RATE: '0.1' },
-      masked: [value],
+      masked: [value, expect.stringMatching(/^swm_/)],
     });
     const shown = await admin.query(`{ job(id: "${id}") { manifest env { name value secret } } }`);
     expect(shown.job.env[0]).toEqual({ name: 'KEY', value: null, secret: 'api' });
