@@ -5,7 +5,10 @@ import { type GlobalOptions, Session } from './session.ts';
 /** The API's fields whose flags are called something else. */
 const attributeOfField: Record<string, string | undefined> = {
   aliases: 'alias',
+  followAlias: 'follow',
   inputs: 'input',
+  metrics: 'metric',
+  tags: 'tag',
   params: 'param',
   scopes: 'scope',
   volumes: 'volume',

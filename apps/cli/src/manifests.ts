@@ -10,7 +10,7 @@ import { nameOf, readInput, STDIN } from './terminal/input.ts';
 
 const Apply = graphql(`
   mutation Apply($input: ApplyManifestsInput!) {
-    applyManifests(input: $input) { results { kind name project id action before after } }
+    applyManifests(input: $input) { results { kind name project id action notice before after } }
   }
 `);
 export type Applied = ResultOf<typeof Apply>['applyManifests']['results'][number];

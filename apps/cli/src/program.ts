@@ -6,11 +6,13 @@ import { addAdministration } from './commands/administration.ts';
 import { addApply } from './commands/apply.ts';
 import { addCluster } from './commands/cluster.ts';
 import { addDatabase } from './commands/database.ts';
+import { addDataset } from './commands/dataset.ts';
 import { addDelete } from './commands/delete.ts';
 import { addDeploy } from './commands/deploy.ts';
 import { addFiles } from './commands/files.ts';
 import { addGet } from './commands/get.ts';
 import { addJob } from './commands/job.ts';
+import { addLineage } from './commands/lineage.ts';
 import { addLogs } from './commands/logs.ts';
 import { addMlflow } from './commands/mlflow.ts';
 import { addModel } from './commands/model.ts';
@@ -38,8 +40,10 @@ const COMMANDS = [
   addNotification,
   addLogs,
   addFiles,
+  addDataset,
   addMlflow,
   addModel,
+  addLineage,
   addDeploy,
   addPredict,
   addSecret,

@@ -3,6 +3,8 @@ import type { SlipwayClient } from '@slipway/client';
 import { type SourceFile, sourceFilesIn, uploadSourceFiles } from '@slipway/client/node';
 import { formatBytes, isUri, SlipwayError } from '@slipway/specs';
 import type { LocatedManifest } from '@slipway/specs/manifest-file';
+import { readData } from './datasets/local.ts';
+import { withProgress } from './terminal/progress.ts';
 import { count, printable, say } from './terminal/text.ts';
 
 export interface LocalManifest extends LocatedManifest {
@@ -16,14 +18,16 @@ export function readSource(folder: string): Promise<SourceFile[]> {
   return sourceFilesIn(folder, { onSkip: (path, why) => say(`Left out ${printable(path)}: ${why}.`) });
 }
 
-/** Uploads a folder of code, and says what that took. Returns the id of its tree. */
+/** Uploads a folder of code or files of data, and says what that took. Returns the id of its tree. */
 export async function sendSource(
   client: SlipwayClient,
   project: string,
   source: string | SourceFile[],
 ): Promise<string> {
   const files = typeof source === 'string' ? await readSource(source) : source;
-  const { id, fileCount, size, sentFiles } = await uploadSourceFiles(client, project, files);
+  const { id, fileCount, size, sentFiles } = await withProgress('Uploading', (onProgress) =>
+    uploadSourceFiles(client, project, files, { onProgress }),
+  );
   say(`Source: ${count(fileCount, 'file')}, ${formatBytes(size)}B; ${sentFiles} had to be sent.`);
   return id;
 }
@@ -34,11 +38,18 @@ export async function sendSourceOf(
   project: string,
   { manifest, origin, locate, folder, files }: LocalManifest,
 ): Promise<string | undefined> {
-  if (manifest.kind !== 'Job' && manifest.kind !== 'Pipeline' && manifest.kind !== 'Trigger') return undefined;
+  const { kind } = manifest;
+  if (kind !== 'Job' && kind !== 'Pipeline' && kind !== 'Trigger' && kind !== 'Dataset') return undefined;
   const source = manifest.kind === 'Trigger' ? manifest.spec.job?.source : manifest.spec.source;
   if (source === undefined || isUri(source)) return undefined;
-  const content = files ?? resolve(folder, source);
-  return sendSource(client, manifest.metadata.project ?? project, content).catch((error: unknown) => {
+  const location = resolve(folder, source);
+  const send = async (): Promise<string> =>
+    sendSource(
+      client,
+      manifest.metadata.project ?? project,
+      kind === 'Dataset' ? await readData(location) : (files ?? location),
+    );
+  return send().catch((error: unknown) => {
     const place = locate?.(manifest.kind === 'Trigger' ? ['spec', 'job', 'source'] : ['spec', 'source']) ?? origin;
     throw error instanceof SlipwayError ? new SlipwayError(error.code, `${place}: ${error.message}`) : error;
   });

@@ -6,8 +6,9 @@ import { repeated } from '../flags.ts';
 import { getJob } from '../kinds/jobs.ts';
 import { getTrigger } from '../kinds/triggers.ts';
 import { type Applied, applyManifests, readManifests } from '../manifests.ts';
+import { AWAITS_APPROVAL } from '../models/moves.ts';
 import type { Session } from '../session.ts';
-import { paint, print, printable } from '../terminal/text.ts';
+import { paint, print, printable, say } from '../terminal/text.ts';
 import { describePlanned, factsOf, type PlannedTrigger, planTriggers, triggersOf } from '../triggers/applying.ts';
 import { awaitTrigger } from '../triggers/waiting.ts';
 import { awaitDeployment, awaitJob } from '../waiting.ts';
@@ -68,6 +69,9 @@ async function apply(session: Session, flags: ApplyFlags): Promise<void> {
     });
   }
   output.result(results, '');
+  const notices = applied.flatMap(({ item }) => item.notice ?? []);
+  for (const notice of notices) say(`${paint('yellow', 'not yet:', process.stderr)} ${printable(notice)}`);
+  if (notices.length > 0 && !flags.dryRun) process.exitCode ||= AWAITS_APPROVAL;
 }
 
 export function describeChange(item: Applied, triggers: PlannedTrigger[] = []): string {
@@ -82,12 +86,15 @@ export function describeChange(item: Applied, triggers: PlannedTrigger[] = []): 
   ]);
   const same = '  The manifest is the same, but the files it points at have changed, or it would be started again.';
   const heading = `${labelOf(item)} would be ${item.action.toLowerCase()}`;
+  if (item.notice) lines.push(`  ${printable(item.notice)}`);
   return [paint('bold', heading), ...triggers.map(describePlanned), ...(lines.length > 0 ? lines : [same])].join('\n');
 }
 
 async function diff(session: Session, flags: ApplyFlags): Promise<void> {
   process.exitCode = COULD_NOT_COMPARE;
-  const changes = (await send(session, { ...flags, dryRun: true })).filter(({ item }) => item.action !== 'UNCHANGED');
+  const changes = (await send(session, { ...flags, dryRun: true })).filter(
+    ({ item }) => item.action !== 'UNCHANGED' || item.notice,
+  );
   process.exitCode = changes.length > 0 ? DIFFERS : 0;
   session.output.result(
     changes.map(({ item, triggers }) => ({ ...item, ...factsOf(item, triggers) })),

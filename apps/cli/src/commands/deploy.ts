@@ -30,6 +30,7 @@ interface WaitFlag {
 
 interface DeployFlags extends EnvFlags, QueueFlags, WaitFlag {
   modelUri?: string;
+  follow?: boolean;
   runtime?: string;
   instanceType?: string;
   replicas?: number;
@@ -59,6 +60,8 @@ async function currentSpec({ client, project }: Session, name: string): Promise<
   }
 }
 
+const namesAlias = (uri: string): boolean => /^\s*models:\/+[^/]+@[^/]+\/?$/i.test(uri);
+
 /** What no flag mentions stays as it is, so that shipping a new model does not reset the replicas. */
 export function mergeSpec(current: Partial<DeploymentSpec>, flags: DeployFlags): object {
   const { modelUri = current.modelUri, replicas: min } = flags;
@@ -68,6 +71,8 @@ export function mergeSpec(current: Partial<DeploymentSpec>, flags: DeployFlags):
   return {
     ...current,
     modelUri,
+    // Going back to one version must not take a second flag.
+    followAlias: (flags.follow ?? (current.followAlias && namesAlias(modelUri))) || undefined,
     runtime: flags.runtime ?? current.runtime,
     instanceType: flags.instanceType ?? current.instanceType,
     replicas: min === undefined ? current.replicas : { min, max: max && Math.max(min, max) },
@@ -111,6 +116,8 @@ export function addDeploy(program: Command): void {
   withQueueFlags(withEnvFlags(program.command('deploy <name>')), 'none')
     .description('serve a model, or change a deployment')
     .option('--model-uri <uri>', 'like models:/<name>@<alias>, jobs:/<id>/<output> or files:///<path>')
+    .option('--follow', 'with an alias as the model: roll out a new revision whenever the alias moves')
+    .option('--no-follow', 'stay at the version that it has now (the default)')
     .option('--runtime <name>', "the model server (default: chosen from the model's files)")
     .option('--instance-type <name>', 'what each replica reserves (default: small)')
     .option('--replicas <count>', 'how many to keep running (default: 1)', wholeNumber)

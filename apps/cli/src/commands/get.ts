@@ -8,12 +8,12 @@ import type { Session } from '../session.ts';
 
 type GetFlags = Omit<Filter, 'states'> & { state?: string[] };
 
-/** Flags that one kind alone takes. Ignoring one would pass off a whole list as a filtered one. */
+/** Flags that few kinds take. Ignoring one would pass off a whole list as a filtered one. */
 const OWN_FLAGS = [
   ['experiment', '--experiment', 'experiment-run'],
   ['filter', '--filter', 'experiment-run'],
   ['orderBy', '--order-by', 'experiment-run'],
-  ['deleted', '--deleted', 'experiment-run'],
+  ['deleted', '--deleted', 'experiment', 'experiment-run'],
   ['limit', '--limit', 'experiment-run'],
   ['tag', '--tag', 'dataset'],
 ] as const;
@@ -34,8 +34,9 @@ async function get(session: Session, first: string, name: string | undefined, fl
   if (flags.trigger !== undefined && !kind.byTrigger)
     throw badInput('--trigger', 'is only for runs, jobs, firings and deliveries.');
   if (flags.trigger === '') throw badInput('--trigger', "must be a trigger's name.");
-  for (const [key, flag, name] of OWN_FLAGS)
-    if (flags[key] !== undefined && kind.name !== name) throw badInput(flag, `is only for ${pluralOf({ name })}.`);
+  for (const [key, flag, ...takers] of OWN_FLAGS)
+    if (flags[key] !== undefined && !takers.some((taker) => taker === kind.name))
+      throw badInput(flag, `is only for ${takers.map((taker) => pluralOf({ name: taker })).join(' and ')}.`);
   if (flags.limit === 0) throw badInput('--limit', 'must be at least 1.');
   await kind.show(session, names[0], { ...flags, states: statesOf(kind, flags.state) });
 }
@@ -61,6 +62,6 @@ export function addGet(program: Command): void {
     )
     .option('--order-by <key>', 'order experiment runs, like "metrics.loss DESC" (repeatable)', repeated)
     .option('--limit <count>', 'only the first so many experiment runs', wholeNumber)
-    .option('--deleted', 'the experiment runs that can be restored')
+    .option('--deleted', 'the experiments or experiment runs that can be restored')
     .action(action(get));
 }

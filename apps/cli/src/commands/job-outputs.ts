@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { allPages, graphql, type SlipwayClient } from '@slipway/client';
+import { refuseIfExpired } from '../expired.ts';
 import { describeOutputs, findJob, type Job } from '../kinds/jobs.ts';
 import { findNamed } from '../kinds/kind.ts';
 import type { Session } from '../session.ts';
@@ -29,6 +30,7 @@ export async function showOutputs(
 ): Promise<void> {
   const { client, output } = session;
   const job = await findJob(session, id);
+  refuseIfExpired(job.id, job.outputsExpiredAt);
   const outputs = names.length > 0 ? names.map((name) => findNamed(job.outputs, 'output', name)) : job.outputs;
   if (outputs.length === 0) {
     say(`${job.id} is ${job.state} and has no outputs. They are what it has written to $SLIPWAY_OUTPUTS when it ends.`);

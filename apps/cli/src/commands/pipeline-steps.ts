@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { allPages, graphql, type SlipwayClient } from '@slipway/client';
 import { badInput, formatBytes, SlipwayError } from '@slipway/specs';
+import { refuseIfExpired } from '../expired.ts';
 import { findNamed } from '../kinds/kind.ts';
 import { findRun, getRun, type Run } from '../kinds/runs.ts';
 import { describeSteps, flattenStep, itemsOf, labelOf, type Step, StepFields, stepAmong } from '../pipelines/steps.ts';
@@ -19,7 +20,9 @@ const Decide = graphql(
   [StepFields],
 );
 const Outputs = graphql(`
-  query StepOutputs($id: ID!) { step(id: $id) { outputs { name uri isFolder json tree { size fileCount digest } } } }
+  query StepOutputs($id: ID!) {
+    step(id: $id) { outputsExpiredAt outputs { name uri isFolder json tree { size fileCount digest } } }
+  }
 `);
 const OutputFiles = graphql(`
   query StepOutputFiles($id: ID!, $after: String) {
@@ -102,8 +105,9 @@ export async function showStepOutputs(
 ): Promise<void> {
   const { client, output } = session;
   const step = await findStep(session, run, label, item);
-  const all = (await client.request(Outputs, { id: step.id })).step.outputs;
+  const { outputs: all, outputsExpiredAt } = (await client.request(Outputs, { id: step.id })).step;
   if (all.length === 0) {
+    refuseIfExpired(`"${labelOf(step)}"`, outputsExpiredAt);
     const problem = `"${labelOf(step)}" is ${step.state} and has no outputs.`;
     if (names.length > 0) throw new SlipwayError('NOT_FOUND', problem);
     say(problem);

@@ -6,7 +6,7 @@ import { defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
 
 const DeploymentFields = graphql(`
   fragment DeploymentFields on Deployment {
-    id name state reason message project { name } url readyReplicas
+    id name state reason message project { name } url readyReplicas follows followProblem
     revision {
       number modelUri digest runtime instanceType minReplicas
       workload { id replicas { name ready restarts message } }
@@ -91,7 +91,7 @@ async function list({ client, project }: Session, { search, states }: Filter): P
   return (await allPages(page)).map(flatten);
 }
 
-function details({ message, url, replicas, device }: Deployment): string[] {
+function details({ message, url, replicas, device, follows, followProblem }: Deployment): string[] {
   const replicaTable = table(replicas, {
     REPLICA: ({ name }) => name,
     READY: ({ ready }) => (ready ? 'yes' : 'no'),
@@ -99,6 +99,7 @@ function details({ message, url, replicas, device }: Deployment): string[] {
   });
   return [
     printable(message ?? ''),
+    follows ? printable(`It follows ${follows}. ${followProblem ?? ''}`.trim()) : '',
     replicas.length > 0 ? replicaTable : '',
     device ? `Device: ${printable(device)}` : '',
     `POST ${url}/infer`,

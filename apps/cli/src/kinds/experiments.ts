@@ -8,9 +8,11 @@ const ExperimentFields = graphql(`
   fragment ExperimentFields on Experiment { id mlflowId name runCount lastRunAt tags { key value } createdAt deletedAt }
 `);
 const ListExperiments = graphql(
-  `query ListExperiments($project: String!, $first: Int!, $after: String, $search: String) {
+  `query ListExperiments($project: String!, $first: Int!, $after: String, $search: String, $deleted: Boolean) {
     project(name: $project) {
-      experiments(first: $first, after: $after, search: $search, sort: { field: NAME, direction: ASC }) {
+      experiments(
+        first: $first, after: $after, search: $search, deleted: $deleted, sort: { field: NAME, direction: ASC }
+      ) {
         nodes { ...ExperimentFields } pageInfo { hasNextPage endCursor }
       }
     }
@@ -58,8 +60,8 @@ export const experiments = defineKind<Experiment>({
     'LAST-RUN': ({ lastRunAt }) => lastRunAt && age(lastRunAt),
     AGE: ({ createdAt }) => age(createdAt),
   },
-  async list({ client, project }, { search }) {
-    const filter = { project, first: PAGE_SIZE, search };
+  async list({ client, project }, { search, deleted }) {
+    const filter = { project, first: PAGE_SIZE, search, deleted };
     const page = async (after: string | null) =>
       (await client.request(ListExperiments, { ...filter, after })).project.experiments;
     return (await allPages(page)).map(flatten);

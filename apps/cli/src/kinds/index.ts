@@ -1,5 +1,6 @@
 import { badInput, quote, suggest } from '@slipway/specs';
 import { images, instanceTypes, runtimes, sharedSecrets, volumes } from './catalog.ts';
+import { datasets } from './datasets.ts';
 import { deliveries } from './deliveries.ts';
 import { deployments } from './deployments.ts';
 import { experimentRuns } from './experiment-runs.ts';
@@ -28,6 +29,7 @@ export const kinds: Kind[] = [
   firings,
   notifications,
   deliveries,
+  datasets,
   experiments,
   experimentRuns,
   models,

@@ -18,7 +18,7 @@ const JobFields = graphql(`
   fragment JobFields on Job {
     id name state reason message exitCode project { name } commandLine image instanceType
     priority queuePosition isBorrowing volumes
-    outputs { name uri type tree { size fileCount digest } }
+    outputs { name uri type tree { size fileCount digest } } outputsExpiredAt
     workload { id attempts { number admittedAt startedAt finishedAt reason message } }
     logicalTime firing { parameterSet trigger { name } }
     rerunOf { id } createdBy { username } createdAt admittedAt startedAt finishedAt manifest

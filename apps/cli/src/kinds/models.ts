@@ -2,18 +2,20 @@ import { allPages, graphql, type ResultOf } from '@slipway/client';
 import { formatBytes } from '@slipway/specs';
 import { labelOf } from '../pipelines/steps.ts';
 import type { Session } from '../session.ts';
+import { describeFacts, describePairs, recordOf } from '../terminal/pairs.ts';
 import { age, table } from '../terminal/table.ts';
 import { defineKind, PAGE_SIZE } from './kind.ts';
 
 export const VersionFields = graphql(`
   fragment VersionFields on ModelVersion {
-    version uri sourceUri digest description aliases runtimes tree { size }
+    version uri sourceUri digest description aliases stage runtimes tree { size }
     job { id } step { id name index run { id } } createdBy { username } createdAt
   }
 `);
 const ModelFields = graphql(`
   fragment ModelFields on Model {
-    name description project { name } aliases { name version } latestVersion { version } createdAt updatedAt manifest
+    name description project { name } aliases { name version } protectedAliases tags { key value }
+    latestVersion { version } createdAt updatedAt manifest
   }
 `);
 const ListModels = graphql(
@@ -55,6 +57,7 @@ function flatten({ project, aliases, latestVersion, ...model }: ResultOf<typeof 
   return {
     ...model,
     project: project.name,
+    tags: recordOf(model.tags),
     latestVersion: latestVersion?.version ?? null,
     aliases: Object.fromEntries(aliases.map(({ name, version }) => [name, version])),
   };
@@ -89,16 +92,20 @@ export const models = defineKind<Model>({
     ).map(flatten);
   },
   get: getModel,
-  details: ({ versions = [] }) => [
-    table(versions, {
-      VERSION: ({ version }) => version,
-      ALIASES: ({ aliases }) => aliases.join(','),
-      RUNTIMES: ({ runtimes }) => runtimes.join(','),
-      SIZE: ({ size }) => formatBytes(size),
-      SOURCE: ({ sourceUri }) => sourceUri,
-      AGE: ({ createdAt }) => age(createdAt),
-      'MADE-BY': ({ job, run, step }) => (run ? `${run}/${step}` : job),
-    }),
-  ],
+  details: ({ versions = [], description, protectedAliases, tags }) =>
+    [
+      describeFacts({ About: description, 'Protected aliases': protectedAliases.join(', ') }),
+      describePairs('TAG', tags),
+      table(versions, {
+        VERSION: ({ version }) => version,
+        ALIASES: ({ aliases }) => aliases.join(','),
+        STAGE: ({ stage }) => (stage === 'NONE' ? null : stage),
+        RUNTIMES: ({ runtimes }) => runtimes.join(','),
+        SIZE: ({ size }) => formatBytes(size),
+        SOURCE: ({ sourceUri }) => sourceUri,
+        AGE: ({ createdAt }) => age(createdAt),
+        'MADE-BY': ({ job, run, step }) => (run ? `${run}/${step}` : job),
+      }),
+    ].filter(Boolean),
   remove: ({ client, project }, name) => client.request(Delete, { input: { project, name } }),
 });

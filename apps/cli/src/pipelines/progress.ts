@@ -20,6 +20,7 @@ export async function* watchSteps(client: SlipwayClient, id: string): AsyncGener
 }
 
 function approvalHint(run: string, { name, kind, state, reason, fansOut }: StepStatus): string | null {
+  if (reason === 'ALIAS_APPROVAL') return 'List the requests with "slipway model requests".';
   if (reason !== 'APPROVAL' && !(kind === 'APPROVAL' && fansOut && state === 'RUNNING')) return null;
   const what = `${run} ${name}${fansOut ? ' --item <index>' : ''}`;
   return `Decide with "slipway pipeline approve ${what}" or "slipway pipeline reject ${what}".`;

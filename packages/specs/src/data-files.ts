@@ -1,0 +1,4 @@
+const LITTER = /(^|\/)(\.git|\.DS_Store|Thumbs\.db|\.ipynb_checkpoints)(\/|$)/;
+
+/** What tools leave in a folder of data. It would make a new version of the same data, and `.git` may hold tokens. */
+export const isLitter = (path: string): boolean => LITTER.test(path);
