@@ -50,6 +50,8 @@ class PipelineOptions(TypedDict, total=False):
 
 
 class DeployOptions(TypedDict, total=False):
+    follow_alias: bool
+    """With a models:/<name>@<alias> URI: roll out a new revision whenever the alias moves."""
     runtime: str
     instance_type: str
     min_replicas: int

@@ -58,7 +58,7 @@ def one_of(first: T, /, *others: T) -> T:
 
 
 def uri(address: str) -> Path:
-    """The file or folder at a URI such as `files:///data` or `models:/churn@champion`, for a task's argument."""
+    """The file or folder at a URI such as `datasets:/sales/latest` or `models:/churn@best`, for a task's argument."""
     from .._decorators import Compiling
 
     if Compiling.trace is None and not Compiling.is_importing:

@@ -1,14 +1,17 @@
-"""Slipway's API: jobs, runs, triggers, files, models, deployments and predictions."""
+"""Slipway's API: jobs, runs, triggers, files, datasets, models, deployments and predictions."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from .._errors import SlipwayError
+from .aliases import AliasMove, ApprovalError
 from .connection import Connection
+from .datasets import Dataset, DatasetFile, Datasets, DatasetVersion
 from .deployments import Deployment, Deployments
 from .files import File, Files
 from .jobs import Job, Jobs
+from .lineage import Lineage, LineageEdge, LineageNode, find_lineage
 from .login import find_login
 from .models import Model, Models, ModelVersion
 from .results import Output, WaitError
@@ -17,11 +20,19 @@ from .tensors import Prediction, Tensor, prediction_of, request_for
 from .triggers import Firing, Trigger, Triggers
 
 __all__ = [
+    "AliasMove",
+    "ApprovalError",
     "Client",
+    "Dataset",
+    "DatasetFile",
+    "DatasetVersion",
     "Deployment",
     "File",
     "Firing",
     "Job",
+    "Lineage",
+    "LineageEdge",
+    "LineageNode",
     "Model",
     "ModelVersion",
     "Output",
@@ -50,6 +61,7 @@ class Client:
         self.runs = Runs(self._connection)
         self.triggers = Triggers(self._connection)
         self.files = Files(self._connection)
+        self.datasets = Datasets(self._connection)
         self.models = Models(self._connection)
         self.deployments = Deployments(self._connection)
         self._endpoints: dict[str, Deployment] = {}
@@ -60,6 +72,12 @@ class Client:
     def graphql(self, query: str, /, **variables: object) -> Any:
         """Any query or mutation. Gives its `data`."""
         return self._connection.request(query, **variables)
+
+    def lineage(
+        self, of: DatasetVersion | ModelVersion | Job | Run | Step | str, *, limit: int | None = None
+    ) -> Lineage:
+        """All that led to a thing and all that came of it. It also takes an id, such as an experiment run's."""
+        return find_lineage(self._connection, of if isinstance(of, str) else of.id, limit)
 
     def predict(self, deployment: str, inputs: object) -> Prediction:
         """`inputs` is rows, an array, a dict of those by input name, or a whole Open Inference Protocol request."""

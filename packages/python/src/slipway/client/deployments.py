@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from .._options import DeployOptions
 
 DeploymentState = Literal["WAITING", "STARTING", "READY", "UPDATING", "STOPPING", "STOPPED", "FAILED"]
-FIELDS = "name state reason message url readyReplicas metadata revision { number modelUri runtime }"
+FIELDS = "name state reason message url readyReplicas metadata follows revision { number modelUri runtime }"
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,13 @@ class Deployment:
     ready_replicas: int
     metadata: dict[str, Any] | None
     """The model's inputs and outputs, as its server describes them."""
+    follows: str | None
+    """The URI of the alias whose moves it follows."""
 
 
 def _deployment_of(node: Any) -> Deployment:
     return Deployment(
-        **{name: node[name] for name in ("name", "state", "reason", "message", "url", "metadata")},
+        **{name: node[name] for name in ("name", "state", "reason", "message", "url", "metadata", "follows")},
         revision=node["revision"]["number"],
         model_uri=node["revision"]["modelUri"],
         runtime=node["revision"]["runtime"],
@@ -63,6 +66,8 @@ class Deployments:
             if error.code != "NOT_FOUND":
                 raise
             spec = {}
+        if not re.fullmatch("models:/+[^/]+@[^/]+/?", model_uri):
+            spec.pop("followAlias", None)  # Going back to one version must not take a second option.
         for key, value in {"modelUri": model_uri, **deployment_fields(options, str)}.items():
             spec[key] = {**spec.get(key, {}), **value} if isinstance(value, dict) else value
         if "max_replicas" not in options and "max" in (replicas := spec["replicas"]):

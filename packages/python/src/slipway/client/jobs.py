@@ -10,7 +10,7 @@ from .._options import Duration, duration_of
 from .._time import parse_time
 from .connection import PAGE, Connection, pages
 from .results import Output, Priority, WaitError, log_lines, named, time_of
-from .transfers import TREE_FILES, LocalPath, download_output, upload_source
+from .transfers import TREE_FILES, LocalPath, download_output, is_uri, upload_source
 
 JobState = Literal["WAITING", "STARTING", "RUNNING", "STOPPING", "SUCCEEDED", "FAILED", "CANCELLED"]
 FIELDS = "id name state reason message exitCode createdAt startedAt finishedAt outputs { name uri type }"
@@ -66,7 +66,7 @@ class Jobs:
         retries: int | None = None,
     ) -> Job:
         """Starts a shell line or a list of arguments. `source` is a local folder or a URI."""
-        is_uri = isinstance(source, str) and ":/" in source[2:]
+        is_stored = is_uri(source)
         variables: list[dict[str, object]] = [{"name": key, "value": str(text)} for key, text in (env or {}).items()]
         for variable, reference in (secrets or {}).items():
             secret, _, key = reference.partition("/")
@@ -75,8 +75,8 @@ class Jobs:
             "project": self._connection.project,
             "run" if isinstance(command, str) else "command": command,
             "name": name,
-            "sourceUri": source if is_uri else None,
-            "sourceTreeId": None if is_uri or source is None else upload_source(self._connection, Path(source)),
+            "sourceUri": source if is_stored else None,
+            "sourceTreeId": None if is_stored or source is None else upload_source(self._connection, Path(source)),
             "image": image,
             "instanceType": instance_type,
             "env": variables,

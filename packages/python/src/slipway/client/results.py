@@ -39,8 +39,9 @@ def time_of(text: str | None) -> datetime | None:
     return parse_time(text) if text else None
 
 
-def step_names(steps: Sequence[str]) -> list[str]:
-    return [steps] if isinstance(steps, str) else [*steps]
+def as_list(names: Sequence[str]) -> list[str]:
+    """One name alone must not be taken for its letters."""
+    return [names] if isinstance(names, str) else [*names]
 
 
 def named(things: list[Any], what: str, name: str) -> Any:

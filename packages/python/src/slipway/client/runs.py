@@ -11,7 +11,7 @@ from .._errors import SlipwayError
 from .._step import RESULT
 from .._time import parse_time
 from .connection import PAGE, Connection, pages
-from .results import Output, WaitError, log_lines, named, not_found, step_names, time_of
+from .results import Output, WaitError, as_list, log_lines, named, not_found, time_of
 from .transfers import TREE_FILES, LocalPath, download_output
 
 RunState = Literal["RUNNING", "STOPPING", "SUCCEEDED", "FAILED", "CANCELLED"]
@@ -120,7 +120,7 @@ class Runs:
         pin: Pins = (),
     ) -> Run:
         """A new run that executes only what failed or has changed. `start_at` is the CLI's `--from`."""
-        return self._start({"resume": _id_of(run), "from": step_names(start_at)}, params, force, skip, pin)
+        return self._start({"resume": _id_of(run), "from": as_list(start_at)}, params, force, skip, pin)
 
     def _start(
         self,
@@ -130,13 +130,13 @@ class Runs:
         skip: Sequence[str],
         pin: Pins,
     ) -> Run:
-        runs = pin if isinstance(pin, Mapping) else dict.fromkeys(step_names(pin))
+        runs = pin if isinstance(pin, Mapping) else dict.fromkeys(as_list(pin))
         given = {
             **fields,
             "project": self._connection.project,
             "params": dict(params or {}),
-            "force": step_names(force),
-            "skip": step_names(skip),
+            "force": as_list(force),
+            "skip": as_list(skip),
             "pin": [{"step": step, "run": run} for step, run in runs.items()],
         }
         return _run_of(self._connection.mutate("startRun", f"run {{ {FIELDS} }}", **given)["run"])

@@ -25,6 +25,11 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
+def is_uri(source: object) -> bool:
+    """A drive's letter is no scheme."""
+    return isinstance(source, str) and ":/" in source[2:]
+
+
 def in_parallel(work: Callable[[T], R], things: Iterable[T]) -> list[R]:
     with ThreadPoolExecutor(AT_ONCE) as pool:
         return list(pool.map(work, things))
@@ -86,8 +91,12 @@ def _digest_of(path: Path) -> str:
 
 
 def upload_source(connection: Connection, folder: Path) -> str:
-    """Sends what Git would see of a folder, and of that only what the project lacks. Gives the id of its tree."""
-    files = dict(files_below(folder, gitignore=True))
+    """Sends what Git would see of a folder. Gives the id of its tree."""
+    return upload_tree(connection, dict(files_below(folder, gitignore=True)))
+
+
+def upload_tree(connection: Connection, files: dict[str, Path]) -> str:
+    """Sends only what the project lacks of these files, which are by path. Gives the id of their tree."""
     digests = in_parallel(_digest_of, files.values())
     by_digest = dict(zip(digests, files.values(), strict=True))
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from .._time import parse_time
 from .connection import PAGE, Connection, pages
-from .results import WaitError, step_names, time_of
+from .results import WaitError, as_list, time_of
 
 TriggerState = Literal["RUNNING", "PAUSED", "INVALID", "SUCCEEDED", "FAILED", "PENDING_KILL", "KILLED"]
 FiringState = Literal["PENDING", "RUNNING", "SUCCEEDED", "FAILED", "CANCELLED", "SKIPPED"]
@@ -126,7 +126,7 @@ class Triggers:
         max_concurrency: int | None = None,
     ) -> Trigger:
         """A new trigger that repeats this one's runs that did not succeed. `start_at` is the CLI's `--from`."""
-        steps = {"from": step_names(start_at) or None, "upTo": step_names(up_to) or None}
+        steps = {"from": as_list(start_at) or None, "upTo": as_list(up_to) or None}
         mode = "RESTART" if restart else "RESUME"
         return self._change("rerunRuns", trigger=_name_of(trigger), mode=mode, maxConcurrency=max_concurrency, **steps)
 
