@@ -27,17 +27,23 @@ test('a deployment that cannot load says why, and is edited, stopped, started an
   await expect(page.getByRole('main').getByRole('alert')).toContainText('The model could not be loaded');
 
   await link(page, 'Edit').click();
-  await field(page, 'Model').fill('models:/digits/1');
+  await field(page, 'Model').fill('models:/digits@champion');
+  await field(page, 'Model').press('Escape');
+  await field(page, 'Follow the alias').check();
   await field(page, 'Batch size').fill('8');
   await field(page, 'Allow CPU fallback').check();
   const command = await code(page, 'command').innerText();
   await button(page, 'Save and roll out').click();
   await expect(state(page)).toHaveText('Ready');
-  await expect(page.getByRole('region', { name: 'Revision 2' })).toContainText(/Device.*CPU.*Up to 8 rows/s);
+  await expect(page.getByRole('region', { name: 'Revision 2' })).toContainText(/Follows.*Device.*CPU.*Up to 8 rows/s);
   // The command asks for what the form has just made, so it adds no revision.
   expect(await paste(command, busy.env)).toContain('READY (revision 2)');
   await tab(page, 'Revisions').click();
   await expect(row(page, 'files:///broken')).toContainText('Failed');
+
+  await link(page, 'Edit').click();
+  await expect(field(page, 'Follow the alias')).toBeChecked();
+  await link(page, 'Cancel').click();
 
   await button(page, 'Stop').click();
   await confirm(page, 'Stop');

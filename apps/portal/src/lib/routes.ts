@@ -15,7 +15,9 @@ export function projectRoutes(project: string) {
     home,
     jobs: `${home}/jobs`,
     job: (id: string): string => `${home}/jobs/${encodeURIComponent(id)}`,
-    newJob: (query: { from?: string; sourceUri?: string } = {}): string => withQuery(`${home}/new/job`, query),
+    /** `data` is the URI of an input. */
+    newJob: (query: { from?: string; sourceUri?: string; data?: string } = {}): string =>
+      withQuery(`${home}/new/job`, query),
     pipelines: `${home}/pipelines`,
     pipeline: (name: string, revision?: number | null): string =>
       withQuery(`${home}/pipelines/${encodeURIComponent(name)}`, { revision: revision?.toString() }),
@@ -38,6 +40,9 @@ export function projectRoutes(project: string) {
     comparison: (ids: string[]): string => withQuery(`${home}/experiments/compare`, { runs: ids.join() }),
     experimentRun: (id: string): string => `${home}/experiment-runs/${encodeURIComponent(id)}`,
     datasets: `${home}/datasets`,
+    dataset: (name: string, version?: number): string =>
+      withQuery(`${home}/datasets/${encodeURIComponent(name)}`, { version: version?.toString() }),
+    newDataset: (query: { dataset?: string } = {}): string => withQuery(`${home}/new/dataset`, query),
     lineage: (of: string): string => withQuery(`${home}/lineage`, { of }),
     shareLinks: `${home}/files/links`,
     models: `${home}/models`,

@@ -9,10 +9,12 @@ import { Action, DeleteAction } from '@/ui/action.tsx';
 import { Copyable, ManifestPanel } from '@/ui/code.tsx';
 import { Loaded } from '@/ui/loaded.tsx';
 import { LogViewer } from '@/ui/log/log-viewer.tsx';
+import { Notice } from '@/ui/notice.tsx';
 import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
 import { TextLink, Time } from '@/ui/text.tsx';
+import { LineageAction } from '../lineage/links.tsx';
 import { SamplesTab } from '../usage/samples.tsx';
 import { type Deployment, DeploymentQuery } from './query.ts';
 import { ReplicasPanel } from './replicas.tsx';
@@ -79,7 +81,7 @@ function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement
   const { routes } = useProject();
   const { modelVersion: version, batching } = revision;
   return (
-    <Panel title={`Revision ${revision.number}`} padded>
+    <Panel title={`Revision ${revision.number}`} actions={<LineageAction look="small" of={revision.id} />} padded>
       <Facts
         of={{
           Model: version && (
@@ -88,6 +90,7 @@ function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement
             </TextLink>
           ),
           URI: <code>{revision.modelUri}</code>,
+          Follows: deployment.follows && 'Each move of the alias rolls out a new revision',
           Runtime: revision.runtime,
           Instance: (
             <>
@@ -128,6 +131,11 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
       actions={<DeploymentActions deployment={deployment} />}
     >
       <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload.queuePosition }} />
+      {deployment.followProblem && (
+        <Notice tone="warning" title={`It could not follow ${deployment.follows}`}>
+          {deployment.followProblem}
+        </Notice>
+      )}
       <Split
         aside={
           <>

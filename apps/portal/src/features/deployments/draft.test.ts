@@ -20,3 +20,11 @@ test("an edit's command names a return to the default, and gives way to apply wh
   );
   expect(deployCommand('demo', { ...before, env: [] }, before)).toBe('slipway apply -f deployment.yaml --wait');
 });
+
+test('an edit goes on following the alias, unless it names one version', () => {
+  const following = { ...before, env: [], modelUri: 'models:/digits@champion', followAlias: true };
+  expect(deploymentManifest('demo', { ...following, replicas: 3 }).spec.followAlias).toBe(true);
+  const pinned = { ...following, modelUri: 'models:/digits/1' };
+  expect(deploymentManifest('demo', pinned).spec).not.toHaveProperty('followAlias');
+  expect(deployCommand('demo', pinned, following)).toContain('--model-uri models:/digits/1 --no-follow');
+});

@@ -14,6 +14,7 @@ type Typed = number | string;
 export type DeploymentDraft = QueueDraft & {
   name: string;
   modelUri: string;
+  followAlias: boolean;
   runtime: string;
   instanceType: string;
   replicas: Typed;
@@ -29,6 +30,7 @@ export type DeploymentDraft = QueueDraft & {
 export const blankDeployment: DeploymentDraft = {
   name: '',
   modelUri: '',
+  followAlias: false,
   runtime: ANY_RUNTIME,
   instanceType: DEFAULT_INSTANCE_TYPE,
   replicas: 1,
@@ -43,10 +45,15 @@ export const blankDeployment: DeploymentDraft = {
 
 const toNumber = (typed: Typed): number | undefined => (typed === '' ? undefined : Number(typed));
 
+export const namesAlias = (uri: string): boolean => /^models:\/+[^/]+@[^/]+\/?$/i.test(uri.trim());
+
+export const follows = ({ followAlias, modelUri }: DeploymentDraft): boolean => followAlias && namesAlias(modelUri);
+
 export function deploymentSpec(draft: DeploymentDraft) {
   const min = toNumber(draft.replicas);
   return {
     modelUri: draft.modelUri.trim(),
+    followAlias: follows(draft) || undefined,
     runtime: unless(ANY_RUNTIME, draft.runtime),
     instanceType: draft.instanceType,
     replicas: { min, max: draft.maxReplicas && Math.max(draft.maxReplicas, min ?? 1) },
@@ -75,7 +82,7 @@ export function deployCommand(project: string, draft: DeploymentDraft, before = 
   if (dropsVariable || dropsRuntime) return cliLine('apply', '-f', 'deployment.yaml', '--wait');
   const changed = (
     name: string,
-    key: Exclude<keyof DeploymentDraft, 'env' | 'allowCpuFallback' | 'volumes'>,
+    key: Exclude<keyof DeploymentDraft, 'env' | 'allowCpuFallback' | 'followAlias' | 'volumes'>,
   ): string[] => flag(name, unless(before[key], draft[key]));
   const fallback = `--${draft.allowCpuFallback ? '' : 'no-'}allow-cpu-fallback`;
   return cliLine(
@@ -84,6 +91,7 @@ export function deployCommand(project: string, draft: DeploymentDraft, before = 
     'deploy',
     draft.name.trim() || 'NAME',
     ...flag('model-uri', draft.modelUri.trim() || 'URI'),
+    ...(follows(draft) === follows(before) ? [] : [follows(draft) ? '--follow' : '--no-follow']),
     ...changed('runtime', 'runtime'),
     ...changed('instance-type', 'instanceType'),
     ...changed('replicas', 'replicas'),

@@ -13,11 +13,12 @@ import { type Deployment, DeploymentQuery } from './query.ts';
 
 function draftOf({ name, manifest, revision }: Deployment): DeploymentDraft {
   // The revision holds what was resolved. Only the manifest tells whether the user had chosen it.
-  const { runtime = ANY_RUNTIME, replicas } = (manifest as { spec: Partial<DeploymentSpec> }).spec;
+  const { runtime = ANY_RUNTIME, replicas, followAlias = false } = (manifest as { spec: Partial<DeploymentSpec> }).spec;
   return {
     name,
     runtime,
     modelUri: revision.modelUri ?? '',
+    followAlias,
     instanceType: revision.instanceType,
     replicas: revision.minReplicas,
     maxReplicas: replicas?.max,

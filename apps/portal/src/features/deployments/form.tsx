@@ -11,8 +11,16 @@ import { required, useSubmit } from '@/ui/form/use-submit.ts';
 import { PrioritySelect, VolumesSelect } from '../admission/fields.tsx';
 import { QuotaPreview } from '../admission/quota-preview.tsx';
 import { InstanceTypeSelect, RuntimeSelect } from '../catalog/selects.tsx';
+import { urisOf } from '../models/uris.ts';
 import { EnvField, envRules } from '../secrets/env-field.tsx';
-import { type DeploymentDraft, deployCommand, deploymentManifest, deploymentSpec } from './draft.ts';
+import {
+  type DeploymentDraft,
+  deployCommand,
+  deploymentManifest,
+  deploymentSpec,
+  follows,
+  namesAlias,
+} from './draft.ts';
 
 const Create = graphql(`
   mutation CreateDeployment($input: CreateDeploymentInput!) { createDeployment(input: $input) { deployment { id } } }
@@ -53,12 +61,7 @@ export function DeploymentForm({
     router.push(routes.deployment(input.name));
   }
   const submission = useSubmit(form, send, (path) => fieldAt.get(path) ?? rowField(path, 'env', draft.env));
-  const uris = useApi(ModelUris, { project }, { on: ['MODEL'] }).data?.project.models.nodes.flatMap(
-    ({ name, aliases, latestVersion }) => [
-      ...aliases.map((alias) => `models:/${name}@${alias.name}`),
-      ...(latestVersion ? [latestVersion.uri] : []),
-    ],
-  );
+  const uris = useApi(ModelUris, { project }, { on: ['MODEL'] }).data?.project.models.nodes.flatMap(urisOf);
   return (
     <PageForm
       submission={submission}
@@ -85,6 +88,17 @@ export function DeploymentForm({
           data={uris}
           {...codeField}
           {...form.getInputProps('modelUri')}
+        />
+        <Checkbox
+          label="Follow the alias"
+          description={
+            namesAlias(draft.modelUri)
+              ? 'Roll out a new revision whenever the alias moves. Otherwise it stays at the version of today.'
+              : 'For a model that is named by an alias, like models:/digits@champion.'
+          }
+          disabled={!namesAlias(draft.modelUri)}
+          {...form.getInputProps('followAlias', { type: 'checkbox' })}
+          checked={follows(draft)}
         />
         <RuntimeSelect {...form.getInputProps('runtime')} />
       </FormSection>

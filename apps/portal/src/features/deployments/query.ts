@@ -4,7 +4,7 @@ export const DeploymentQuery = graphql(`
   query Deployment($project: String!, $name: String!) {
     project(name: $project) {
       deployment(name: $name) {
-        name state reason message url readyReplicas device manifest
+        name state reason message url readyReplicas device manifest follows followProblem
         servingRevision { id number workload { replicas { name ready restarts message } } }
         revision {
           id number modelUri runtime instanceType minReplicas allowCpuFallback readyTimeoutSeconds createdAt

@@ -92,7 +92,14 @@ export function NewJobPage(): ReactElement {
   const params = useSearchParams();
   const [id, sourceUri] = [params.get('from') ?? '', params.get('sourceUri')];
   const earlier = useApi(EarlierJob, { id }, { enabled: id !== '' });
-  if (!id) return <JobForm initial={sourceUri ? { ...blankJob, from: 'uri', sourceUri } : blankJob} />;
+  const blank = {
+    ...blankJob,
+    inputs: params
+      .getAll('data')
+      .slice(0, 1)
+      .map((value) => ({ id: 'data', name: 'data', value })),
+  };
+  if (!id) return <JobForm initial={sourceUri ? { ...blank, from: 'uri', sourceUri } : blank} />;
   return (
     <Loaded query={earlier}>{({ job }) => <JobForm initial={draftOfJob(job)} earlierTreeId={job.source?.id} />}</Loaded>
   );

@@ -15,6 +15,7 @@ import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
 import { TextLink, Time } from '@/ui/text.tsx';
+import { LineageAction, taskFacts } from '../lineage/links.tsx';
 import { firingFacts } from '../triggers/fired-by.tsx';
 import { SamplesTab } from '../usage/samples.tsx';
 import { OutputsPanel, OutputsTab, SourceTab } from './outputs.tsx';
@@ -75,20 +76,13 @@ function JobActions({ job: { id, name, finishedAt, canCancel, modelVersions } }:
 function JobFacts({ job }: { job: Job }): ReactElement {
   const { routes } = useProject();
   const { attempts, resources } = job.workload;
-  const models = job.modelVersions.map(({ model: { name }, version }) => (
-    <div key={`${name}/${version}`}>
-      <TextLink href={routes.model(name, version)}>
-        {name} v{version}
-      </TextLink>
-    </div>
-  ));
   const inputs = job.inputs.map(({ name, uri }) => (
     <div key={name}>
       {name}: <code>{uri}</code>
     </div>
   ));
   return (
-    <Panel title="Details" padded>
+    <Panel title="Details" actions={<LineageAction look="small" of={job.id} />} padded>
       <Facts
         of={{
           ID: <Copyable label="ID">{job.id}</Copyable>,
@@ -113,7 +107,7 @@ function JobFacts({ job }: { job: Job }): ReactElement {
           Attempts: attempts.length > 1 && attempts.length,
           Inputs: inputs.length > 0 && inputs,
           Repeats: job.rerunOf && <TextLink href={routes.job(job.rerunOf.id)}>{job.rerunOf.id}</TextLink>,
-          Models: models.length > 0 && models,
+          ...taskFacts(job, routes),
         }}
       />
     </Panel>
@@ -163,7 +157,7 @@ export function JobPage(): ReactElement {
   const query = useApi(
     JobQuery,
     { id: useParam('id') },
-    { on: ['JOB', 'MODEL'], every: (data) => data.job.state === 'WAITING' && 5000 },
+    { on: ['JOB', 'MODEL', 'EXPERIMENT', 'DATASET'], every: (data) => data.job.state === 'WAITING' && 5000 },
   );
   return <Loaded query={query}>{({ job }) => <JobView job={job} />}</Loaded>;
 }

@@ -1,5 +1,5 @@
 /** The parts of every form that describes a job. */
-import { NumberInput, SimpleGrid, Textarea, TextInput } from '@mantine/core';
+import { Autocomplete, NumberInput, SimpleGrid, Textarea, TextInput } from '@mantine/core';
 import type { UseFormReturnType } from '@mantine/form';
 import { randomId } from '@mantine/hooks';
 import { graphql } from '@slipway/client/graphql';
@@ -13,6 +13,7 @@ import { required } from '@/ui/form/use-submit.ts';
 import { PrioritySelect, VolumesSelect } from '../admission/fields.tsx';
 import { QuotaPreview } from '../admission/quota-preview.tsx';
 import { ImageSelect, InstanceTypeSelect } from '../catalog/selects.tsx';
+import { urisOf } from '../models/uris.ts';
 import { EnvField, envRules } from '../secrets/env-field.tsx';
 import type { JobDraft } from './draft.ts';
 import type { Source } from './source.ts';
@@ -20,6 +21,15 @@ import type { Source } from './source.ts';
 const UsualTimeout = graphql(
   'query UsualTimeout($project: String!) { project(name: $project) { group { jobTimeoutSeconds } } }',
 );
+
+const InputUris = graphql(`
+  query InputUris($project: String!) {
+    project(name: $project) {
+      datasets(first: 50) { nodes { name latestVersion { uri } } }
+      models(first: 50) { nodes { name aliases { name } latestVersion { uri } } }
+    }
+  }
+`);
 
 export type JobFields = Pick<
   UseFormReturnType<JobDraft>,
@@ -104,12 +114,26 @@ export function PlaceFields({ form }: { form: JobFields }): ReactElement {
   );
 }
 
+function useInputUris(enabled: boolean): { group: string; items: string[] }[] {
+  const { project } = useProject();
+  const known = useApi(InputUris, { project }, { on: ['DATASET', 'MODEL'], enabled }).data?.project;
+  if (!known) return [];
+  const datasets = known.datasets.nodes.flatMap(({ name, latestVersion }) =>
+    latestVersion ? [`datasets:/${name}/latest`, latestVersion.uri] : [],
+  );
+  return [
+    { group: 'Datasets', items: datasets },
+    { group: 'Models', items: known.models.nodes.flatMap(urisOf) },
+  ];
+}
+
 export function GivenFields({ form }: { form: JobFields }): ReactElement {
+  const uris = useInputUris(form.values.inputs.length > 0);
   return (
     <>
       <Rows
         label="Inputs"
-        description="Project files, outputs or models. Input x is at $SLIPWAY_INPUTS/x."
+        description="Datasets, project files, outputs or models. Input x is at $SLIPWAY_INPUTS/x."
         noun="input"
         rows={form.values.inputs}
         onAdd={() => form.insertListItem('inputs', { id: randomId(), name: '', value: '' })}
@@ -124,10 +148,11 @@ export function GivenFields({ form }: { form: JobFields }): ReactElement {
               {...codeField}
               {...form.getInputProps(`inputs.${index}.name`)}
             />
-            <TextInput
+            <Autocomplete
               flex={2}
+              data={uris}
               aria-label={`URI of input ${index + 1}`}
-              placeholder="files:///data/train.csv"
+              placeholder="datasets:/sales/latest or files:///data/train.csv"
               {...codeField}
               {...form.getInputProps(`inputs.${index}.value`)}
             />

@@ -13,6 +13,7 @@ import { Panel } from '@/ui/page.tsx';
 import { ChoiceFilter } from '@/ui/table/filters.tsx';
 import { type Column, RowName, Table } from '@/ui/table/table.tsx';
 import { byName, useList } from '@/ui/table/use-list.ts';
+import { OutputsExpired } from '../artifacts/expired.tsx';
 import { TreeFilePage, TreeFiles } from '../artifacts/tree-files.tsx';
 import type { Job } from './query.ts';
 
@@ -73,6 +74,8 @@ export function OutputsPanel({ job }: { job: Job }): ReactElement {
     <Panel title="Outputs">
       {job.outputs.length > 0 ? (
         <Table headless label="Outputs" columns={columns} rows={job.outputs} rowKey={({ name }) => name} />
+      ) : job.outputsExpiredAt ? (
+        <OutputsExpired at={job.outputsExpiredAt} />
       ) : (
         <Empty>
           {job.finishedAt ? 'It wrote nothing to' : 'When the job ends, this lists what it wrote to'}{' '}
@@ -96,6 +99,7 @@ export function OutputsTab({ job }: { job: Job }): ReactElement {
         list={list}
         query={query}
         select={(data) => data.job.outputs.find(({ name }) => name === output)?.tree.files}
+        archiveUrl={job.outputs.find(({ name, type }) => name === output && type === 'FOLDER')?.tree.archiveUrl}
         filters={
           <ChoiceFilter
             list={list}
@@ -115,5 +119,12 @@ export function OutputsTab({ job }: { job: Job }): ReactElement {
 export function SourceTab({ job }: { job: Job }): ReactElement {
   const list = useList({ ...byName, prefix: 'source.' });
   const query = useApi(SourceFiles, { id: job.id, search: list.get('q'), ...list.page }, { smooth: true });
-  return <TreeFiles list={list} query={query} select={(data) => data.job.source?.files} />;
+  return (
+    <TreeFiles
+      list={list}
+      query={query}
+      select={(data) => data.job.source?.files}
+      archiveUrl={job.source?.archiveUrl}
+    />
+  );
 }

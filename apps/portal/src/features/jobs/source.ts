@@ -32,15 +32,24 @@ function isNamed(rules: Map<string, Ignore>, path: string, suffix: '' | '/'): bo
   return false;
 }
 
-export async function toSource(picked: PickedFile[]): Promise<Source> {
+/** The files without the one folder that holds them all, if there is one, and its name. */
+export function contentOf(picked: PickedFile[]): Pick<Source, 'name' | 'files'> {
   const top = ancestorsOf(picked[0]?.path ?? '')[0];
   const name = top !== undefined && picked.every(({ path }) => path.startsWith(`${top}/`)) ? top : undefined;
-  const all = picked.map(({ path, file }) => ({ path: path.slice(name ? name.length + 1 : 0).normalize('NFC'), file }));
+  const files = picked.map(({ path, file }) => ({
+    path: path.slice(name ? name.length + 1 : 0).normalize('NFC'),
+    file,
+  }));
+  return { name: name ?? '.', files };
+}
+
+export async function toSource(picked: PickedFile[]): Promise<Source> {
+  const { name, files: all } = contentOf(picked);
   const rules = await readRules(all);
   const files = all
     .filter(({ path }) => !ancestorsOf(path).some((folder) => isNamed(rules, folder, '/')) && !isNamed(rules, path, ''))
     .map(({ path, file }) => ({ path: normalizeFilePath(path, 'source'), file }));
-  return { name: name ?? '.', files, ignored: all.length - files.length };
+  return { name, files, ignored: all.length - files.length };
 }
 
 /** The command that a folder most likely wants, to prefill the form with. */

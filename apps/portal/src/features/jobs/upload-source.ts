@@ -2,6 +2,7 @@ import { graphql } from '@slipway/client/graphql';
 import pMap from 'p-map';
 import { api, PARALLEL_UPLOADS } from '@/api/api.ts';
 import type { PickedFile } from '../files/picked.ts';
+import { uploadBytes } from '../files/send.ts';
 import type { Source } from './source.ts';
 
 const CreateTree = graphql(`
@@ -23,7 +24,7 @@ export async function uploadSource(
       .catch(() => {
         throw new Error(`${path} changed or was moved after you chose the folder. Choose the folder again.`);
       });
-    const { digest } = await api.uploadBlob(project, file);
+    const { digest } = await uploadBytes(project, file);
     onProgress(++sent);
     return { path, digest, executable: start === '#!' };
   }

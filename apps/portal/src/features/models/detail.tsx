@@ -1,5 +1,6 @@
+import { Text } from '@mantine/core';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
-import { IconPlus, IconRocket, IconTag } from '@tabler/icons-react';
+import { IconPencil, IconPlus, IconRocket, IconTag } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { api, Paging, useApi } from '@/api/api.ts';
 import { toName } from '@/lib/format.ts';
@@ -7,21 +8,19 @@ import { numberIn, useParam, useUrlState } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Action, DeleteAction, DialogAction } from '@/ui/action.tsx';
 import { Empty } from '@/ui/empty.tsx';
-import { Loaded } from '@/ui/loaded.tsx';
-import { Page, Split } from '@/ui/page.tsx';
+import { Failure, Loaded, Loading } from '@/ui/loaded.tsx';
+import { Page, Panel, Split } from '@/ui/page.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
 import { Tags, Time } from '@/ui/text.tsx';
 import { AliasDialog, AliasesPanel } from './aliases.tsx';
+import { EditModelDialog } from './edit.tsx';
 import { Maker, MakerLink } from './maker.tsx';
-import { VersionFilesPanel, VersionPanel } from './version.tsx';
-
-const ModelQuery = graphql(`
-  query Model($project: String!, $name: String!) {
-    project(name: $project) { model(name: $name) { name description aliases { name version } latestVersion { version } } }
-  }
-`);
+import { RequestsPanel } from './moves.tsx';
+import { type Model, ModelQuery, VersionQuery } from './query.ts';
+import { StageTag, tagLines, VersionPanel } from './version.tsx';
+import { VersionTabs } from './version-tabs.tsx';
 
 const Versions = graphql(
   `
@@ -29,7 +28,7 @@ const Versions = graphql(
     project(name: $project) {
       model(name: $name) {
         versions(first: $first, after: $after, last: $last, before: $before) {
-          totalCount pageInfo { ...Paging } nodes { version description aliases createdAt ...Maker }
+          totalCount pageInfo { ...Paging } nodes { version description aliases stage createdAt ...Maker }
         }
       }
     }
@@ -39,8 +38,10 @@ const Versions = graphql(
 );
 
 const DeleteModel = graphql('mutation DeleteModel($input: DeleteModelInput!) { deleteModel(input: $input) { name } }');
+const DeleteVersion = graphql(`
+  mutation DeleteVersion($input: DeleteModelVersionInput!) { deleteModelVersion(input: $input) { model { id } } }
+`);
 
-type Model = ResultOf<typeof ModelQuery>['project']['model'];
 type Version = ResultOf<typeof Versions>['project']['model']['versions']['nodes'][number];
 
 function ModelView({ model }: { model: Model }): ReactElement {
@@ -50,15 +51,21 @@ function ModelView({ model }: { model: Model }): ReactElement {
   const current = numberIn(params, 'version') ?? model.latestVersion?.version;
   const list = useList(newestFirst);
   const query = useApi(Versions, { project, name, ...list.page }, { on: ['MODEL'], smooth: true });
+  const chosen = useApi(
+    VersionQuery,
+    { project, model: name, version: current ?? 0 },
+    { on: ['MODEL', 'DEPLOYMENT'], smooth: true, enabled: current !== undefined },
+  );
+  const shown = current === undefined ? undefined : chosen.data?.project.model.version;
   const show = (version: number): void =>
     update({ version: String(version), 'files.after': null, 'files.before': null });
 
   const columns: Column<Version, CommonField>[] = [
     {
       header: 'Version',
-      cell: ({ version, description }) => (
+      cell: ({ version, description, stage }) => (
         <RowName onClick={() => show(version)} detail={description}>
-          Version {version}
+          Version {version} <StageTag stage={stage} />
         </RowName>
       ),
     },
@@ -71,14 +78,24 @@ function ModelView({ model }: { model: Model }): ReactElement {
     { header: 'Registered', width: 120, secondary: true, cell: ({ createdAt }) => <Time at={createdAt} /> },
     {
       header: '',
-      width: 60,
+      width: 92,
       cell: ({ version }) => (
-        <DialogAction
-          look="icon"
-          icon={IconTag}
-          blocked={readOnly}
-          dialog={(close) => <AliasDialog model={model} version={version} onClose={close} />}
-        >{`Set an alias for version ${version}`}</DialogAction>
+        <>
+          <DialogAction
+            look="icon"
+            icon={IconTag}
+            blocked={readOnly}
+            dialog={(close) => <AliasDialog model={model} version={version} onClose={close} />}
+          >{`Set an alias for version ${version}`}</DialogAction>
+          <DeleteAction
+            inRow
+            name={`version ${version}`}
+            after={routes.model(name)}
+            blocked={readOnly}
+            consequence="Its aliases go with it, and its number is not given again."
+            run={() => api.request(DeleteVersion, { input: { project, model: name, version } })}
+          />
+        </>
       ),
     },
   ];
@@ -96,6 +113,13 @@ function ModelView({ model }: { model: Model }): ReactElement {
         consequence="All of its versions and aliases are gone for good."
         run={() => api.request(DeleteModel, { input: { project, name } })}
       />
+      <DialogAction
+        icon={IconPencil}
+        blocked={readOnly}
+        dialog={(close) => <EditModelDialog model={model} onClose={close} />}
+      >
+        Edit
+      </DialogAction>
       {register}
       {current && (
         <Action
@@ -112,11 +136,19 @@ function ModelView({ model }: { model: Model }): ReactElement {
       <Split
         aside={
           <>
-            {current && <VersionPanel model={name} version={current} />}
+            {shown && <VersionPanel version={shown} />}
             <AliasesPanel model={model} />
+            {model.tags.length > 0 && (
+              <Panel title="Tags of the model" padded>
+                <Text component="div" fz={13}>
+                  {tagLines(model.tags)}
+                </Text>
+              </Panel>
+            )}
           </>
         }
       >
+        <RequestsPanel model={model} />
         <ListTable
           title="Versions"
           noun="version"
@@ -129,7 +161,10 @@ function ModelView({ model }: { model: Model }): ReactElement {
           isCurrent={({ version }) => version === current}
           empty={<Empty action={register}>This model has no version yet.</Empty>}
         />
-        {current && <VersionFilesPanel model={name} version={current} />}
+        {shown && <VersionTabs version={shown} />}
+        {current && !shown && (
+          <Panel>{chosen.error ? <Failure error={chosen.error} retry={chosen.refetch} /> : <Loading />}</Panel>
+        )}
       </Split>
     </Page>
   );

@@ -2,6 +2,7 @@ import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { IconBox, IconPlus } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { Paging, useApi } from '@/api/api.ts';
+import { count } from '@/lib/format.ts';
 import { cliLine } from '@/lib/shell.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Action } from '@/ui/action.tsx';
@@ -11,7 +12,7 @@ import { TextFilter } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { type Column, createdColumn, RowName } from '@/ui/table/table.tsx';
 import { type CommonField, newestFirst, useList } from '@/ui/table/use-list.ts';
-import { Nothing, Tags, Time } from '@/ui/text.tsx';
+import { Nothing, Tag, Tags, Time } from '@/ui/text.tsx';
 
 const Models = graphql(
   `
@@ -19,7 +20,9 @@ const Models = graphql(
     project(name: $project) {
       models(alias: $alias, search: $search, sort: $sort, first: $first, after: $after, last: $last, before: $before) {
         totalCount pageInfo { ...Paging }
-        nodes { name description createdAt updatedAt aliases { name version } latestVersion { version } }
+        nodes {
+          name description createdAt updatedAt aliases { name version } latestVersion { version } pendingMoves { id }
+        }
       }
     }
   }
@@ -39,8 +42,17 @@ export function ModelsPage(): ReactElement {
     {
       header: 'Name',
       sort: 'NAME',
-      cell: ({ name, description }) => (
-        <RowName href={routes.model(name)} detail={description}>
+      cell: ({ name, description, pendingMoves }) => (
+        <RowName
+          href={routes.model(name)}
+          detail={
+            pendingMoves.length > 0 ? (
+              <Tag tone="warning">{count(pendingMoves.length, 'move')} to approve</Tag>
+            ) : (
+              description
+            )
+          }
+        >
           {name}
         </RowName>
       ),

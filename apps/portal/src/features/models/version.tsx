@@ -1,112 +1,78 @@
 import { Group } from '@mantine/core';
-import { graphql } from '@slipway/client/graphql';
+import { IconPencil } from '@tabler/icons-react';
 import type { ReactElement, ReactNode } from 'react';
-import { useApi } from '@/api/api.ts';
-import { count, formatSize } from '@/lib/format.ts';
+import { humanize } from '@/lib/format.ts';
 import { useProject } from '@/shell/project.tsx';
+import { DialogAction } from '@/ui/action.tsx';
 import { Copyable, Digest } from '@/ui/code.tsx';
-import { Failure, Loading } from '@/ui/loaded.tsx';
 import { Facts, Panel } from '@/ui/page.tsx';
 import { Status } from '@/ui/status/status.tsx';
-import { byName, useList } from '@/ui/table/use-list.ts';
-import { TextLink, Time } from '@/ui/text.tsx';
-import { TreeFilePage, TreeFiles } from '../artifacts/tree-files.tsx';
-import { Maker, MakerLink } from './maker.tsx';
+import { Tag, TextLink, Time } from '@/ui/text.tsx';
+import { describeTree } from '../datasets/words.ts';
+import { datasetLinks, LineageAction } from '../lineage/links.tsx';
+import { EditVersionDialog } from './edit.tsx';
+import { MakerLink } from './maker.tsx';
+import type { Version } from './query.ts';
 
-const Version = graphql(
-  `
-  query ModelVersion($project: String!, $model: String!, $version: Int!) {
-    project(name: $project) {
-      model(name: $model) {
-        version(number: $version) {
-          uri sourceUri digest description runtimes createdAt createdBy { username }
-          ...Maker deployments { name state } tree { fileCount size }
-        }
-      }
-    }
-  }
-`,
-  [Maker],
-);
+const STAGE_TONES = { STAGING: 'warning', PRODUCTION: 'success', ARCHIVED: 'neutral' } as const;
 
-const VersionFiles = graphql(
-  `
-  query VersionFiles($project: String!, $model: String!, $version: Int!, $search: String, $first: Int, $after: String, $last: Int, $before: String) {
-    project(name: $project) {
-      model(name: $model) {
-        version(number: $version) {
-          tree { files(search: $search, first: $first, after: $after, last: $last, before: $before) { ...TreeFilePage } }
-        }
-      }
-    }
-  }
-`,
-  [TreeFilePage],
-);
-
-interface VersionProps {
-  model: string;
-  version: number;
+export function StageTag({ stage }: Pick<Version, 'stage'>): ReactNode {
+  return stage !== 'NONE' && <Tag tone={STAGE_TONES[stage]}>{humanize(stage)}</Tag>;
 }
 
-export function VersionPanel({ model, version }: VersionProps): ReactElement {
-  const { project, routes } = useProject();
-  const { data, error, refetch } = useApi(
-    Version,
-    { project, model, version },
-    { on: ['MODEL', 'DEPLOYMENT'], smooth: true },
+export function tagLines(tags: Version['tags']): ReactNode {
+  if (tags.length === 0) return null;
+  return tags.map(({ key, value }) => (
+    <div key={key}>
+      <span className="muted">{key}:</span> {value.length > 200 ? `${value.slice(0, 200)}…` : value}
+    </div>
+  ));
+}
+
+export function VersionPanel({ version }: { version: Version }): ReactElement {
+  const { routes, readOnly } = useProject();
+  const { experimentRun: run, stage } = version;
+  const served = version.deployments.map(({ name, state }) => (
+    <Group key={name} gap={10}>
+      <TextLink href={routes.deployment(name)}>{name}</TextLink>
+      <Status state={state} />
+    </Group>
+  ));
+  const actions = (
+    <>
+      <LineageAction look="small" of={version.id} />
+      <DialogAction
+        look="icon"
+        icon={IconPencil}
+        blocked={readOnly}
+        dialog={(close) => <EditVersionDialog version={version} onClose={close} />}
+      >{`Edit version ${version.version}`}</DialogAction>
+    </>
   );
-  function body(): ReactNode {
-    if (!data) return error ? <Failure error={error} retry={refetch} /> : <Loading />;
-    const { uri, sourceUri, digest, description, runtimes, createdAt, createdBy, deployments, tree, ...maker } =
-      data.project.model.version;
-    const served = deployments.map(({ name, state }) => (
-      <Group key={name} gap={10}>
-        <TextLink href={routes.deployment(name)}>{name}</TextLink>
-        <Status state={state} />
-      </Group>
-    ));
-    return (
+  return (
+    <Panel title={`Version ${version.version}`} actions={actions} padded>
       <Facts
         of={{
-          URI: <Copyable label="URI">{uri}</Copyable>,
-          About: description,
+          URI: <Copyable label="URI">{version.uri}</Copyable>,
+          About: version.description,
+          Stage: stage !== 'NONE' && <StageTag stage={stage} />,
           Registered: (
             <>
-              <Time at={createdAt} /> by {createdBy.username}
+              <Time at={version.createdAt} /> by {version.createdBy.username}
             </>
           ),
-          'Made by': (maker.job || maker.step) && <MakerLink of={maker} />,
-          From: <code>{sourceUri}</code>,
-          Size: `${count(tree.fileCount, 'file')}, ${formatSize(tree.size)}`,
-          Digest: <Digest>{digest}</Digest>,
-          Runtimes: runtimes.join(', ') || 'None can serve these files',
+          'Made by': (version.job || version.step) && <MakerLink of={version} />,
+          'Logged in': run && <TextLink href={routes.experimentRun(run.id)}>{run.name}</TextLink>,
+          Data: datasetLinks(version.datasetVersions, routes),
+          From: <code>{version.sourceUri}</code>,
+          Size: describeTree(version.tree),
+          Digest: <Digest>{version.digest}</Digest>,
+          Flavours: version.flavors.join(', '),
+          Runtimes: version.runtimes.join(', ') || 'None can serve these files',
           'Served by': served.length > 0 && served,
+          Tags: tagLines(version.tags),
         }}
       />
-    );
-  }
-  return (
-    <Panel title={`Version ${version}`} padded>
-      {body()}
     </Panel>
-  );
-}
-
-export function VersionFilesPanel({ model, version }: VersionProps): ReactElement {
-  const { project } = useProject();
-  const list = useList({ ...byName, prefix: 'files.' });
-  const query = useApi(
-    VersionFiles,
-    { project, model, version, search: list.get('q'), ...list.page },
-    { smooth: true },
-  );
-  return (
-    <TreeFiles
-      title={`Files of version ${version}`}
-      list={list}
-      query={query}
-      select={(data) => data.project.model.version.tree.files}
-    />
   );
 }

@@ -9,6 +9,7 @@ import { Loaded } from '@/ui/loaded.tsx';
 import { Facts, Page, Panel } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { Elapsed, TextLink, Time } from '@/ui/text.tsx';
+import { LineageAction } from '../lineage/links.tsx';
 import { secretReference } from '../secrets/env.ts';
 import { firingFacts } from '../triggers/fired-by.tsx';
 import { RunActions } from './actions.tsx';
@@ -24,7 +25,7 @@ const LONGEST_VALUE = 300;
 /** Until one is chosen, the page follows the step that most needs a look. */
 function stepOfNote({ steps }: Run): RunStep | undefined {
   return (
-    steps.find(({ reason }) => reason === 'APPROVAL') ??
+    steps.find(({ reason }) => reason === 'APPROVAL' || reason === 'ALIAS_APPROVAL') ??
     steps.find(({ state }) => state === 'FAILED') ??
     steps.find((step) => step.state !== 'PENDING' && !hasEnded(step)) ??
     steps.findLast(({ state, isExitHandler }) => state === 'SUCCEEDED' && !isExitHandler) ??
@@ -54,7 +55,7 @@ function RunFacts({ run }: { run: Run }): ReactElement {
   const unlinked = revision ? `Revision ${revision}, since deleted` : 'Run from a file, not registered';
   return (
     <div className={classes.facts}>
-      <Panel title="Run" padded>
+      <Panel title="Run" actions={<LineageAction look="small" of={id} />} padded>
         <Facts
           of={{
             ID: <Copyable label="ID">{id}</Copyable>,
@@ -97,7 +98,7 @@ function RunView({ run }: { run: Run }): ReactElement {
   const query = useApi(
     StepQuery,
     { id },
-    { on: ['RUN'], isFinal: (data) => hasEnded(data.step), enabled: id !== '', smooth: true },
+    { on: ['RUN', 'EXPERIMENT'], isFinal: (data) => hasEnded(data.step), enabled: id !== '', smooth: true },
   );
   const selected = step?.name ?? query.data?.step.name;
   if (run.project.name !== project) redirect(projectRoutes(run.project.name).run(run.id, asked ?? undefined));

@@ -95,6 +95,7 @@ const entries: Record<string, Entry> = {
     any: 'Fix the cause, then resume the run. What succeeded and has not changed is reused.',
   },
   APPROVAL: { title: 'Waiting for approval', any: 'It uses no quota meanwhile.' },
+  ALIAS_APPROVAL: { title: 'Waiting for approval', any: "A group's admin decides on the model's page." },
   REJECTED: { title: 'Rejected', any: 'Resume the run to ask again.' },
   RETRY: { title: 'Waiting to retry', any: 'It starts again by itself. The log shows why it failed.' },
   CONDITION: { title: 'Branch not taken' },

@@ -1,14 +1,14 @@
-import { Group, Select, Switch, VisuallyHidden } from '@mantine/core';
-import { IconArrowsMinimize, IconSearch, IconZoomIn, IconZoomOut, type TablerIcon } from '@tabler/icons-react';
-import { type KeyboardEvent, type ReactElement, type ReactNode, useEffect, useId, useMemo, useState } from 'react';
+import { Group, Select, Switch } from '@mantine/core';
+import { IconSearch, type TablerIcon } from '@tabler/icons-react';
+import { type KeyboardEvent, type ReactElement, type ReactNode, useEffect, useMemo, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { useUrlState } from '@/lib/use-url-state.ts';
-import { Action } from '@/ui/action.tsx';
 import type { Tone } from '@/ui/status/states.ts';
 import table from '@/ui/table/table.module.css';
+import { Canvas, ZoomActions } from './canvas.tsx';
 import classes from './graph.module.css';
-import { type Edge, type Layout, type Linked, layOut, overlaps } from './layout.ts';
-import { TALLEST, useViewport, ZOOM } from './use-viewport.ts';
+import { type Layout, type Linked, layOut, overlaps } from './layout.ts';
+import { useViewport } from './use-viewport.ts';
 import { lineageOf, stepAfterKey } from './walk.ts';
 
 export interface Face {
@@ -76,10 +76,10 @@ export function StepGraph<Step extends Linked>({
     return lineage?.has(selected ?? lineageName ?? '') ? steps.filter(({ name }) => lineage.has(name)) : steps;
   }, [steps, lineageName, selected]);
   const layout = useLayout(kept);
-  const { frame, zoom, drawn, zoomTo, reveal, handlers } = useViewport(layout);
+  const viewport = useViewport(layout);
+  const { frame, drawn, reveal } = viewport;
   const [focused, setFocused] = useState<string>();
   const tabStop = [focused, selected].find((name) => name && layout.steps.has(name)) ?? kept[0]?.name;
-  const hint = useId();
 
   const isMeasured = frame.current !== null;
   // biome-ignore lint/correctness/useExhaustiveDependencies: scrolling away from the chosen step must not bring it back
@@ -130,9 +130,6 @@ export function StepGraph<Step extends Linked>({
     );
   }
 
-  const edges = layout.edges.filter((edge) => overlaps(edge, drawn));
-  const pathOf = (some: Edge[]): string => some.map(({ path }) => path).join('');
-  const { width, height } = layout;
   return (
     <>
       <div className={table.toolbar}>
@@ -148,48 +145,17 @@ export function StepGraph<Step extends Linked>({
             onChange={({ currentTarget }) => update({ lineage: currentTarget.checked ? selected : null })}
           />
           <StepFinder steps={steps} onSelect={onSelect} />
-          <Action
-            look="icon"
-            icon={IconZoomOut}
-            blocked={zoom <= ZOOM.least && 'It is as small as it gets.'}
-            onClick={() => zoomTo(zoom / 1.25)}
-          >
-            Zoom out
-          </Action>
-          <Action
-            look="icon"
-            icon={IconZoomIn}
-            blocked={zoom >= ZOOM.most && 'It is as large as it gets.'}
-            onClick={() => zoomTo(zoom * 1.25)}
-          >
-            Zoom in
-          </Action>
-          <Action look="icon" icon={IconArrowsMinimize} onClick={() => zoomTo('fit')}>
-            Fit the graph
-          </Action>
+          <ZoomActions viewport={viewport} />
         </Group>
       </div>
-      <VisuallyHidden id={hint}>The arrow keys, Home and End move between steps. Enter chooses one.</VisuallyHidden>
-      {/* biome-ignore lint/a11y/useSemanticElements: a fieldset is for a form's fields, and does not scroll well */}
-      <div
-        ref={frame}
-        role="group"
-        aria-label="Graph"
-        aria-describedby={hint}
-        className={classes.frame}
-        style={{ maxHeight: TALLEST }}
-        {...handlers}
+      <Canvas
+        layout={layout}
+        viewport={viewport}
+        chosen={selected}
+        hint="The arrow keys, Home and End move between steps. Enter chooses one."
       >
-        <div className={classes.canvas} style={{ width: Math.floor(width * zoom), height: Math.floor(height * zoom) }}>
-          <div style={{ width, height, transform: `scale(${zoom})` }}>
-            <svg className={classes.lines} width={width} height={height} aria-hidden="true">
-              <path d={pathOf(edges)} />
-              <path d={pathOf(edges.filter(({ from, to }) => from === selected || to === selected))} data-chosen />
-            </svg>
-            {kept.map(node)}
-          </div>
-        </div>
-      </div>
+        {kept.map(node)}
+      </Canvas>
     </>
   );
 }

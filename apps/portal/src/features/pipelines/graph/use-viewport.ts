@@ -8,7 +8,7 @@ const LEAST_READABLE = 0.75;
 /** How far beyond the frame steps are drawn, so that scrolling shows no gap. */
 const OVERSCAN = 200;
 
-interface Viewport {
+export interface Viewport {
   frame: RefObject<HTMLDivElement | null>;
   zoom: number;
   /** What is worth drawing, in the layout's units. */
@@ -77,7 +77,7 @@ export function useViewport(layout: Layout): Viewport {
     handlers: {
       onScroll: measure,
       onPointerDown({ target, currentTarget, pointerId, pointerType, button }) {
-        const isCanvas = target !== currentTarget && !(target as Element).closest('button');
+        const isCanvas = target !== currentTarget && !(target as Element).closest('button, a');
         if (pointerType === 'mouse' && button === 0 && isCanvas) currentTarget.setPointerCapture(pointerId);
       },
       onPointerMove({ currentTarget, pointerId, movementX, movementY }) {

@@ -43,7 +43,7 @@ export function StepDetail({ run, query }: { run: Run; query: UseQueryResult<{ s
     // A pinned fan-out has the gathered outputs, and no items of its own.
     itemCount !== null &&
       step.origin !== 'PINNED' && { id: 'items', label: 'Items', count: itemCount, content: <ItemsTab id={step.id} /> },
-    outputs.length > 0 && {
+    (outputs.length > 0 || step.outputsExpiredAt !== null) && {
       id: 'outputs',
       label: 'Outputs',
       count: outputs.length,

@@ -12,6 +12,7 @@ import { Failure, Loading } from '@/ui/loaded.tsx';
 import { Panel } from '@/ui/page.tsx';
 import { type Column, RowName, Table } from '@/ui/table/table.tsx';
 import { byName, useList } from '@/ui/table/use-list.ts';
+import { OutputsExpired } from '../../artifacts/expired.tsx';
 import { Preview } from '../../artifacts/preview.tsx';
 import { PREVIEW_BYTES } from '../../artifacts/read.ts';
 import { TreeFilePage, TreeFiles } from '../../artifacts/tree-files.tsx';
@@ -61,12 +62,13 @@ function Value({ step: { id }, output: { name, tree } }: OutputProps): ReactNode
   );
 }
 
-function Folder({ step: { id, fansOut }, output: { name } }: OutputProps): ReactElement {
+function Folder({ step: { id, fansOut }, output: { name, tree } }: OutputProps): ReactElement {
   const list = useList({ ...byName, prefix: 'files.' });
   const query = useApi(OutputFiles, { id, search: list.get('q'), ...list.page }, { smooth: true });
   return (
     <TreeFiles
       title={name}
+      archiveUrl={tree?.archiveUrl}
       list={list}
       query={query}
       select={(data) => data.step.outputs.find((output) => output.name === name)?.tree?.files}
@@ -87,7 +89,14 @@ export function OutputsTab({ step }: { step: Step }): ReactNode {
   const { routes, readOnly } = useProject();
   const [params, update] = useUrlState();
   const output = step.outputs.find(({ name }) => name === params.get('output')) ?? step.outputs[0];
-  if (!output) return null;
+  if (!output)
+    return (
+      step.outputsExpiredAt && (
+        <Panel>
+          <OutputsExpired at={step.outputsExpiredAt} />
+        </Panel>
+      )
+    );
   const file = fileOf(output);
   const show = (name: string): void =>
     update({ output: name, 'files.q': null, 'files.after': null, 'files.before': null }, 'replace');

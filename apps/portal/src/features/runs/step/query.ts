@@ -1,21 +1,29 @@
 import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { useUrlState } from '@/lib/use-url-state.ts';
+import { DatasetRef, ModelRef } from '../../lineage/links.tsx';
 
-export const StepQuery = graphql(`
+export const StepQuery = graphql(
+  `
   query Step($id: ID!) {
     step(id: $id) {
       id name index item kind state reason message origin cacheMiss fansOut itemCount itemsDone startedAt finishedAt
-      run { id }
+      outputsExpiredAt run { id }
+      experimentRuns { id name } modelVersions { ...ModelRef }
+      inputDatasetVersions { ...DatasetRef } datasetVersions { ...DatasetRef }
       calledRun { id name state }
       reusedFrom { id run { id } workload { id state logUrl } }
-      outputs { name uri isFolder tree { fileCount size files(first: 1) { nodes { path size digest url } } } }
+      outputs {
+        name uri isFolder tree { archiveUrl fileCount size files(first: 1) { nodes { path size digest url } } }
+      }
       workload {
         id state logUrl queuePosition instanceType resources { cpu memory gpu }
         attempts { number admittedAt startedAt finishedAt exitCode reason message }
       }
     }
   }
-`);
+`,
+  [DatasetRef, ModelRef],
+);
 
 export type Step = ResultOf<typeof StepQuery>['step'];
 

@@ -9,6 +9,7 @@ import { Facts, Panel } from '@/ui/page.tsx';
 import { Status } from '@/ui/status/status.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { Elapsed, TextLink } from '@/ui/text.tsx';
+import { taskFacts } from '../../lineage/links.tsx';
 import { stepKinds } from '../../pipelines/kinds.ts';
 import { OriginTag, reuseOf } from '../origin.tsx';
 import type { Run } from '../query.ts';
@@ -30,7 +31,9 @@ function StepFacts({ run, step, spec }: SummaryProps): ReactElement {
   const { routes } = useProject();
   const { workload, calledRun, itemCount, itemsDone, cacheMiss, startedAt, finishedAt } = step;
   const needs = run.steps.find(({ name }) => name === step.name)?.needs ?? [];
-  const deployment = spec?.deploy?.name.includes('${{') ? undefined : spec?.deploy?.name;
+  const [deployment, model] = [spec?.deploy?.name, (spec?.setAlias ?? spec?.registerModel)?.model].map((name) =>
+    name?.includes('${{') ? undefined : name,
+  );
   return (
     <Facts
       of={{
@@ -47,6 +50,8 @@ function StepFacts({ run, step, spec }: SummaryProps): ReactElement {
           </Group>
         ),
         Deployment: startedAt && deployment && <TextLink href={routes.deployment(deployment)}>{deployment}</TextLink>,
+        ...taskFacts(step, routes),
+        Model: step.reason === 'ALIAS_APPROVAL' && model && <TextLink href={routes.model(model)}>{model}</TextLink>,
         'Cache miss': cacheMiss.join(', '),
         ...(workload &&
           Object.fromEntries(PHASES.map((phase) => [phase, <PhaseTime key={phase} of={step} phase={phase} />]))),

@@ -1,0 +1,3 @@
+'use client';
+
+export { DatasetPage as default } from '@/features/datasets/detail.tsx';

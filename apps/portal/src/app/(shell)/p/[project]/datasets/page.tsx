@@ -1,0 +1,3 @@
+'use client';
+
+export { DatasetsPage as default } from '@/features/datasets/list.tsx';

@@ -1,0 +1,3 @@
+'use client';
+
+export { LineagePage as default } from '@/features/lineage/page.tsx';

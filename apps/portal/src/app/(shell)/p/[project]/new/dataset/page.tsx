@@ -1,0 +1,3 @@
+'use client';
+
+export { NewDatasetPage as default } from '@/features/datasets/create.tsx';
