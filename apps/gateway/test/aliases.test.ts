@@ -1,3 +1,4 @@
+import { admitWaiting } from '@slipway/core/admission/admit';
 import { reconcileDeployment } from '@slipway/core/deployments/follow';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
 import { describe, expect, it, vi } from 'vitest';
@@ -57,6 +58,15 @@ describe('a protected alias', () => {
     ]);
   });
 
+  it("is not moved by a request that was taken back, or by an admin's manifest that names no files", async () => {
+    const { member, boss, point, apply, champion, model } = await guarded();
+    await point(member, 2);
+    await point(member, 1);
+    expect(await model('pendingMoves { id }')).toEqual({ pendingMoves: [] });
+    expect((await apply(boss, 'Model', 'm', { aliases: ['champion'] })).notice).toMatch(/version 2 waits/);
+    expect(await champion()).toBe(1);
+  });
+
   it('moves once it is approved, and keeps who asked and who decided', async () => {
     const { member, boss, ref, point, decide, champion, model } = await guarded();
     await point(member, 2);
@@ -104,8 +114,8 @@ describe('a protected alias', () => {
 });
 
 describe('a deployment that follows an alias', () => {
-  async function following() {
-    const registry = await openRegistry(gateway);
+  async function following(group = {}) {
+    const registry = await openRegistry(gateway, 2, group);
     const { boss, point, apply, read } = registry;
     await point(boss, 1);
     const { id } = await apply(boss, 'Deployment', 'd', { modelUri: 'models:/m@champion', followAlias: true });
@@ -133,6 +143,25 @@ describe('a deployment that follows an alias', () => {
     ]);
     const { spec } = await db.workload.findFirst({ where: { revision: { deploymentId: id, number: 2 } } });
     expect(spec.chain).toEqual([chain]);
+  });
+
+  it('does not ring itself while the quota cannot hold two revisions', async () => {
+    const { id, groupId, member, point, look } = await following({ quota: { cpu: 1 } });
+    await admitWaiting(core, groupId);
+    await db.workload.updateMany({ where: { ownerId: id }, data: { state: 'RUNNING' } });
+    await look();
+    await point(member, 2);
+    const ring = vi.spyOn(core.doorbell, 'ring');
+    expect(await look()).toEqual([1, 1, expect.stringContaining('could never run together')]);
+    expect(ring.mock.calls).toEqual([[[]]]);
+    ring.mockRestore();
+  });
+
+  it("does not follow another model that takes its model's name", async () => {
+    const { project, boss, register, look } = await following();
+    await boss.mutate('renameModel', { project, name: 'm', newName: 'old' });
+    await register({ aliases: ['champion'] });
+    expect(await look()).toEqual([1, 1, expect.stringContaining("another model's")]);
   });
 
   it('stays stopped, and catches up as it is started', async () => {

@@ -64,9 +64,10 @@ describe('a dataset', () => {
   });
 
   it('loses none of the changes that are made at once, and refuses what makes no sense', async () => {
-    const { add } = await team();
+    const { add, graph } = await team();
     const made = await Promise.all(['a', 'b', 'c'].map((name) => add({ [name]: name }, { keep: true })));
     expect(made.find(({ version }) => version === 3).paths).toEqual(['a', 'b', 'c']);
+    expect((await graph(made[0].id)).edges).toEqual(['sales v1 > sales v2', 'sales v2 > sales v3']);
     await expect(add({ 'a/x': 'x' }, { keep: true })).rejects.toThrow('both a file and a folder');
     await expect(add(null, { remove: ['typo'] })).rejects.toThrow(
       'no file or folder in the newest version called "typo"',
@@ -164,7 +165,8 @@ describe('lineage', () => {
       all: { registerModel: { model: 'all', from: 'call.out' } },
       one: { registerModel: { model: 'one', from: 'call.out/1' } },
     };
-    expect((await run({ spec: { steps } }, outputs)).state).toBe('SUCCEEDED');
+    const { id } = await run({ spec: { steps } }, outputs);
+    await expect(admin.mutate('deleteRun', { id })).rejects.toThrow('models:/all/1');
     const edgesOf = async (name: string) =>
       (await graph((await read(`model(name: "${name}") { latestVersion { id } }`)).model.latestVersion.id)).edges;
     expect(await edgesOf('one')).toEqual(['inner/each[1] > one v1', 'sales v1 > inner/each[1]']);

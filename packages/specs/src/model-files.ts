@@ -33,7 +33,15 @@ function textOf(bytes: Uint8Array, file: string): string {
   }
 }
 
-const parseYaml = (text: string): unknown => parse(text, { logLevel: 'error', uniqueKeys: false });
+/** No-break spaces come of pasting from a page. */
+const parseYaml = (text: string): unknown =>
+  parse(text.replaceAll('\u00a0', ' '), { logLevel: 'error', uniqueKeys: false });
+
+/** Python's JSON may hold a bare NaN or Infinity. */
+const parseJson = (text: string): unknown =>
+  JSON.parse(
+    text.replace(/("[^"\\]*(?:\\.[^"\\]*)*"?)|NaN|-?Infinity/g, (_, quoted) => quoted ?? 'null').trim() || 'null',
+  );
 
 const shapeSchema = z.array(z.int32()).nullish();
 const fieldSchema = z
@@ -58,9 +66,9 @@ const fieldSchema = z
     };
   });
 
-/** MLflow writes each list as JSON text. That is read as YAML, since Python's JSON may hold a bare NaN. */
+/** MLflow writes each list as JSON text. */
 const fieldsSchema = z.preprocess(
-  (value) => (typeof value === 'string' ? parseYaml(value) : value) ?? [],
+  (value) => (typeof value === 'string' ? parseJson(value) : value) ?? [],
   z.array(fieldSchema),
 );
 const signedSchema = z.object({

@@ -7,6 +7,7 @@ test.each([
   ['models:/Churn.v2/latest/', { scheme: 'models', model: 'Churn.v2', version: 'latest' }],
   [' MODELS://churn@champion\n', { scheme: 'models', model: 'churn', alias: 'champion' }],
   ['models:/My model@2/Production', { scheme: 'models', model: 'My model@2', stage: 'PRODUCTION' }],
+  ['models:/churn@latest', { scheme: 'models', model: 'churn', version: 'latest' }],
   ['models:/a@b@größe', { scheme: 'models', model: 'a@b', alias: 'größe' }],
   ['datasets:/sales/latest/2026/', { scheme: 'datasets', dataset: 'sales', version: 'latest', path: '2026' }],
   ['jobs:/job-1/model/model.onnx', { scheme: 'jobs', job: 'job-1', path: 'model/model.onnx' }],

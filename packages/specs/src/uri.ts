@@ -30,6 +30,7 @@ function parseModel(rest: string, field: string): ArtifactUri {
   const [, model, suffix = '', alias] = /^([^/\p{Cc}]+)(?:\/(\w+)|@([\p{L}\p{N}_-]+))\/?$/u.exec(rest) ?? [];
   const version = versionIn(suffix);
   const stage = modelStages.find((name) => name === suffix.toUpperCase());
+  if (model && alias === 'latest') return { scheme: 'models', model, version: alias };
   if (model && alias) return { scheme: 'models', model, alias };
   if (model && version !== undefined) return { scheme: 'models', model, version };
   if (model && stage) return { scheme: 'models', model, stage };

@@ -1,5 +1,6 @@
 /** Lineage as fields of the things themselves, in both directions. */
 import { listConsumers } from '@slipway/core/lineage/consumers';
+import { MOST_REACHED } from '@slipway/core/lineage/reach';
 import type { Page } from '@slipway/core/paging';
 import type { Prisma, Tree, Workload } from '@slipway/db';
 import { RevisionType } from '../deployments/revisions.ts';
@@ -17,7 +18,6 @@ import {
 } from '../graphql/refs.ts';
 import { JobConnection } from '../jobs/schema.ts';
 import { StepConnection } from '../runs/steps.ts';
-import { MOST_REACHED } from './loaders.ts';
 
 async function pageAs<Row>(found: Promise<Page<Workload>>, load: (id: string) => Promise<Row>): Promise<Page<Row>> {
   const page = await found;
@@ -116,8 +116,8 @@ builder.objectFields(ModelVersionType, (t) => ({
   }),
   revisions: t.field({
     type: [RevisionType],
-    description: 'Every revision that has had it, newest first.',
-    resolve: ({ id }, _, { load }) => load.revisionsOfVersion(id),
+    description: `The newest ${MOST_REACHED} that have had it.`,
+    resolve: async ({ id }, _, { load }) => (await load.revisionsOfVersion(id)).slice(0, MOST_REACHED),
   }),
 }));
 

@@ -2,8 +2,6 @@ import { findReached } from '@slipway/core/lineage/reach';
 import type { DatasetVersion, ModelVersion, Queries } from '@slipway/db';
 import { batched } from '../graphql/batch.ts';
 
-export const MOST_REACHED = 200;
-
 type Link = { root: string; id: string };
 type Find<Row> = (query: { where: { id: { in: string[] } }; orderBy: { createdAt: 'desc' } }) => Promise<Row[]>;
 
@@ -14,7 +12,7 @@ function linked<Row extends { id: string }>(findLinks: (roots: string[]) => Prom
     const rows = await find({ where: { id: { in: [...links.keys()] } }, orderBy: { createdAt: 'desc' } });
     const pairs = rows.flatMap((row) => (links.get(row.id) ?? []).map(({ root }) => ({ root, row })));
     const byRoot = Map.groupBy(pairs, ({ root }) => root);
-    return (root) => (byRoot.get(root) ?? []).slice(0, MOST_REACHED).map(({ row }) => row);
+    return (root) => (byRoot.get(root) ?? []).map(({ row }) => row);
   });
 }
 
@@ -25,8 +23,8 @@ export function lineageLoaders(db: Queries) {
   const datasetVersions: Find<DatasetVersion> = (query) => db.datasetVersion.findMany(query);
   const modelVersions: Find<ModelVersion> = (query) => db.modelVersion.findMany(query);
   return {
-    datasetsBehind: linked((roots) => findReached(db, roots, 'upstream', 'dsv'), datasetVersions),
-    modelsAhead: linked((roots) => findReached(db, roots, 'downstream', 'ver'), modelVersions),
+    datasetsBehind: linked((roots) => findReached(db, roots, 'upstream', 'DatasetVersion'), datasetVersions),
+    modelsAhead: linked((roots) => findReached(db, roots, 'downstream', 'ModelVersion'), modelVersions),
     inputDatasets: linked(inputsOf, datasetVersions),
     inputModels: linked(inputsOf, modelVersions),
   };

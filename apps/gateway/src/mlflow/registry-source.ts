@@ -14,6 +14,7 @@ export interface Source {
   artifact: Artifact;
   sourceUri: string;
   mlflowSource: string | null;
+  experimentRunId: string | null;
 }
 
 /** A registered version goes by its number, however it was named, as it does in MLflow. */
@@ -42,6 +43,6 @@ async function uriOf({ db, project }: Tracker, source: string): Promise<string> 
 export async function resolveSource(tracker: Tracker, source: string, runId: string): Promise<Source> {
   const sourceUri = await uriOf(tracker, source);
   const artifact = await resolveUri(tracker.db, tracker.project.id, sourceUri, 'source');
-  if (runId && !artifact.experimentRunId) artifact.experimentRunId = (await getRun(tracker, runId)).id;
-  return { artifact, sourceUri, mlflowSource: OURS.test(source) ? null : source };
+  const experimentRunId = runId && !artifact.experimentRunId ? (await getRun(tracker, runId)).id : null;
+  return { artifact, sourceUri, experimentRunId, mlflowSource: OURS.test(source) ? null : source };
 }

@@ -73,7 +73,8 @@ async function addVersion(
   }));
 
   const newest = await newestDatasetVersion(db, datasetId);
-  const base = newest && (keep || remove.length > 0) ? await filesOfTree(db, newest.treeId) : [];
+  const baseVersion = keep || remove.length > 0 ? newest : null;
+  const base = baseVersion ? await filesOfTree(db, baseVersion.treeId) : [];
   const tree = await internTree(
     db,
     projectId,
@@ -99,6 +100,7 @@ async function addVersion(
       sourceUri: uri,
       madeById: artifact?.madeById,
       originId: artifact && originOf(artifact),
+      baseId: baseVersion?.id,
       description: description || null,
       createdById: change.actor.id,
     },
@@ -167,7 +169,7 @@ export async function applyDataset(
 
 /** As a job does, data stays while a model version that came of it does. */
 async function refuseIfTrainedOn({ db }: UserChange, kind: string, name: string, versionIds: string[]): Promise<void> {
-  const reached = await findReached(db, versionIds, 'downstream', 'ver');
+  const reached = await findReached(db, versionIds, 'downstream', 'ModelVersion');
   const made = await db.modelVersion.findMany({
     where: { id: { in: reached.slice(0, 100).map(({ id }) => id) } },
     select: { version: true, model: { select: { name: true } } },
@@ -189,8 +191,9 @@ export async function deleteDatasetVersion(
 ): Promise<Dataset> {
   const { db } = change;
   const dataset = await getDataset(db, await beginChange(change, project, name), name);
-  const { id, sourceUri } = await getDatasetVersion(db, dataset, number);
+  const { id, sourceUri, baseId } = await getDatasetVersion(db, dataset, number);
   await refuseIfTrainedOn(change, 'version', `datasets:/${name}/${number}`, [id]);
+  await db.datasetVersion.updateMany({ where: { baseId: id }, data: { baseId } });
   await db.datasetVersion.delete({ where: { id } });
   await change.audit({
     action: 'delete version',

@@ -67,9 +67,10 @@ export async function applyDeployment(
   const spec: DeploymentSpec = isFollowing ? { ...rest, followAlias: true } : rest;
   const project = await openProject(change, projectName, 'write');
   const follows = aliasFollowedBy(spec);
-  const model = await resolveUri(db, project.id, spec.modelUri, 'modelUri');
   const found = await db.deployment.findUnique({ where: { projectId_name: { projectId: project.id, name } } });
   const existing = found && (await lock(change, found));
+  // Under the lock, or it could undo a move of the alias that the deployment has just followed.
+  const model = await resolveUri(db, project.id, spec.modelUri, 'modelUri');
   const current = existing && (await wantedRevision(db, existing));
   const id = existing?.id ?? newId('dep');
 

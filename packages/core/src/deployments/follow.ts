@@ -27,9 +27,12 @@ async function catchUp(change: Change, keys: Keys, deployment: Deployment, uri: 
   const model = await resolveUri(db, projectId, uri, 'modelUri');
   if (model.modelVersionId === current.modelVersionId) return;
 
-  const { version, chain } = await db.modelAlias.findFirstOrThrow({
+  const { modelId, version, chain } = await db.modelAlias.findFirstOrThrow({
     where: { name: uri.slice(uri.lastIndexOf('@') + 1), modelVersion: { id: model.modelVersionId ?? '' } },
   });
+  // After a rename, anyone could make a model of the old name, with none of its protected aliases.
+  if (!(await db.modelVersion.count({ where: { id: current.modelVersionId ?? '', modelId } })))
+    throw new SlipwayError('CONFLICT', "That name is now another model's. Apply the deployment again to follow it.");
   const { createdById: userId } = await db.workload.findUniqueOrThrow({ where: { id: current.workloadId } });
   const { user, project, mayWrite } = await actAs(change, keys, { id, userId, projectId, chain });
   if (!mayWrite) {
@@ -49,8 +52,16 @@ export async function followAlias(change: Change, keys: Keys, id: string): Promi
   if (!deployment?.follows || deployment.stopped) return;
   const { follows, projectId } = deployment;
   await db.$executeRaw`SAVEPOINT follow`;
-  const refusal = await whyRefused(() => catchUp(change, keys, deployment, follows));
+  // A revision that is undone must not ring, or the deployment would be tried again at once and for ever.
+  const effects: (() => void)[] = [];
+  const attempt: Change = {
+    db,
+    ring: (...ring) => effects.push(() => change.ring(...ring)),
+    announce: (event) => effects.push(() => change.announce(event)),
+  };
+  const refusal = await whyRefused(() => catchUp(attempt, keys, deployment, follows));
   if (refusal) await db.$executeRaw`ROLLBACK TO SAVEPOINT follow`;
+  else for (const effect of effects) effect();
   const followProblem = refusal && storable(`It cannot follow ${follows}. ${refusal}`);
   if (followProblem === deployment.followProblem) return;
   await db.deployment.update({ where: { id }, data: { followProblem } });

@@ -11,6 +11,7 @@ const EDGES = [
   `SELECT "workloadId", id, NULL FROM "ExperimentRun"`,
   `SELECT "originId", id, NULL FROM "ModelVersion"`,
   `SELECT "originId", id, NULL FROM "DatasetVersion"`,
+  `SELECT "baseId", id, NULL FROM "DatasetVersion"`,
   // To a fan-out from whatever made its items' outputs, which for a cached item is a step of another run.
   `SELECT DISTINCT o."madeById", whole.id, NULL FROM "StepOutput" o JOIN "Step" item ON item.id = o."stepId" AND item.index >= 0
    JOIN "Step" whole ON whole."runId" = item."runId" AND whole.name = item.name AND whole.index = -1`,
@@ -19,9 +20,11 @@ const EDGES = [
 /** For a lateral join: the edges that lead on from the node `from`, each with its far end as `id`. */
 export function edgesFrom(from: string, way: Way): Prisma.Sql {
   const [near, far] = way === 'upstream' ? ['target', 'source'] : ['source', 'target'];
+  // A range, because where most rows name one dataset, the planner expects as much of any `=` and scans for each node.
   const each = EDGES.map(
     (edges) =>
-      `SELECT ${far} AS id, source, target, input::text FROM (${edges}) AS edge(source, target, input) WHERE ${near} = ${from} AND ${far} IS NOT NULL`,
+      `SELECT ${far} AS id, source, target, input::text FROM (${edges}) AS edge(source, target, input)
+       WHERE ${near} BETWEEN ${from} AND ${from} AND ${far} IS NOT NULL`,
   );
   return Prisma.raw(each.join(' UNION ALL '));
 }

@@ -75,8 +75,10 @@ export async function moveAlias(
   const { db, actor } = change;
   const { id: modelId, protectedAliases } = held.model;
   const fromVersion = await versionOfAlias(change, modelId, alias);
-  if (fromVersion === toVersion) return null;
   const asker = { modelId, alias, requestedBy: actor.username, stepId };
+  const withdrawEarlier = () =>
+    closeRequests(change, asker, { state: 'WITHDRAWN', comment: 'They asked for another move.' });
+  if (fromVersion === toVersion) return withdrawEarlier().then(() => null);
   const data = { ...asker, id: newId('move'), fromVersion, toVersion, chain: actor.chain ?? [] };
   if (held.mayApprove || !protectedAliases.includes(alias)) {
     await carryOut(change, held, await db.aliasMove.create({ data: { ...data, state: 'DONE' } }));
@@ -84,7 +86,7 @@ export async function moveAlias(
   }
   const repeated = await db.aliasMove.findFirst({ where: { ...asker, toVersion, state: 'PENDING' } });
   if (repeated) return repeated;
-  await closeRequests(change, asker, { state: 'WITHDRAWN', comment: 'They asked for another move.' });
+  await withdrawEarlier();
   await auditModel(change, held, 'request alias move', { after: { alias, version: toVersion } });
   return db.aliasMove.create({ data: { ...data, state: 'PENDING' } });
 }

@@ -32,7 +32,9 @@ export async function applyModel(change: UserChange, project: string, name: stri
   if (!version && spec.version) throw badInput('version', 'needs a version to describe. Give a uri.');
   if (version && !sameJson({ ...notesOf(version), ...spec.version }, notesOf(version)))
     await db.modelVersion.update({ where: { id: version.id }, data: { ...spec.version, updatedAt: new Date() } });
-  const requests = version ? await moveAliases(change, held, spec.aliases, version.version) : [];
+  // Without a uri, the newest version is whatever anyone registered last, which is no admin's choice.
+  const mover = { ...held, mayApprove: held.mayApprove && spec.uri !== undefined };
+  const requests = version ? await moveAliases(change, mover, spec.aliases, version.version) : [];
 
   const applied = compare(id, before, await modelManifest(db, model, project));
   // The same URI may now hold other files, which the manifest does not show.

@@ -28,7 +28,7 @@ export interface VersionRef extends ModelRef {
 }
 
 export type NewVersion = VersionNotes &
-  Partial<Pick<ModelVersion, 'mlflowSource' | 'mlflowRunLink'>> & { sourceUri: string };
+  Partial<Pick<ModelVersion, 'mlflowSource' | 'mlflowRunLink' | 'experimentRunId'>> & { sourceUri: string };
 
 /** The model must be locked. A copy of a version starts with the metrics that were given to that. */
 export async function addVersion(
@@ -53,9 +53,9 @@ export async function addVersion(
       version: lastVersion,
       treeId: artifact.tree.id,
       madeById: artifact.madeById,
-      experimentRunId: artifact.experimentRunId,
+      experimentRunId: artifact.experimentRunId ?? given.experimentRunId,
       loggedModelId: artifact.loggedModelId,
-      originId: originOf(artifact),
+      originId: originOf(artifact) ?? given.experimentRunId,
       createdById: change.actor.id,
     },
   });

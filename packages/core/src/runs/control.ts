@@ -96,7 +96,9 @@ export async function deleteRun(change: UserChange, id: string): Promise<void> {
     id,
     resumes.map((resume) => `run ${resume.id}`),
   );
-  const versions = await db.modelVersion.findMany({ where: { madeBy: { ownerId: ids } }, include: { model: true } });
+  const fanOuts = await db.step.findMany({ where: { runId: ids, itemCount: { not: null } }, select: { id: true } });
+  const OR = [{ madeBy: { ownerId: ids } }, { originId: { in: fanOuts.map((step) => step.id) } }];
+  const versions = await db.modelVersion.findMany({ where: { OR }, include: { model: true } });
   refuseIfUsed(
     'run',
     id,
