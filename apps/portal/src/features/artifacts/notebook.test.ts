@@ -32,3 +32,8 @@ test('what is no notebook says why, and odd cells do no harm', () => {
   );
   expect(readNotebook('{"cells": [null, {"cell_type": "code", "source": 1, "outputs": [7]}]}')).toHaveLength(2);
 });
+
+test("Python's bare NaN is read past", () => {
+  const text = '{"metadata": [NaN, -Infinity], "cells": [{"cell_type": "raw", "source": "NaN"}]}';
+  expect(readNotebook(text)[0].blocks).toEqual([{ kind: 'text', text: 'NaN' }]);
+});

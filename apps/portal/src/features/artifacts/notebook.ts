@@ -42,7 +42,7 @@ function pictureIn(bundle: Fields): string | undefined {
 }
 
 function outputOf(output: Fields): Block {
-  if (output.output_type === 'stream') return { kind: 'text', text: printed(textOf(output.text)) };
+  if (output.text) return { kind: 'text', text: printed(textOf(output.text)) };
   if (output.output_type === 'error')
     return {
       kind: 'error',
@@ -78,11 +78,22 @@ function cellOf(cell: Fields): Cell {
   return { prompt, blocks: [{ kind: 'code', text: source }, ...outputs] };
 }
 
+/** Python writes NaN and Infinity bare, and Jupyter reads them back. */
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return JSON.parse(
+      text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|NaN|-?Infinity/g, (_, string?: string) => string ?? 'null'),
+    );
+  }
+}
+
 /** Its cells, or why there are none. */
 export function readNotebook(text: string): Cell[] | string {
   let notebook: Fields;
   try {
-    notebook = fieldsOf(JSON.parse(text));
+    notebook = fieldsOf(parse(text));
   } catch (error) {
     return `This notebook is not valid JSON: ${(error as Error).message}.`;
   }

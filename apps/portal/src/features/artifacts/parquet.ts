@@ -17,6 +17,7 @@ const PREFIX_BYTES = [128 * 1024, 1.5 * 2 ** 20, 6 * 2 ** 20, 24 * 2 ** 20];
 const MAX_NESTED_BYTES = 8 * 2 ** 20;
 const MAX_BYTES = 96 * 2 ** 20;
 const MAX_CELL_LENGTH = 500;
+const TICKS = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
 
 export interface ParquetColumn {
   name: string;
@@ -44,9 +45,9 @@ function timeOf(perSecond: bigint): (ticks: bigint) => string {
 
 /** A `Date` would drop microseconds, and claim a zone for times that have none. */
 const parsers = {
-  timestampFromMilliseconds: timeOf(1000n),
-  timestampFromMicroseconds: timeOf(1_000_000n),
-  timestampFromNanoseconds: timeOf(1_000_000_000n),
+  timestampFromMilliseconds: timeOf(TICKS.MILLIS),
+  timestampFromMicroseconds: timeOf(TICKS.MICROS),
+  timestampFromNanoseconds: timeOf(TICKS.NANOS),
   dateFromDays: (days: number) => new Date(days * 86_400_000).toJSON()?.slice(0, -14) ?? String(days),
 };
 
@@ -59,10 +60,16 @@ function shortFloat(value: number): number {
   return value;
 }
 
+/** Older writers store text as plain bytes. */
+function textOfBytes(bytes: Uint8Array): string {
+  const text = new TextDecoder().decode(bytes.subarray(0, 4 * MAX_CELL_LENGTH + 4)).slice(0, MAX_CELL_LENGTH + 1);
+  return /(?![\t\n\r])[\p{Cc}\uFFFD]/u.test(text) ? `(${bytes.length} bytes)` : text;
+}
+
 function textOf(value: unknown, isFloat: boolean, isInner = false): string {
   if (value === null || value === undefined) return isInner ? 'null' : '';
   if (typeof value === 'string') return isInner ? JSON.stringify(value) : value;
-  if (value instanceof Uint8Array) return `(${value.length} bytes)`;
+  if (value instanceof Uint8Array) return textOfBytes(value);
   if (typeof value !== 'object') return String(isFloat && typeof value === 'number' ? shortFloat(value) : value);
   if (Array.isArray(value))
     return `[${value
@@ -119,7 +126,7 @@ export async function readParquet(file: AsyncBuffer, most: { rows: number; colum
         rows = read;
       };
       try {
-        const options = { file, compressors, parsers, rowEnd, columns: [name], onComplete };
+        const options = { file, compressors, parsers, utf8: false, rowEnd, columns: [name], onComplete };
         await parquetRead({ ...options, metadata: cutTo(metadata, bytes) });
         const values = Array.from(rows, (row) => row?.[0]);
         if (!isCut || (values.length === rowEnd && !values.includes(undefined))) return values;
@@ -135,7 +142,10 @@ export async function readParquet(file: AsyncBuffer, most: { rows: number; colum
     const { name, type, logical_type, converted_type } = tree.element;
     const isFloat = holdsOnlyFloats(tree);
     const cells = (await valuesOf(tree))?.map((value) => {
-      const text = textOf(value, isFloat);
+      const isTime = logical_type?.type === 'TIME' && value !== null;
+      const text = isTime
+        ? timeOf(TICKS[logical_type.unit])(BigInt(value as bigint | number)).slice(11)
+        : textOf(value, isFloat);
       return text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH)}…` : text;
     });
     return {

@@ -15,5 +15,7 @@ export function decodeLeniently(bytes: Uint8Array, isCut = false): string {
 export function previewText(bytes: Uint8Array, isCut: boolean): string | undefined {
   const text = decodeLeniently(bytes, isCut);
   // biome-ignore lint/suspicious/noControlCharactersInRegex: they tell binary files from text
-  return /[\x00-\x07\x0e-\x19]/.test(text) ? undefined : text;
+  const controls = text.match(/[\x00-\x07\x0e-\x19]/g)?.length ?? 0;
+  // Exports leave a stray one now and then.
+  return controls > text.length / 50 ? undefined : text;
 }
