@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { inspect } from './support/inspect.ts';
 import { mutate } from './support/team.ts';
 import {
   button,
@@ -180,7 +179,6 @@ test('HTML and SVG run by no route, and a share link works without a sign-in unt
   await expect(notebook).toContainText('An output of type text/html is not shown');
   await expect(notebook.locator('canvas')).toHaveAttribute('width', '600');
   await expect(notebook.locator('script, img, svg, iframe, a')).toHaveCount(0);
-  await inspect(page, 'notebook', 'show(report)');
   for (const address of addresses)
     expect(await saved(() => page.evaluate((to) => location.assign(to), address))).toContain('alert');
 
