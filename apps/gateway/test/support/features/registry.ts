@@ -35,7 +35,10 @@ export const registry = {
       protectModelAlias: ['manage', { project, model: 'noted', alias: 'three', protected: true }],
       'applyManifests of a protected alias': [
         'manage',
-        { project, manifests: [{ document: manifest('Model', 'new', { protectedAliases: ['one'] }) }] },
+        {
+          project,
+          manifests: [{ document: manifest('Model', 'new', { uri: 'files:///spare', protectedAliases: ['one'] }) }],
+        },
       ],
       decideAliasMove: ['manage', { id: requests[0], approve: true }],
       "withdrawAliasMove of another's request": ['manage', { id: requests[1] }],
