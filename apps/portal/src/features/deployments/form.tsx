@@ -93,7 +93,7 @@ export function DeploymentForm({
           label="Follow the alias"
           description={
             namesAlias(draft.modelUri)
-              ? 'Roll out a new revision whenever the alias moves. Otherwise it stays at the version of today.'
+              ? 'Roll out a new revision whenever the alias moves. Otherwise it stays at the version that it was saved with.'
               : 'For a model that is named by an alias, like models:/digits@champion.'
           }
           disabled={!namesAlias(draft.modelUri)}

@@ -62,7 +62,7 @@ export function VersionPanel({ version }: { version: Version }): ReactElement {
             </>
           ),
           'Made by': (version.job || version.step) && <MakerLink of={version} />,
-          'Logged in': run && <TextLink href={routes.experimentRun(run.id)}>{run.name}</TextLink>,
+          'Experiment run': run && <TextLink href={routes.experimentRun(run.id)}>{run.name}</TextLink>,
           Data: datasetLinks(version.datasetVersions, routes),
           From: <code>{version.sourceUri}</code>,
           Size: describeTree(version.tree),
