@@ -74,7 +74,7 @@ export async function startGateway(context: ServiceContext): Promise<RunningServ
   await app.listen({ host: settings.SLIPWAY_HOST, port: settings.SLIPWAY_PORT });
 
   const syncing = keepVolumesSynced(core, events, closing.signal);
-  const collecting = keepCollecting(core, closing.signal);
+  const collecting = keepCollecting(core, settings.SLIPWAY_COLLECT_AFTER, closing.signal);
 
   return {
     routes: app.declaredRoutes,

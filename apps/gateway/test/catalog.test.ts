@@ -67,7 +67,10 @@ describe('a shared secret', () => {
     });
     await define('SharedSecret', 'pull', { type: 'registry', data: REGISTRY });
     const env = { KEY: { secret: 'bucket', key: 'secretAccessKey' } };
-    expect(await planOf(ours, { env })).toMatchObject({ env: { KEY: 'the key' }, masked: ['the key'] });
+    expect(await planOf(ours, { env })).toMatchObject({
+      env: { KEY: 'the key' },
+      masked: ['the key', expect.stringMatching(/^swm_/)],
+    });
     await expect(gateway.submit(theirs, { env })).rejects.toMatchObject({ code: 'NOT_FOUND' });
     await expect(gateway.submit(ours, { env: { A: { secret: 'pull', key: 'password' } } })).rejects.toMatchObject({
       code: 'NOT_FOUND',

@@ -146,6 +146,16 @@ async function unzip(response: Response) {
   return JSON.parse(execFileSync('python3', ['-c', READ_ZIP], { input, encoding: 'utf8' }));
 }
 
+it('asks for bytes again that the database knows and the storage has lost', async () => {
+  const { name: project } = await gateway.team();
+  const { digest } = await gateway.put(project, 'a', 'restored');
+  await core.blobs.remove(digest);
+  await admin.mutate('startUpload', { project, digest, size: 8 });
+  await admin.send(`/api/uploads/${project}/${digest}/0`, { method: 'PUT', body: 'restored' });
+  await expect.poll(() => admin.mutate('finishUpload', { project, digest }, 'stored')).toEqual({ stored: true });
+  expect(await (await admin.send(`/api/files/${project}/a`)).text()).toBe('restored');
+});
+
 describe('an archive', () => {
   it('has just the files of its folder or tree', async () => {
     const { name: project } = await gateway.team();
@@ -155,6 +165,14 @@ describe('an archive', () => {
     const files = [{ path: 'run.sh', digest: digestOf('no'), executable: true }];
     const { tree } = await admin.mutate('createTree', { project, files }, 'tree { id archiveUrl }');
     expect(await unzip(await admin.send(tree.archiveUrl))).toEqual({ [`${tree.id}/run.sh`]: 'no*' });
+  });
+
+  it('of a thousand files is as long as it says', async () => {
+    const { name: project } = await gateway.team();
+    const { digest } = await gateway.put(project, 'a', 'same');
+    const files = Array.from({ length: 1000 }, (_, place) => ({ path: `images/of/cats/${place}.png`, digest }));
+    const { tree } = await admin.mutate('createTree', { project, files }, 'tree { archiveUrl }');
+    expect(Object.keys(await unzip(await admin.send(tree.archiveUrl)))).toHaveLength(1000);
   });
 
   it('breaks off if bytes are missing', async () => {
@@ -190,6 +208,14 @@ describe('a share link', () => {
     await expect(gateway.withToken(secret).query('{ me { username } }')).rejects.toMatchObject({
       code: 'UNAUTHENTICATED',
     });
+  });
+
+  it('ends with the API token that made it', async () => {
+    const { project } = await share('site');
+    const { token, secret } = await admin.mutate('createToken', { name: 'leaked' }, 'secret token { id }');
+    const { url } = await gateway.withToken(secret).mutate('createShareLink', { project, path: 'site' }, 'url');
+    await admin.mutate('revokeToken', token);
+    expect((await gateway.withToken(url.split('#')[1]).send('/api/shared')).status).toBe(404);
   });
 
   const endings = {

@@ -69,15 +69,26 @@ describe('the storage', () => {
     expect([await isStored(content), await db.content.count({ where: { digest } })]).toEqual([false, 0]);
   });
 
-  it('is freed of bytes that have no row, after a time of grace', async () => {
-    const { content, digest } = await team();
+  it('keeps bytes for a time of grace, which begins anew if they are stored again', async () => {
+    const { id, content, digest, abandon } = await team();
+    const age = () =>
+      db.content.update({ where: { digest }, data: { unnamedSince: new Date(Date.now() - 3_601_000) } });
+    for (let round = 0; round < 2; round++) {
+      await abandon().then(() => releaseUnused(db, id));
+      await collectGarbage(core, 3600);
+      expect(await isStored(content)).toBe(true);
+      await age();
+    }
+    await collectGarbage(core, 3600);
+    expect(await isStored(content)).toBe(false);
+  });
+
+  it("keeps bytes that have no row, which may be another installation's", async () => {
+    const { content } = await team();
     await core.blobs.write(bytes(content));
-    await takeInventory(core);
+    expect(await takeInventory(core)).toBe(1);
     await collectGarbage(core);
     expect(await isStored(content)).toBe(true);
-    await db.content.update({ where: { digest }, data: { claimedUntil: new Date(0) } });
-    await collectGarbage(core);
-    expect(await isStored(content)).toBe(false);
   });
 });
 

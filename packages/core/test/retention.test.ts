@@ -198,3 +198,17 @@ it("is for the group's admins to change, and takes no number without a unit", as
     await expect(apply({ retention })).rejects.toThrow("only the group's admins");
   for (const runs of [30, '7200', '5m', 'soon']) await expect(expire({ runs })).rejects.toThrow('runs: must be an age');
 });
+
+it('keeps what a pipeline names, and refuses a pin of what has expired', async () => {
+  const { project, oldJob, oldRun, expire, left, start } = await team();
+  const [run, named] = [await oldRun(chain), await oldJob()];
+  await oldJob();
+  await world.apply(
+    project,
+    manifest('Pipeline', 'p', { steps: { a: { run: 'true', inputs: { base: `jobs:/${named}/out` } } } }),
+  );
+  await expire({ outputs: '1d' });
+  await expect(start({ spec: { steps: chain }, pin: [{ step: 'first', run: run.id }] })).rejects.toThrow('expired');
+  await expire({ runs: '1d' });
+  expect([await left(), await outputsExpiredAt(db, named)]).toEqual([[named], null]);
+});

@@ -30,6 +30,9 @@ export const settingsSchema = z.object({
     .optional(),
   SLIPWAY_DATABASE_URL: url(/^postgres(ql)?$/, 'postgresql://user:password@host/slipway').optional(),
   SLIPWAY_STORAGE_URL: url(/^(file|s3)$/, 'file:///srv/slipway or s3://bucket/prefix').optional(),
+  SLIPWAY_COLLECT_AFTER: z
+    .union([z.literal('never'), seconds('7d')], { error: 'must be a duration, like "7d", or "never".' })
+    .prefault('7d'),
   SLIPWAY_REDIS_URL: url(/^rediss?$/, 'redis://:password@host:6379').optional(),
   SLIPWAY_COMPUTE: z.enum(['local', 'kubernetes']).default('local'),
   SLIPWAY_INSTALLATION: nameSchema.max(30, 'must be at most 30 characters long.').default('slipway'),

@@ -165,3 +165,15 @@ CREATE TRIGGER lock_changed AFTER UPDATE ON "ArtifactFile" REFERENCING NEW TABLE
   FOR EACH STATEMENT EXECUTE FUNCTION lock_blobs_of_files();
 CREATE TRIGGER lock_added AFTER INSERT ON "TreeFile" REFERENCING NEW TABLE AS named
   FOR EACH STATEMENT EXECUTE FUNCTION lock_blobs_of_trees();
+-- AlterTable
+ALTER TABLE "Content" ADD COLUMN     "unnamedSince" TIMESTAMPTZ(3);
+
+-- AlterTable
+ALTER TABLE "ShareLink" ADD COLUMN     "tokenId" TEXT;
+
+-- CreateIndex
+CREATE INDEX "ShareLink_tokenId_idx" ON "ShareLink"("tokenId");
+
+-- AddForeignKey
+ALTER TABLE "ShareLink" ADD CONSTRAINT "ShareLink_tokenId_fkey" FOREIGN KEY ("tokenId") REFERENCES "Token"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+

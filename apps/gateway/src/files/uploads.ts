@@ -1,3 +1,4 @@
+import { findLostBlobs } from '@slipway/core/artifacts/blobs';
 import { finishUpload } from '@slipway/core/files/assemble';
 import { cancelUpload, listUploads, missingPartsOf, startUpload } from '@slipway/core/files/uploads';
 import type { Upload } from '@slipway/db';
@@ -55,7 +56,11 @@ mutation('startUpload', {
     size: t.float(required('Bytes in all.')),
     path: t.string(doc('Where `putFile` will put it, so that a bad path is refused before any byte is sent.')),
   }),
-  resolve: async (input, context) => ({ upload: await context.change((change) => startUpload(change, input)) }),
+  resolve: async (input, context) => ({
+    upload: await context.change((change) =>
+      startUpload(change, input, (digests) => findLostBlobs(context.services.core, digests)),
+    ),
+  }),
   payload: (t) => ({
     upload: t.expose('upload', { type: UploadType, ...nullable('Null if the project has these bytes already.') }),
   }),

@@ -26,6 +26,7 @@ export function sendArchive(reply: FastifyReply, blobs: BlobStore, name: string,
       blobs.read(digest).then((bytes) => give(null, addAbortSignal(signal, bytes.on('error', fail))), fail);
     });
   }
-  zip.end(undefined, (length?: number) => reply.header('content-length', length));
+  // Otherwise yazl counts on a ZIP64 ending from about 900 files on, and then writes the short one.
+  zip.end({ forceZip64Format: true, comment: '' }, (length?: number) => reply.header('content-length', length));
   return reply.send(output);
 }

@@ -19,7 +19,7 @@ async function claim(db: Queries, digest: string, writer: string): Promise<void>
   const attempt = (): Promise<number> => db.$executeRaw`
     INSERT INTO "Content" AS c (digest, claims, "claimedUntil") VALUES (${digest}, ARRAY[${writer}], now() + '1 day')
     ON CONFLICT (digest) DO UPDATE
-    SET claims = c.claims || excluded.claims, "claimedUntil" = excluded."claimedUntil", "removingUntil" = NULL
+    SET claims = c.claims || excluded.claims, "claimedUntil" = excluded."claimedUntil", "removingUntil" = NULL, "unnamedSince" = NULL
     WHERE coalesce(c."removingUntil" < now(), true)`;
   while ((await attempt()) === 0) await delay(RETRY_MS);
 }

@@ -4,7 +4,7 @@ import { Prisma, type Upload, type UploadPart } from '@slipway/db';
 import { badInput, type ErrorCode, SlipwayError, type StoredBlob } from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { openProject } from '../access/open.ts';
-import { missingBlobs, recordBlob, releaseHolds } from '../artifacts/blobs.ts';
+import { findLostBlobs, missingBlobs, recordBlob, releaseHolds } from '../artifacts/blobs.ts';
 import { collectAmong } from '../artifacts/collect.ts';
 import { type Bytes, writing } from '../artifacts/content.ts';
 import { transact } from '../change.ts';
@@ -73,7 +73,8 @@ export async function finishUpload(core: Core, caller: Caller, key: UploadKey, s
   const { id: projectId } = await openProject(caller, key.project, 'write');
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline && !stop.aborted; ) {
     const upload = await findUpload(db, projectId, digest);
-    if ((await missingBlobs(db, projectId, [digest], caller.actor.id)).length === 0) {
+    const isKnown = (await missingBlobs(db, projectId, [digest], caller.actor.id)).length === 0;
+    if (isKnown && (await findLostBlobs(core, [digest])).length === 0) {
       await releaseHolds(db, projectId, [digest], ASSEMBLER);
       // The same bytes may have come in another way.
       if (upload) await db.upload.deleteMany({ where: { id: upload.id } });

@@ -33,7 +33,7 @@ export async function createShareLink(
   if (seconds !== null && !(seconds > 0 && seconds <= LONGEST_SECONDS && /[dhms]/.test(request.expiresIn ?? '')))
     throw badInput('expiresIn', 'must be a duration of up to ten years, with its unit, like "12h" or "7d".');
   const expiresAt = seconds === null ? null : new Date(Date.now() + seconds * 1000);
-  const secret = newCredential('sws_');
+  const secret = newCredential('swl_');
   const link = await change.db.shareLink.create({
     data: {
       id: newId('shr'),
@@ -41,6 +41,7 @@ export async function createShareLink(
       path,
       hash: hashOf(secret),
       createdById: change.actor.id,
+      tokenId: change.actor.token.kind === 'API' ? change.actor.token.id : null,
       expiresAt,
     },
   });

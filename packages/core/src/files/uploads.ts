@@ -56,6 +56,7 @@ export function findUpload(db: Queries, projectId: string, digest: string): Prom
 export async function startUpload(
   change: UserChange,
   request: UploadKey & { size: number; path?: Maybe<string> },
+  findLost: (digests: string[]) => Promise<string[]> = async () => [],
 ): Promise<Upload | null> {
   const { db, actor } = change;
   const { id: projectId, group } = await openProject(change, request.project, 'write');
@@ -65,7 +66,9 @@ export async function startUpload(
   await takeTurn(db, 'storage', group.id);
   // Before the look for the blob, so that an upload that is finished in between is not started again.
   const earlier = await findUpload(db, projectId, digest);
-  if ((await missingBlobs(db, projectId, [digest], actor.id)).length === 0) return null;
+  const isKnown = (await missingBlobs(db, projectId, [digest], actor.id)).length === 0;
+  // After a restore the database may know bytes that are gone, and sending them again must bring them back.
+  if (isKnown && (await findLost([digest])).length === 0) return null;
 
   const expiresAt = expiryFromNow();
   if (earlier && Number(earlier.size) === size)

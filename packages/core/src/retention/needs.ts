@@ -16,8 +16,8 @@ export const familyOf = (root: Sql): Sql => sql`
   SELECT id FROM family`;
 
 const madeAVersion = (task: Sql): Sql => sql`(
-  EXISTS (SELECT FROM "ModelVersion" WHERE "madeById" = ${task})
-  OR EXISTS (SELECT FROM "DatasetVersion" WHERE "madeById" = ${task})
+  EXISTS (SELECT FROM "ModelVersion" WHERE "madeById" = ${task} OR "originId" = ${task})
+  OR EXISTS (SELECT FROM "DatasetVersion" WHERE "madeById" = ${task} OR "originId" = ${task})
   OR EXISTS (
     SELECT FROM "ExperimentRun" e JOIN "ModelVersion" v ON v."experimentRunId" = e.id WHERE e."workloadId" = ${task}))`;
 
@@ -30,6 +30,14 @@ const isDeployed = (task: Sql): Sql => sql`${task} IN (
   SELECT substring(r.spec->>'modelUri' FROM '^[a-z]+:/+([^/]+)')
   FROM "Deployment" d JOIN "DeploymentRevision" r ON r."deploymentId" = d.id AND r.number = d.revision
   WHERE r.spec->>'modelUri' ~ '^(jobs|steps):/+[^/]')`;
+
+/** A URI in a live run, a trigger or a pipeline is read only when a step or a job starts. */
+const isNamed = (task: Sql): Sql => sql`${task} IN (
+  SELECT (regexp_matches(text, '(?:jobs|steps):/+([a-z0-9-]+)', 'g'))[1] FROM (
+    SELECT spec || params::text FROM "Run" WHERE state IN ('RUNNING', 'STOPPING')
+    UNION ALL SELECT spec::text FROM "Trigger" WHERE state IN ('RUNNING', 'PAUSED', 'INVALID')
+    UNION ALL SELECT r.spec FROM "Pipeline" p JOIN "PipelineRevision" r ON r."pipelineId" = p.id AND r.number = p.revision
+  ) AS specs(text))`;
 
 const awaitsRerun = sql`root.id IN (
   SELECT f.key FROM "Trigger" t JOIN "Firing" f ON f."triggerId" = t.id
@@ -66,12 +74,20 @@ export interface Needs {
 export const jobNeeds: Needs = {
   whole: madeAVersion(sql`root.id`),
   record: leadsToAVersion(sql`SELECT root.id`),
-  results: sql`(${isDeployed(sql`root.id`)} OR ${awaitsRerun} OR EXISTS (
+  results: sql`(${isDeployed(sql`root.id`)} OR ${isNamed(sql`root.id`)} OR ${awaitsRerun} OR EXISTS (
     SELECT FROM "Job" JOIN "Workload" rerun USING (id) WHERE "rerunOfId" = root.id AND rerun."finishedAt" IS NULL))`,
 };
 
+const runLeadsToAVersion = leadsToAVersion(
+  sql`SELECT id FROM "Step" WHERE "runId" = ANY(ARRAY(${familyOf(sql`root.id`)}))`,
+);
+/** Lineage goes through a fan-out by way of its items' outputs. */
+const gathersForAVersion = sql`(${anyStep(sql`s.index >= 0`)} AND ${runLeadsToAVersion})`;
+
 export const runNeeds: Needs = {
   whole: anyStep(madeAVersion(sql`s.id`)),
-  record: leadsToAVersion(sql`SELECT id FROM "Step" WHERE "runId" = ANY(ARRAY(${familyOf(sql`root.id`)}))`),
-  results: sql`(${awaitsRerun} OR ${anyStep(sql`${isDeployed(sql`s.id`)} OR ${isCached} OR ${isReused} OR ${isResumed}`)})`,
+  record: runLeadsToAVersion,
+  results: sql`(${awaitsRerun} OR ${gathersForAVersion} OR ${anyStep(
+    sql`${isDeployed(sql`s.id`)} OR ${isNamed(sql`s.id`)} OR ${isCached} OR ${isReused} OR ${isResumed}`,
+  )})`,
 };

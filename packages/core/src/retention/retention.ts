@@ -107,7 +107,14 @@ async function expireAll(
   for (let after: string | undefined = ''; age && after !== undefined; ) {
     const due = dueIn(project, subject, part, age);
     const ids: string[] = await idsOf(core.db, sql`${due} AND root.id > ${after} ORDER BY root.id LIMIT ${BATCH}`);
-    for (const id of ids) if (stop?.aborted || !(await expireOne(core, project, subject, part, age, id))) return;
+    for (const id of ids) {
+      if (stop?.aborted) return;
+      const isSameRetention = await expireOne(core, project, subject, part, age, id).catch((err: unknown) => {
+        core.log.warn({ err, id, part }, 'could not apply retention');
+        return true;
+      });
+      if (!isSameRetention) return;
+    }
     after = ids.at(-1);
   }
 }

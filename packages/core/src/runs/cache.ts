@@ -13,6 +13,8 @@ const keyOf = (identity: string, fingerprint: Fingerprint): string => digestOf([
 export const isGivenTime = ({ cache, usesTime }: StepSpec): boolean => cache !== true || usesTime === true;
 
 export async function areFilesThere({ db, means }: RunPass, stepId: string): Promise<boolean> {
+  // Retention waits for this, or has finished by the time that the files are read.
+  await db.$executeRaw`SELECT FROM "Step" WHERE id = ${stepId} FOR KEY SHARE`;
   const files = await db.$queryRaw<{ digest: string }[]>`
     SELECT DISTINCT digest FROM "StepOutput" JOIN "TreeFile" USING ("treeId") WHERE "stepId" = ${stepId}`;
   if (files.length === 0) return (await outputsExpiredAt(db, stepId)) === null;

@@ -1,9 +1,11 @@
 /** Which steps of a new run are forced, skipped or pinned. */
+
 import type { Queries, Step, StepOption } from '@slipway/db';
 import { badInput, quote, suggest } from '@slipway/specs';
 import { ancestorsIn, nodesOf, type PipelineSpec } from '@slipway/specs/pipelines';
 import type { Maybe } from '../paging.ts';
 import type { Definition } from '../pipelines/definition.ts';
+import { refuseIfExpired } from '../retention/expired.ts';
 import type { Choice } from './create.ts';
 import { WHOLE } from './run.ts';
 
@@ -59,6 +61,7 @@ export async function choose(
   for (const { step, run } of request.pin ?? []) {
     const choice = set('pin', step, 'PIN');
     choice.reusedFromId = (await findPinned(db, projectId, name, step, run ?? request.resume)).id;
+    await refuseIfExpired(db, choice.reusedFromId, 'pin');
   }
   const rest = request.restart ? names.filter((step) => !choices.has(step)) : [];
   for (const step of rest) set('restart', step, 'FORCE');
