@@ -128,8 +128,7 @@ it("frees a run's outputs, also where they were inputs, and neither a resume nor
   await expire({ outputs: '7d', logs: '7d' });
   expect(await db.blob.count({ where: { projectId } })).toBe(0);
   expect(await logOf(old.steps.first.id)).toEqual([expect.stringContaining('expired')]);
-  const pinned = await run({ spec: { steps }, pin: [{ step: 'first', run: old.id }] });
-  expect(pinned.steps.first.message).toContain('are gone');
+  await expect(run({ spec: { steps }, pin: [{ step: 'first', run: old.id }] })).rejects.toThrow('expired');
   expect((await oldRun(steps, { resume: old.id })).executed).toEqual(['first', 'second']);
 });
 
@@ -199,16 +198,15 @@ it("is for the group's admins to change, and takes no number without a unit", as
   for (const runs of [30, '7200', '5m', 'soon']) await expect(expire({ runs })).rejects.toThrow('runs: must be an age');
 });
 
-it('keeps what a pipeline names, and refuses a pin of what has expired', async () => {
-  const { project, oldJob, oldRun, expire, left, start } = await team();
-  const [run, named] = [await oldRun(chain), await oldJob()];
+it('keeps what a pipeline names', async () => {
+  const { project, oldJob, expire, left } = await team();
+  const named = await oldJob();
   await oldJob();
   await world.apply(
     project,
     manifest('Pipeline', 'p', { steps: { a: { run: 'true', inputs: { base: `jobs:/${named}/out` } } } }),
   );
   await expire({ outputs: '1d' });
-  await expect(start({ spec: { steps: chain }, pin: [{ step: 'first', run: run.id }] })).rejects.toThrow('expired');
   await expire({ runs: '1d' });
   expect([await left(), await outputsExpiredAt(db, named)]).toEqual([[named], null]);
 });
