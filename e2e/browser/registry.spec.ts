@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { inspect } from './support/inspect.ts';
-import { mutate, newUser } from './support/team.ts';
+import { COLD, mutate, newUser } from './support/team.ts';
 import {
   button,
   choose,
@@ -21,6 +21,8 @@ import {
   test,
   title,
 } from './support/test.ts';
+
+test.describe.configure(COLD);
 
 const MLMODEL = `flavors: { sklearn: {}, python_function: {} }
 signature:
@@ -59,7 +61,7 @@ test('a dataset is uploaded twice and used in a job, and its lineage leads to th
   await field(page, 'Command').fill('cat "$SLIPWAY_INPUTS"/data/*.csv > "$SLIPWAY_OUTPUTS/model"');
   await choose(page, 'URI of input 1', 'datasets:/sales/2');
   await button(page, 'Submit job').click();
-  await expect(state(page)).toHaveText('Succeeded');
+  await expect(state(page)).toHaveText('Succeeded', COLD);
   const uri = `jobs:/${page.url().split('/').at(-1)}/model`;
   await mutate(team.client, 'registerModelVersion', { project: team.name, model: 'demand', uri });
   await link(page, 'sales v2').click();
@@ -67,8 +69,6 @@ test('a dataset is uploaded twice and used in a job, and its lineage leads to th
   await expect(row(page, 'forecast')).toContainText('Succeeded');
 
   await link(page, 'Lineage').click();
-  // The pointer has come to rest on a button, whose tooltip axe could catch while it fades in.
-  await page.mouse.move(0, 0);
   await inspect(page, 'lineage', 'demand v1');
   await page.getByRole('link', { name: 'sales v2 Dataset' }).focus();
   for (const key of ['ArrowRight', 'ArrowRight', 'Enter']) await page.keyboard.press(key);

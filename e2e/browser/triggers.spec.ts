@@ -93,6 +93,7 @@ test('a recurring job is created, edited, paused, resumed and killed, which stop
   await expect(state(page)).toHaveText('Killed');
   await expect(button(page, 'Run now')).toHaveAccessibleDescription('It was killed.');
   await link(page, 'Its jobs').click();
+  await expect(page).toHaveURL(/\/jobs\?trigger=leap/);
   await expect(row(page, 'leap')).toContainText('Cancelled');
 });
 
@@ -140,7 +141,7 @@ test('a backfill is counted, shown by day, and mended by a batch rerun', async (
   await inspect(page, 'rerun', '- fit');
   await confirm(page, 'Rerun');
   await expect(title(page)).toHaveText('again');
-  await expect(state(page)).toHaveText('Succeeded');
+  await expect(state(page)).toHaveText('Succeeded', COLD);
   await firings(page).getByRole('link').last().click();
   await expect(panel(page, 'Run')).toContainText(/past.*2025-01-02 09:00 GMT\+9.*fast/);
   await link(page, 'Triggers').click();

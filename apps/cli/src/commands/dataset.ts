@@ -76,6 +76,8 @@ async function push(session: Session, dataset: string, source: string | undefine
   const treeId = source === undefined || uri ? undefined : await sendSource(client, project, await readData(source));
   const input = { project, dataset, uri, treeId, path, keep, remove, description };
   const { isNew, datasetVersion } = (await client.request(CreateVersion, { input })).createDatasetVersion;
+  if (!isNew && description && description !== datasetVersion.description)
+    say('The description was not saved, since no version was made.');
   if (tag) await relabel(session, dataset, { tag });
   output.result({ name: dataset, project, isNew, ...flattenVersion(datasetVersion) }, describePush);
 }

@@ -16,6 +16,8 @@ const OWN_FLAGS = [
   ['deleted', '--deleted', 'experiment', 'experiment-run'],
   ['limit', '--limit', 'experiment-run'],
   ['tag', '--tag', 'dataset'],
+  ['createdBy', '--created-by', 'run'],
+  ['pipeline', '--pipeline', 'run', 'trigger'],
 ] as const;
 
 function statesOf(kind: Kind, typed: string[] | undefined): string[] | undefined {

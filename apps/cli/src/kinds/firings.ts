@@ -99,7 +99,8 @@ export const firings = defineKind<Firing>({
   states: STATES,
   byTrigger: true,
   columns,
-  async list(session, { trigger, states }) {
+  async list(session, { trigger, states, search }) {
+    if (search !== undefined) throw badInput('--search', 'is not for firings, which have no name.');
     if (!trigger) throw badInput('--trigger', 'is required. List the triggers with "slipway get triggers".');
     return allPages((after) => pageOfFirings(session, trigger, { after, states: among(STATES, states) }));
   },

@@ -43,7 +43,13 @@ export const theme = createTheme({
     Button: { defaultProps: { h: 32, px: 12 } },
     ActionIcon: { defaultProps: { variant: 'subtle', color: 'gray', c: 'dimmed' } },
     Tooltip: {
-      defaultProps: { fz: 'xs', multiline: true, maw: 300, events: { hover: true, focus: true, touch: true } },
+      defaultProps: {
+        transitionProps: { duration: 0 },
+        fz: 'xs',
+        multiline: true,
+        maw: 300,
+        events: { hover: true, focus: true, touch: true },
+      },
     },
     Menu: { defaultProps: { shadow: 'md', withInitialFocusPlaceholder: false } },
     Modal: {

@@ -37,7 +37,15 @@ export type ModelSpec = z.infer<typeof modelSpecSchema>;
 
 export const datasetTagsSchema = z
   .array(
-    z.union([textSchema(100).trim().min(1), z.number().transform(String)], { error: 'must be 1 to 100 characters.' }),
+    z.union(
+      [
+        textSchema(100)
+          .trim()
+          .regex(/^[^,]+$/, { error: 'must be 1 to 100 characters, without commas.' }),
+        z.number().transform(String),
+      ],
+      { error: 'must be 1 to 100 characters, without commas.' },
+    ),
   )
   .max(100);
 

@@ -17,7 +17,7 @@ import { Page } from '@/ui/page.tsx';
 import type { PickedFile } from '../files/picked.ts';
 import { DropZone, PickAction, Well } from '../files/picker.tsx';
 import { contentOf, type Source } from '../jobs/source.ts';
-import { uploadSource } from '../jobs/upload-source.ts';
+import { useSourceUpload } from '../jobs/upload-source.ts';
 import { TagsField, UpdateDataset } from './edit.tsx';
 import { describeTree, splitTags } from './words.ts';
 
@@ -75,6 +75,7 @@ export function NewDatasetPage(): ReactElement {
   const given = useSearchParams().get('dataset') ?? '';
   const [data, setData] = useState<Source>();
   const [sent, setSent] = useState(0);
+  const upload = useSourceUpload(project, setSent);
   const form = useForm({
     initialValues: { dataset: given, from: 'upload', uri: '', keep: false, tags: '', description: '' },
     validate: {
@@ -91,13 +92,16 @@ export function NewDatasetPage(): ReactElement {
   const [keep, tags] = [form.values.keep && newest !== undefined, splitTags(form.values.tags)];
 
   async function send(): Promise<void> {
-    const treeId = uri === undefined && data ? await uploadSource(project, data, setSent) : undefined;
+    const treeId = uri === undefined && data ? await upload(data) : undefined;
     const input = { project, dataset, uri, treeId, keep, description };
     const { isNew, datasetVersion: made } = (await api.request(CreateVersion, { input })).createDatasetVersion;
     if (tags.length > 0)
       await api.request(UpdateDataset, { input: { project, name: dataset, tags: [...made.dataset.tags, ...tags] } });
     if (!isNew)
-      notifications.show({ title: 'Nothing has changed', message: `Version ${made.version} has these files.` });
+      notifications.show({
+        title: 'Nothing has changed',
+        message: `Version ${made.version} has these files${description && ', and keeps its description'}.`,
+      });
     router.push(routes.dataset(dataset, made.version));
   }
   const submission = useSubmit(form, send, (path) => (path.startsWith('tags') ? 'tags' : undefined));

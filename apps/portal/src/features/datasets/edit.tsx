@@ -35,11 +35,11 @@ export function EditDatasetDialog({ dataset, onClose }: EditProps): ReactElement
   const { name } = dataset;
   const form = useForm({ initialValues: { description: dataset.description ?? '', tags: dataset.tags.join(', ') } });
   const description = form.values.description.trim();
-  // A tag from the CLI may hold a comma, which an untouched field must not split.
-  const tags = form.isDirty('tags') ? splitTags(form.values.tags) : dataset.tags;
+  const tags = splitTags(form.values.tags);
+  const changes = { ...(form.isDirty('description') && { description }), ...(form.isDirty('tags') && { tags }) };
   const submission = useSubmit(
     form,
-    () => api.request(UpdateDataset, { input: { project, name, description, tags } }).then(onClose),
+    () => api.request(UpdateDataset, { input: { project, name, ...changes } }).then(onClose),
     (path) => (path.startsWith('tags') ? 'tags' : undefined),
   );
   const flags = [

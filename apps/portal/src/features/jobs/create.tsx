@@ -17,7 +17,7 @@ import { draftOfJob, EarlierJob } from './earlier.ts';
 import { CommandField, GivenFields, inputField, jobRules, LimitFields, PlaceFields } from './fields.tsx';
 import type { Source } from './source.ts';
 import { SourceField } from './source-field.tsx';
-import { uploadSource } from './upload-source.ts';
+import { useSourceUpload } from './upload-source.ts';
 
 const SubmitJob = graphql(`
   mutation SubmitJob($input: SubmitJobInput!) { submitJob(input: $input) { job { id } } }
@@ -28,6 +28,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
   const router = useRouter();
   const [source, setSource] = useState<Source>();
   const [sent, setSent] = useState(0);
+  const upload = useSourceUpload(project, setSent);
   const form = useForm<JobDraft>({
     initialValues: initial,
     validate: jobRules(source),
@@ -36,7 +37,7 @@ function JobForm({ initial, earlierTreeId }: { initial: JobDraft; earlierTreeId?
 
   async function send(): Promise<void> {
     const { from, image, instanceType, priority, volumes } = draft;
-    const uploaded = from === 'folder' && source ? await uploadSource(project, source, setSent) : undefined;
+    const uploaded = from === 'folder' && source ? await upload(source) : undefined;
     const input = {
       project,
       image,

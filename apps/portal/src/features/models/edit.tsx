@@ -113,7 +113,9 @@ interface VersionProps {
   onClose: () => void;
 }
 
-export function EditVersionDialog({ version: of, onClose }: VersionProps): ReactElement {
+export function EditVersionDialog({ version, onClose }: VersionProps): ReactElement {
+  // The page may move on to a newer version while this is open.
+  const [of] = useState(version);
   const ref = { project: useProject().project, model: of.model.name, version: of.version };
   return (
     <NotesDialog
@@ -141,7 +143,8 @@ export function EditModelDialog({ model, onClose }: { model: Model; onClose: () 
   );
 }
 
-export function EditCardDialog({ version: { model, version, card }, onClose }: VersionProps): ReactElement {
+export function EditCardDialog({ version: opened, onClose }: VersionProps): ReactElement {
+  const [{ model, version, card }] = useState(opened);
   const { project } = useProject();
   const [mode, setMode] = useState('write');
   const form = useForm({ initialValues: { card: card ?? '' } });

@@ -9,7 +9,7 @@ import { cliLine } from '@/lib/shell.ts';
 import { useProject } from '@/shell/project.tsx';
 import { codeField, FormSection, PageForm } from '@/ui/form/form.tsx';
 import { useSubmit } from '@/ui/form/use-submit.ts';
-import { Loaded } from '@/ui/loaded.tsx';
+import { Loaded, Loading } from '@/ui/loaded.tsx';
 import { Notice } from '@/ui/notice.tsx';
 import { Page } from '@/ui/page.tsx';
 
@@ -83,6 +83,8 @@ export function SettingsPage(): ReactElement {
   // A form is sent once, so each save is followed by a new one.
   const [saves, setSaves] = useState(0);
   const renew = (): void => void query.refetch().then(() => setSaves(saves + 1));
+  // Saving a form that began from a remembered answer could shorten an age that was raised since.
+  if (!query.isFetchedAfterMount) return <Loading />;
   return (
     <Page title="Settings" lead="What holds for the whole project.">
       <Loaded query={query}>{(data) => <RetentionForm key={saves} saved={data.project} onSaved={renew} />}</Loaded>

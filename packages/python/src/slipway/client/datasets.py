@@ -20,7 +20,7 @@ VERSION_FIELDS = (
     " changeSummary { added changed removed unchanged }"
 )
 # What tools leave in a folder. It would make a new version of the same data, and .git may hold tokens.
-_LITTER = re.compile(r"(^|/)(\.git|\.DS_Store|Thumbs\.db|\.ipynb_checkpoints)(/|$)")
+_LITTER = re.compile(r"(^|/)(\.git|\.DS_Store|Thumbs\.db|\.ipynb_checkpoints|\.slipway-[0-9a-f-]+\.part)(/|$)")
 
 Version = int | Literal["latest"]
 

@@ -11,7 +11,7 @@ import { codeField, FormSection, PageForm } from '@/ui/form/form.tsx';
 import { useSubmit } from '@/ui/form/use-submit.ts';
 import { applyManifest, createFromManifest } from '../../admin/apply.ts';
 import type { Source } from '../../jobs/source.ts';
-import { uploadSource } from '../../jobs/upload-source.ts';
+import { useSourceUpload } from '../../jobs/upload-source.ts';
 import type { TriggerDraft } from './draft.ts';
 import { type Preview, runsInWords, usePreview } from './preview.tsx';
 import { fieldOfPath, gapsOf } from './problems.ts';
@@ -40,6 +40,7 @@ export function TriggerForm({ blocked, ...start }: Start & { blocked?: string | 
   const [{ initial, saved, earlierTreeId }] = useState(start);
   const [source, setSource] = useState<Source>();
   const [sent, setSent] = useState(0);
+  const upload = useSourceUpload(project, setSent);
   const form = useForm<TriggerDraft>({ initialValues: initial, validate: (values) => gapsOf(values, source) });
   const draft = form.values;
   const definition = useDefinition(draft);
@@ -48,7 +49,12 @@ export function TriggerForm({ blocked, ...start }: Start & { blocked?: string | 
 
   const name = draft.name.trim();
   const typed = specOfDraft(draft, parameters, source?.name);
-  const spec = saved ? (withEdits(saved, specOfDraft(initial, parameters), typed) as object) : typed;
+  const edited = saved
+    ? (withEdits(saved, specOfDraft(initial, parameters), typed) as Partial<TriggerSpec>)
+    : undefined;
+  // Batches that a limit had overruled would come into force, unseen, once that is emptied.
+  const dropsBatches = draft.pace === 'limit' && edited?.maxConcurrency === undefined;
+  const spec = edited ? { ...edited, ...(dropsBatches && { batchSize: undefined, wait: undefined }) } : typed;
   const manifest = manifestOf('Trigger', { name, project }, spec);
   const from = draft.target === 'job' ? draft.from : 'none';
   const toUpload = from === 'folder' ? source : undefined;
@@ -56,7 +62,7 @@ export function TriggerForm({ blocked, ...start }: Start & { blocked?: string | 
   async function send(): Promise<void> {
     if (definition.isLoading) throw new Error("The pipeline's parameters are still being loaded. Try again.");
     const kept = from === 'same' ? earlierTreeId : undefined;
-    const treeId = toUpload ? await uploadSource(project, toUpload, setSent) : kept;
+    const treeId = toUpload ? await upload(toUpload) : kept;
     await (saved ? applyManifest(manifest, treeId) : createFromManifest(manifest, 'trigger', treeId));
     router.push(routes.trigger(name));
   }
