@@ -179,6 +179,51 @@ describe('the rules', () => {
   });
 });
 
+// Before the tests that fill a group for each caller, since an administrator's walk goes through all that there are.
+describe('below the entry points', async () => {
+  const scene = await fillGroup(gateway);
+  const seen = new Set<string>();
+
+  it.each(Object.keys(callers))(
+    '%s gets every field it reaches, and nothing of another group',
+    async (who) => {
+      const [make, allowed] = callers[who];
+      const caller = { ...(await make(scene)), mayWrite: allowed.includes('write') };
+      const visited = new Set<string>();
+      const seesAll = allowed.includes('overview');
+      const others = [strangers.project, ...(allowed.includes('read') ? [] : [scene.project])];
+      for (const [entry, [rule, args]] of Object.entries(entryPoints(scene).Query)) {
+        if (
+          !allowed.includes(rule) ||
+          (seesAll && ['groups', 'projects'].includes(entry) && who !== 'an administrator')
+        )
+          continue;
+        const said = await walk(
+          caller,
+          entry,
+          seesAll && ['groups', 'projects'].includes(entry) ? { search: scene.project } : args,
+          seen,
+          visited,
+        );
+        if (!seesAll && rule !== 'anyone') expect(said, entry).not.toMatch(new RegExp(`\\b(${others.join('|')})\\b`));
+      }
+    },
+    120_000,
+  );
+
+  it('no field was left out', () => {
+    const types = new Set([schema.getQueryType()]);
+    const all = [];
+    for (const type of types) {
+      for (const field of Object.values(type.getFields())) {
+        if (type.name !== 'Query') all.push(`${type.name}.${field.name}`);
+        if (isObjectType(getNamedType(field.type))) types.add(getNamedType(field.type));
+      }
+    }
+    expect(all.filter((field) => !seen.has(field))).toEqual([]);
+  });
+});
+
 it.each(Object.keys(callers))('%s may do just what the rules say, and each change is audited', async (who) => {
   const [make, allowed] = callers[who];
   const scene = await fillGroup(gateway);
@@ -222,50 +267,6 @@ it.each(Object.keys(callers))('%s may do just what the rules say, and each chang
     note(entry, rule, code + audited, NOT_AUDITED.includes(name) ? '' : ', audited');
   }
   expect(found).toEqual(expected);
-});
-
-describe('below the entry points', () => {
-  const seen = new Set<string>();
-
-  it.each(Object.keys(callers))(
-    '%s gets every field it reaches, and nothing of another group',
-    async (who) => {
-      const [make, allowed] = callers[who];
-      const scene = await fillGroup(gateway);
-      const caller = { ...(await make(scene)), mayWrite: allowed.includes('write') };
-      const visited = new Set<string>();
-      const seesAll = allowed.includes('overview');
-      const others = [strangers.project, ...(allowed.includes('read') ? [] : [scene.project])];
-      for (const [entry, [rule, args]] of Object.entries(entryPoints(scene).Query)) {
-        if (
-          !allowed.includes(rule) ||
-          (seesAll && ['groups', 'projects'].includes(entry) && who !== 'an administrator')
-        )
-          continue;
-        const said = await walk(
-          caller,
-          entry,
-          seesAll && ['groups', 'projects'].includes(entry) ? { search: scene.project } : args,
-          seen,
-          visited,
-        );
-        if (!seesAll && rule !== 'anyone') expect(said, entry).not.toMatch(new RegExp(`\\b(${others.join('|')})\\b`));
-      }
-    },
-    120_000,
-  );
-
-  it('no field was left out', () => {
-    const types = new Set([schema.getQueryType()]);
-    const all = [];
-    for (const type of types) {
-      for (const field of Object.values(type.getFields())) {
-        if (type.name !== 'Query') all.push(`${type.name}.${field.name}`);
-        if (isObjectType(getNamedType(field.type))) types.add(getNamedType(field.type));
-      }
-    }
-    expect(all.filter((field) => !seen.has(field))).toEqual([]);
-  });
 });
 
 describe('access', () => {
