@@ -1,6 +1,8 @@
 export * from './defaults.ts';
 export * from './errors.ts';
 export * from './images.ts';
+export * from './kinds/deployment.ts';
+export * from './kinds/deployment-operation.ts';
 export * from './kinds/env.ts';
 export * from './kinds/grants.ts';
 export * from './kinds/group.ts';
@@ -18,6 +20,7 @@ export * from './notification-events.ts';
 export * from './paths.ts';
 export * from './protocols/routing.ts';
 export * from './protocols/runner.ts';
+export * from './protocols/traffic.ts';
 export * from './quantities.ts';
 export * from './secret-types.ts';
 export * from './suggest.ts';

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { SETTINGS_NAME } from './defaults.ts';
+import { deploymentSpecSchema } from './kinds/deployment.ts';
 import { groupSpecSchema } from './kinds/group.ts';
 import { notificationSpecSchema } from './kinds/notification.ts';
 import { imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './kinds/platform.ts';
-import { deploymentSpecSchema, jobSpecSchema } from './kinds/project.ts';
+import { jobSpecSchema } from './kinds/project.ts';
 import { datasetSpecSchema, modelSpecSchema } from './kinds/registry.ts';
 import { secretSpecSchema, sharedSecretSpecSchema } from './kinds/secret.ts';
 import { settingsSpecSchema } from './kinds/settings.ts';

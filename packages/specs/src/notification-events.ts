@@ -16,6 +16,7 @@ export const notificationEvents = [
   'pipeline.error',
   'deployment.ready',
   'deployment.failed',
+  'deployment.rolledback',
 ] as const;
 
 export type NotificationEvent = (typeof notificationEvents)[number];

@@ -9,6 +9,7 @@ const outcomes: Record<string, string> = {
   invalid: 'cannot fire',
   ready: 'is ready',
   error: 'cannot run',
+  rolledback: 'was rolled back',
 };
 
 const subjects: Record<string, string> = {

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE } from '../defaults.ts';
+import { deploymentSpecSchema } from '../kinds/deployment.ts';
 import { descriptionSchema } from '../kinds/grants.ts';
 import { ownRulesSchema } from '../kinds/notification.ts';
-import { deploymentSpecSchema, jobSpecSchema } from '../kinds/project.ts';
+import { jobSpecSchema } from '../kinds/project.ts';
 import { digestSchema, looseNameSchema, nameSchema, stepNameSchema, textSchema } from '../names.ts';
 import { durationSchema } from '../quantities.ts';
 import { declaredTriggerSchema } from '../triggers/check.ts';
