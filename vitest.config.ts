@@ -22,7 +22,7 @@ export default defineConfig({
           expect: { poll: { timeout: 30_000, interval: 25 } },
         },
       },
-      ...['journeys', 'faults', 'peers'].map((name) => ({
+      ...['journeys', 'serving', 'runtimes', 'faults', 'peers'].map((name) => ({
         extends: true as const,
         test: {
           name,

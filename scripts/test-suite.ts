@@ -1,4 +1,4 @@
-/** `npm run test:faults` and `npm run test:peers`: a folder of `e2e` that is too slow for `npm test`. */
+/** `npm run test:faults` and the like: a folder of `e2e` that is too slow for `npm test`. */
 import { join } from 'node:path';
 import { buildTargets } from './build/all.ts';
 import { main, root, run } from './workspace.ts';
