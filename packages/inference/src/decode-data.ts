@@ -1,6 +1,6 @@
 import { badInput } from '@slipway/specs/errors';
 import { describeValue } from './json.ts';
-import { type Datatype, elementCount, formatShape, numericArrays, type TensorData } from './tensor.ts';
+import { type Datatype, elementCount, formatShape, isFloat, numericArrays, type TensorData } from './tensor.ts';
 
 /** Flattens `data`, checking that its nesting follows `shape`. The innermost lists may hold several dimensions. */
 export function flatten(data: unknown, shape: number[], field: string): unknown[] {
@@ -34,24 +34,33 @@ function integerRange(datatype: Datatype): [bigint, bigint] {
 function ruleOf(datatype: Datatype): string {
   if (datatype === 'BYTES') return 'text';
   if (datatype === 'BOOL') return 'true or false';
-  if (datatype.startsWith('FP')) return 'a number within its range, or null for NaN';
+  if (isFloat(datatype)) return 'a number within its range, or null for NaN';
   return `a whole number from ${integerRange(datatype).join(' to ')}, written in digits`;
 }
 
 // Each of these copies `values` into `data`, and returns the index of the first that does not fit, or -1. A typed
 // array wraps or rounds what it cannot hold, so reading a value back shows whether it did.
 
-function fillFloats(data: Float16Array | Float32Array | Float64Array, values: unknown[]): number {
+function fillFloats(data: Float16Array | Float32Array | Float64Array, values: unknown[], infinite: boolean): number {
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
     if (value === null) data[index] = Number.NaN;
     else if (typeof value !== 'number') return index;
     else {
       data[index] = value;
-      if (!Number.isFinite(data[index])) return index;
+      if (!infinite && !Number.isFinite(data[index])) return index;
     }
   }
   return -1;
+}
+
+/** Rounds to the nearest BF16, and a tie to the even one. */
+function fillBrainFloats(data: Float32Array, values: unknown[], infinite: boolean): number {
+  const misfit = fillFloats(data, values, infinite);
+  if (misfit >= 0) return misfit;
+  const words = new Uint32Array(data.buffer);
+  for (const [index, word] of words.entries()) words[index] = (word + 0x7fff + ((word >>> 16) & 1)) & 0xffff0000;
+  return infinite ? -1 : data.findIndex((value) => Math.abs(value) === Infinity);
 }
 
 function fillBigIntegers(data: BigInt64Array | BigUint64Array, values: unknown[]): number {
@@ -78,19 +87,20 @@ function fillBooleans(data: Record<number, number>, values: unknown[]): number {
   });
 }
 
-function convert(values: unknown[], datatype: Datatype): [data: TensorData, misfit: number] {
+function convert(values: unknown[], datatype: Datatype, infinite: boolean): [data: TensorData, misfit: number] {
   if (datatype === 'BYTES') return [values as string[], values.findIndex((value) => typeof value !== 'string')];
   const data = new numericArrays[datatype](values.length);
+  if (datatype === 'BF16') return [data, fillBrainFloats(data as Float32Array, values, infinite)];
   if (data instanceof Float32Array || data instanceof Float64Array || data instanceof Float16Array) {
-    return [data, fillFloats(data, values)];
+    return [data, fillFloats(data, values, infinite)];
   }
   if (data instanceof BigInt64Array || data instanceof BigUint64Array) return [data, fillBigIntegers(data, values)];
   return [data, datatype === 'BOOL' ? fillBooleans(data, values) : fillIntegers(data, values)];
 }
 
-/** Converts flat JSON values, refusing any that the datatype cannot hold. */
-export function toTensorData(values: unknown[], datatype: Datatype, field: string): TensorData {
-  const [data, misfit] = convert(values, datatype);
+/** Converts flat JSON values, refusing any that the datatype cannot hold. Infinities are among those unless allowed. */
+export function toTensorData(values: unknown[], datatype: Datatype, field: string, infinite = false): TensorData {
+  const [data, misfit] = convert(values, datatype, infinite);
   if (misfit < 0) return data;
   throw badInput(
     field,

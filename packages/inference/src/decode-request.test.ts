@@ -25,6 +25,7 @@ const literals: Record<Datatype, fc.Arbitrary<string>> = {
   INT32: integers(32, true),
   INT64: integers(64, true),
   FP16: fc.double({ min: -65_504, max: 65_504, noNaN: true }).map((value) => String(Math.f16round(value))),
+  BF16: fc.integer({ min: -255, max: 255 }).map((value) => String(value / 16)),
   FP32: fc.option(fc.float(finite)).map(String),
   FP64: fc.option(fc.double(finite)).map(String),
   BYTES: fc.string({ unit: 'binary' }).map((text) => JSON.stringify(text)),

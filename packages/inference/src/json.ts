@@ -1,4 +1,7 @@
+import { isUtf8 } from 'node:buffer';
 import { badInput, messageOf, quote } from '@slipway/specs/errors';
+import { decodeText } from '@slipway/specs/text';
+import { bufferOf } from './binary.ts';
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -12,6 +15,12 @@ export function describeValue(value: unknown): string {
   return isRecord(value) ? 'an object' : String(value);
 }
 
+/** A JSON body, however an editor saved it. Nearly all are plain UTF-8 objects, which need no decoder. */
+export function textOf(body: string | Uint8Array): string {
+  if (typeof body === 'string') return body;
+  return body[0] === 0x7b && body[1] !== 0 && isUtf8(body) ? bufferOf(body).toString() : decodeText(body, 'body');
+}
+
 export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -22,17 +31,64 @@ export function parseJson(text: string): unknown {
   }
 }
 
-/** Like `parseJson`, but integers that a number would round become bigints. Many times slower. */
-export function parseJsonExactly(text: string): unknown {
-  const keepDigits = (_key: string, value: unknown, context?: { source?: string }): unknown => {
-    if (typeof value !== 'number' || Number.isSafeInteger(value)) return value;
-    const digits = /^(-?\d{1,20})(?:\.0+)?$/.exec(context?.source ?? '')?.[1];
-    return digits ? BigInt(digits) : value;
-  };
+type Reviver = (key: string, value: unknown, context?: { source?: string }) => unknown;
+
+function revive(text: string, reviver: Reviver): unknown {
   try {
-    return JSON.parse(text, keepDigits);
+    return JSON.parse(text, reviver);
   } catch {
     // The text has parsed once already, so only the reviver's recursion can fail.
     throw badInput('body', 'is nested too deeply.');
+  }
+}
+
+/** Parses valid JSON again, so that integers that a number would round become bigints. Many times slower. */
+export function parseJsonExactly(text: string): unknown {
+  return revive(text, (_key, value, context) => {
+    if (typeof value !== 'number' || Number.isSafeInteger(value)) return value;
+    const digits = /^(-?\d{1,20})(?:\.0+)?$/.exec(context?.source ?? '')?.[1];
+    return digits ? BigInt(digits) : value;
+  });
+}
+
+/** A number that `JSON.stringify` writes just as it is spelled here. */
+export interface RawNumber {
+  rawJSON: string;
+}
+
+export const { rawJSON: rawNumber, isRawJSON: isRawNumber } = JSON as unknown as {
+  rawJSON(text: string): RawNumber;
+  isRawJSON(value: unknown): value is RawNumber;
+};
+
+/**
+ * Parses valid JSON again, so that `JSON.stringify` gives every number back as it was spelled. That keeps the digits of
+ * a large integer, and keeps 1.0 a float for Python. Many times slower.
+ */
+export function parseJsonVerbatim(text: string): unknown {
+  return revive(text, (_key, value, context) =>
+    typeof value === 'number' && context?.source && context.source !== String(value)
+      ? rawNumber(context.source)
+      : value,
+  );
+}
+
+const STRING_OR_LITERAL = /"[^"\\]*(?:\\.[^"\\]*)*"|-?NaN|-?Inf(?:inity)?/g;
+
+/** Turns the NaN and Infinity that Python and Triton write into JSON that parses to null and to infinities. */
+export function withoutLiterals(text: string): string {
+  return text.replace(STRING_OR_LITERAL, (found) => {
+    if (found.startsWith('"')) return found;
+    return found.endsWith('NaN') ? 'null' : found.replace(/Inf.*/, '1e999');
+  });
+}
+
+/** Parses what a model server wrote. `text` is valid JSON that means the same. */
+export function parseLeniently(written: string): { value: unknown; text: string } {
+  try {
+    return { value: JSON.parse(written), text: written };
+  } catch {
+    const text = withoutLiterals(written);
+    return { value: parseJson(text), text };
   }
 }

@@ -41,7 +41,7 @@ test('the example for any model fits that model', async () => {
 test.each([
   null,
   { inputs: [] },
-  { inputs: [{ name: 'x', datatype: 'BF16', shape: [1] }] },
+  { inputs: [{ name: 'x', datatype: 'COMPLEX64', shape: [1] }] },
   { inputs: [{ name: 'x', datatype: 'FP32', shape: [-1, 3, 224, 224] }] },
 ])('there is no example for %j', (metadata) => {
   expect(exampleRequest(metadata)).toBeNull();

@@ -75,8 +75,8 @@ function zeroOf(datatype: Datatype): string {
 
 /** A request of zeros that fits a model's metadata. Null when that declares no usable inputs, or huge ones. */
 export function exampleRequest(metadata: unknown): string | null {
-  const declared: unknown = isRecord(metadata) ? metadata.inputs : undefined;
-  if (!Array.isArray(declared) || declared.length === 0 || !declared.every(isTensorMetadata)) return null;
+  const declared = signatureOf(metadata).inputs;
+  if (declared.length === 0) return null;
   const inputs = declared.map((input) => ({ ...input, shape: input.shape.map(Math.abs) }));
   const total = inputs.reduce((sum, { shape }) => sum + elementCount(shape), 0);
   if (!(total <= MAX_EXAMPLE_VALUES)) return null;
@@ -92,4 +92,13 @@ export function exampleRequest(metadata: unknown): string | null {
     ].join('\n'),
   );
   return `{\n  "inputs": [\n${tensors.join(',\n')}\n  ]\n}\n`;
+}
+
+/** The tensors that a model's metadata declares. A list is empty when it has any that cannot be understood. */
+export function signatureOf(metadata: unknown): Signature {
+  const read = (declared: unknown): TensorMetadata[] =>
+    Array.isArray(declared) && declared.every(isTensorMetadata) ? declared : [];
+  return isRecord(metadata)
+    ? { inputs: read(metadata.inputs), outputs: read(metadata.outputs) }
+    : { inputs: [], outputs: [] };
 }
