@@ -18,6 +18,7 @@ export * from './manifest.ts';
 export * from './names.ts';
 export * from './notification-events.ts';
 export * from './paths.ts';
+export * from './protocols/hosting.ts';
 export * from './protocols/routing.ts';
 export * from './protocols/runner.ts';
 export * from './protocols/traffic.ts';

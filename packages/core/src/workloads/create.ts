@@ -28,7 +28,7 @@ export interface NewWorkload {
   volumes: string[] | 'all';
   spec: Pick<
     WorkloadSpec,
-    'command' | 'env' | 'serverEnv' | 'time' | 'instanceType' | 'timeoutSeconds' | 'retries' | 'readiness'
+    'command' | 'env' | 'serverEnv' | 'time' | 'instanceType' | 'timeoutSeconds' | 'retries' | 'readiness' | 'agent'
   >;
   /** The name of an image in the catalogue, or a runtime's own. */
   image: string | Software;

@@ -72,6 +72,7 @@ export async function planFor(core: Core, { id, workload, admittedAt }: Runner):
     gpus: workload.gpus,
     timeoutSeconds,
     readiness,
+    agent: specOf(workload).agent,
   };
 }
 

@@ -1,6 +1,7 @@
 import type { ContainerImage, Placement, VolumeMount } from '@slipway/compute';
 import type { Workload, WorkloadState } from '@slipway/db';
 import {
+  type AgentPlan,
   type Env,
   type Priority,
   type PythonEnvironment,
@@ -42,6 +43,8 @@ export interface WorkloadSpec {
   /** How often a task that fails is tried again. Interruptions do not count. */
   retries: number;
   readiness: { path: string; timeoutSeconds: number } | null;
+  /** Shared servers only. */
+  agent?: AgentPlan | undefined;
 }
 
 /** On the compute, and holding a reservation. */

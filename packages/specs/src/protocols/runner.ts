@@ -12,6 +12,7 @@
  */
 import { z } from 'zod';
 import { digestSchema } from '../names.ts';
+import type { AgentPlan } from './hosting.ts';
 
 export interface StoredBlob {
   digest: string;
@@ -86,6 +87,8 @@ export interface RunnerPlan {
   timeoutSeconds: number | null;
   /** Services only: ready while GET `path` answers 200. Not ready `timeoutSeconds` after the command started is a failure. */
   readiness: { path: string; timeoutSeconds: number } | null;
+  /** Shared servers only. */
+  agent?: AgentPlan | undefined;
 }
 
 export const logStreams = ['STDOUT', 'STDERR', 'SYSTEM'] as const;
