@@ -5,9 +5,13 @@ export type Device = 'cpu' | 'cuda';
 export interface Config {
   host: string;
   port: number;
-  /** A `.onnx` file, or a folder that holds one. */
+  /** A `.onnx` file, a model's folder, or a repository of those. */
   modelPath: string;
-  name: string;
+  /** With `explicit` the path is a repository, and no model is loaded until that is asked for. */
+  control: 'none' | 'explicit';
+  /** Of the only model, or of the one that a repository must have. */
+  name: string | undefined;
+  /** Of a model without version folders. */
   version: string;
   batchMaxSize: number;
   batchMaxWaitMs: number;
@@ -38,7 +42,8 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     host: text('ONNX_HOST') ?? '127.0.0.1',
     port: number('ONNX_PORT', 8080, 0, 65_535),
     modelPath,
-    name: text('ONNX_MODEL_NAME') ?? 'model',
+    control: choice('ONNX_MODEL_CONTROL', 'none', 'explicit'),
+    name: text('ONNX_MODEL_NAME'),
     version: text('ONNX_MODEL_VERSION') ?? '1',
     batchMaxSize: number('ONNX_BATCH_MAX_SIZE', 64, 1, 65_536),
     batchMaxWaitMs: number('ONNX_BATCH_MAX_WAIT_MS', 0, 0, 10_000, false),

@@ -1,6 +1,8 @@
+import { isMainThread } from 'node:worker_threads';
 import { messageOf } from '@slipway/specs/errors';
 import { readConfig } from './config.ts';
-import { loadModel } from './model.ts';
+import { hostInstance } from './instance-thread.ts';
+import { Repository } from './repository.ts';
 import { serve } from './server.ts';
 import { causeOf } from './session.ts';
 
@@ -8,13 +10,10 @@ const DRAIN_DEADLINE_MS = 30_000;
 
 async function main(): Promise<void> {
   const config = readConfig(process.env);
-  const model = await loadModel(config.modelPath, config).catch((error: unknown) => {
-    throw new Error(`Could not load the model.\n${causeOf(error)}`);
+  const repository = await Repository.open(config).catch((error: unknown) => {
+    throw new Error(`Could not ${config.control === 'explicit' ? 'start' : 'load the model'}.\n${causeOf(error)}`);
   });
-  for (const name of model.omittedOutputs) console.log(`Output "${name}" is left out: it is not a plain tensor.`);
-  if (!model.batchable) console.log('Requests are not batched: an input or output has no open first dimension.');
-
-  const server = await serve(model, config);
+  const server = await serve(repository, config);
   let draining = false;
   const stop = (): void => {
     if (draining) return;
@@ -24,12 +23,14 @@ async function main(): Promise<void> {
     console.log('Finishing the requests under way.');
   };
   process.on('SIGTERM', stop).on('SIGINT', stop);
-  console.log(
-    `Serving ${config.name}, version ${config.version}, with device ${model.device}, on ${config.host} port ${server.port}.`,
-  );
+  const models = [...new Set(repository.index().map(({ name }) => name))]
+    .flatMap((name) => repository.versionsOf(name) ?? [])
+    .map(({ name, version, device }) => `${name}, version ${version}, with device ${device}`);
+  console.log(`Serving ${models.join('; ') || 'models as they are loaded'}, on ${config.host} port ${server.port}.`);
 }
 
-main().catch((error: unknown) => {
+(isMainThread ? main() : hostInstance()).catch((error: unknown) => {
   console.error(messageOf(error));
-  process.exitCode = 1;
+  // The threads of models that did load would keep the process.
+  process.exit(1);
 });

@@ -1,103 +1,158 @@
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import type { Datatype, RunModel, Signature, Tensor, TensorData, TensorMetadata } from '@slipway/inference';
-import { badInput, quote } from '@slipway/specs/errors';
-import type { InferenceSession, Tensor as OnnxTensor } from 'onnxruntime-node';
-import type { Device } from './config.ts';
-import { causeOf, openSession, type SessionOptions } from './session.ts';
+import {
+  Batcher,
+  checkSignature,
+  type InferRequest,
+  type InferResponse,
+  type RunModel,
+  type Signature,
+} from '@slipway/inference';
+import { badInput } from '@slipway/specs/errors';
+import { classify } from './classify.ts';
+import type { Config, Device } from './config.ts';
+import { declaredRun, declaredSignature } from './declared.ts';
+import { type Instance, openInstance } from './instance.ts';
+import { openThreadInstance } from './instance-thread.ts';
+import { CONFIG_FILE } from './layout.ts';
+import { probeRows } from './row-probe.ts';
+import type { SessionOptions } from './session.ts';
+import type { TritonConfig } from './triton-config.ts';
 
+/** One version of a model, in memory. */
 export interface Model extends Signature {
-  /** Outputs that the protocol cannot carry, such as lists of maps. */
-  omittedOutputs: string[];
-  /** Whether every input and output leaves its first dimension open. */
-  batchable: boolean;
+  name: string;
+  version: string;
   device: Device;
-  run: RunModel;
+  instances: number;
+  /** The most rows that are merged into one call. */
+  maxBatchSize: number;
+  /** It has been seen, or declared, to answer each row by itself, and never seen not to. */
+  rowWise: boolean;
+  infer(request: InferRequest): Promise<InferResponse>;
+  /** Lets the calls under way end first. */
+  close(): Promise<void>;
 }
 
-const onnxTypes = {
-  BOOL: 'bool',
-  UINT8: 'uint8',
-  UINT16: 'uint16',
-  UINT32: 'uint32',
-  UINT64: 'uint64',
-  INT8: 'int8',
-  INT16: 'int16',
-  INT32: 'int32',
-  INT64: 'int64',
-  FP16: 'float16',
-  FP32: 'float32',
-  FP64: 'float64',
-  BYTES: 'string',
-} as const satisfies Record<Datatype, OnnxTensor.Type>;
-
-const datatypeOf = new Map<string, Datatype>(
-  Object.entries(onnxTypes).map(([datatype, type]) => [type, datatype as Datatype]),
-);
-
-function findModelFile(path: string): string {
-  const found = statSync(path, { throwIfNoEntry: false });
-  if (!found) throw new Error(`${path} does not exist.`);
-  if (!found.isDirectory()) return path;
-  // Copies made on macOS leave a hidden `._model.onnx` beside the real file.
-  const files = readdirSync(path).filter((name) => /^[^.].*\.onnx$/i.test(name));
-  if (files.includes('model.onnx')) return join(path, 'model.onnx');
-  const [only, ...others] = files;
-  if (!only) throw new Error("The model's folder has no .onnx file at its top level. Add one named model.onnx.");
-  if (others.length > 0)
-    throw new Error(`The model's folder has ${files.join(', ')}. Name the one to serve model.onnx.`);
-  return join(path, only);
+export interface ModelSource {
+  name: string;
+  version: string;
+  file: string;
+  config: TritonConfig;
+  /** By the output's name. */
+  labels: Map<string, string[]>;
 }
 
-function describe(value: InferenceSession.ValueMetadata): TensorMetadata | undefined {
-  const datatype = value.isTensor ? datatypeOf.get(value.type) : undefined;
-  if (!value.isTensor || !datatype) return undefined;
-  return { name: value.name, datatype, shape: value.shape.map((size) => (typeof size === 'number' ? size : -1)) };
-}
+export type ModelSettings = SessionOptions & Pick<Config, 'batchMaxSize' | 'batchMaxWaitMs' | 'maxQueue'>;
 
-function signatureOf(session: InferenceSession): Signature {
-  const inputs = session.inputMetadata.map((value) => {
-    const input = describe(value);
-    if (input) return input;
-    throw new Error(`Input ${quote(value.name)} is not a plain tensor. Export the model with tensor inputs.`);
+const CHECKED_BATCHES = 8;
+
+function placesOf({ instanceGroups, threads }: TritonConfig, settings: ModelSettings): SessionOptions[] {
+  const base = { ...settings, threads: threads || settings.threads };
+  const places = instanceGroups.flatMap(({ kind, count, gpus }) => {
+    if (kind === 'gpu' && settings.device === 'cpu' && !settings.allowCpuFallback) {
+      throw new Error(
+        `${CONFIG_FILE} asks for KIND_GPU. Choose an instance type with a GPU, or set allowCpuFallback or KIND_CPU.`,
+      );
+    }
+    const device = kind === 'cpu' ? 'cpu' : settings.device;
+    const devices = device === 'cuda' && gpus.length > 0 ? gpus : [0];
+    return devices.flatMap((gpu) => Array.from({ length: count }, (): SessionOptions => ({ ...base, device, gpu })));
   });
-  const outputs = session.outputMetadata.flatMap((value) => describe(value) ?? []);
-  if (outputs.length === 0) {
-    throw new Error('No output is a plain tensor. With skl2onnx, export with options={"zipmap": False}.');
-  }
-  return { inputs, outputs };
+  if (places.length === 0) return [base];
+  // The copies share the replica's cores.
+  const share = threads || Math.ceil(settings.threads / places.length);
+  return places.map((place) => ({ ...place, threads: share }));
 }
 
-/** The native binding reads FP16 only as raw bits, which the library's Tensor class would turn back into floats. */
-function feedOf({ datatype, data, shape }: Tensor): object {
-  const raw = data instanceof Float16Array ? new Uint16Array(data.buffer, data.byteOffset, data.length) : data;
-  return { type: onnxTypes[datatype], dims: shape, data: raw, location: 'cpu' };
-}
-
-export async function loadModel(path: string, options: SessionOptions): Promise<Model> {
-  const { session, device } = await openSession(findModelFile(path), options);
-  const { inputs, outputs } = signatureOf(session);
-  const outputNames = outputs.map(({ name }) => name);
-
-  const run: RunModel = async (request) => {
-    const wanted = request.outputs ?? outputNames;
-    const feeds = request.inputs.map((input) => [input.name, feedOf(input)]);
-    const results = await session.run(Object.fromEntries(feeds), wanted, { logSeverityLevel: 4 }).catch((error) => {
-      // The request fits the signature, so what the model refuses is its values: an index out of range, say.
-      throw badInput('inputs', `the model could not run on these values. ${causeOf(error)}`);
-    });
-    return wanted.map((name): Tensor => {
-      const { type, dims, data } = results[name] as OnnxTensor;
-      return { name, datatype: datatypeOf.get(type) as Datatype, shape: [...dims], data: data as TensorData };
-    });
+/** Gives each call to the instance that has been free for longest. */
+function balance(instances: Instance[]): RunModel {
+  if (instances.length === 1) return (instances[0] as Instance).run;
+  const free = [...instances];
+  return (request) => {
+    const instance = free.shift();
+    return instance
+      ? instance.run(request).finally(() => free.push(instance))
+      : (instances[0] as Instance).run(request);
   };
+}
 
-  return {
+async function modelOf(source: ModelSource, settings: ModelSettings, instances: Instance[]): Promise<Model> {
+  const { name, version, config, labels } = source;
+  const first = instances[0] as Instance;
+  const say = (line: string): void => console.log(`${name}: ${line}`);
+  const { inputs, outputs } = declaredSignature(first, config);
+  const run = declaredRun(balance(instances), config);
+  for (const output of first.omittedOutputs) say(`Output "${output}" is left out: it is not a plain tensor.`);
+
+  const hasRows = config.maxBatchSize !== 0 && [...inputs, ...outputs].every(({ shape }) => shape[0] === -1);
+  const probed = hasRows ? await probeRows(run, inputs) : false;
+  const onMixing = (): void => {
+    model.rowWise = false;
+    say('Requests are not batched: the answer for a row depends on the other rows.');
+  };
+  const merges = probed !== false && settings.batchMaxSize > 1;
+  const maxBatchSize = merges ? config.maxBatchSize || settings.batchMaxSize : 1;
+  const batcher = new Batcher(run, {
+    maxSize: maxBatchSize,
+    maxWaitMs: config.maxQueueDelayMs ?? settings.batchMaxWaitMs,
+    maxQueue: config.maxQueueSize || settings.maxQueue,
+    concurrency: () => instances.length,
+    checks: CHECKED_BATCHES,
+    onMixing,
+  });
+
+  let underWay = 0;
+  let onIdle: (() => void) | undefined;
+  const model: Model = {
+    name,
+    version,
     inputs,
     outputs,
-    omittedOutputs: session.outputNames.filter((name) => !outputNames.includes(name)),
-    batchable: [...inputs, ...outputs].every(({ shape }) => shape[0] === -1),
-    device,
-    run,
+    device: first.device,
+    instances: instances.length,
+    maxBatchSize,
+    rowWise: probed ?? Boolean(config.maxBatchSize),
+    async infer(request) {
+      checkSignature(request, model);
+      const { id, outputParameters } = request;
+      if (config.maxBatchSize && request.inputs.some(({ shape }) => shape[0] !== request.inputs[0]?.shape[0])) {
+        throw badInput('inputs', 'must all have the same number of rows.');
+      }
+      underWay++;
+      try {
+        // Parameters mean nothing to the model, and would keep requests from sharing a batch.
+        const response = await batcher.infer({ id, inputs: request.inputs, outputs: request.outputs });
+        if (!outputParameters) return response;
+        const classified = response.outputs.map((output) => {
+          const count = outputParameters[output.name]?.classification;
+          return count ? classify(output, count, hasRows, labels.get(output.name)) : output;
+        });
+        return { id, outputs: classified };
+      } finally {
+        if (--underWay === 0) onIdle?.();
+      }
+    },
+    async close() {
+      const idle = Promise.withResolvers<void>();
+      onIdle = idle.resolve;
+      if (underWay > 0) await idle.promise;
+      await Promise.all(instances.map((instance) => instance.close()));
+    },
   };
+  if (hasRows && probed === false) onMixing();
+  else if (!hasRows && config.maxBatchSize !== 0)
+    say('Requests are not batched: an input or output has no open first dimension.');
+  return model;
+}
+
+export async function loadModel(source: ModelSource, settings: ModelSettings): Promise<Model> {
+  const places = placesOf(source.config, settings);
+  const open = places.length > 1 ? openThreadInstance : openInstance;
+  const instances: Instance[] = [];
+  try {
+    for (const place of places) instances.push(await open(source.file, place));
+    return await modelOf(source, settings, instances);
+  } catch (error) {
+    await Promise.all(instances.map((instance) => instance.close()));
+    throw error;
+  }
 }

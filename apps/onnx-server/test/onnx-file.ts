@@ -31,6 +31,7 @@ const elementTypes = {
   FP64: 11,
   UINT32: 12,
   UINT64: 13,
+  BF16: 16,
 };
 export type ElementType = keyof typeof elementTypes;
 

@@ -1,33 +1,23 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { decodeRequest, decodeResponse, encodeRequest, HEADER_LENGTH } from '@slipway/inference';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { readConfig } from '../src/config.ts';
-import { loadModel } from '../src/model.ts';
-import { serve } from '../src/server.ts';
+import { openInstance } from '../src/instance.ts';
+import { folderWith, serveFiles, unary, vector } from './harness.ts';
 import { type ElementType, node, onnxFile, sequence, tensor } from './onnx-file.ts';
 
+// The real thing, with its calls counted.
+vi.mock('../src/instance.ts', async (original) => {
+  const real = await original();
+  const counted = (instance) => ({ ...instance, run: vi.fn(instance.run) });
+  return { openInstance: vi.fn((...given) => real.openInstance(...given).then(counted)) };
+});
+
 const main = join(import.meta.dirname, '../src/main.ts');
-const scratch = mkdtempSync(join(tmpdir(), 'slipway-onnx-'));
-afterAll(() => rmSync(scratch, { recursive: true }));
-
-function folderWith(files: Record<string, Buffer | string>): string {
-  const folder = mkdtempSync(join(scratch, 'a model '));
-  for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);
-  return folder;
-}
-
-function unary(operator: string, type: ElementType = 'FP32', shape: (number | string)[] = ['rows']): Buffer {
-  return onnxFile({
-    inputs: [tensor('x', type, shape)],
-    nodes: [node(operator, ['x'], 'y')],
-    outputs: [tensor('y', type, shape)],
-  });
-}
 
 const arithmetic = onnxFile({
   inputs: [tensor('a', 'FP32', ['rows', 2]), tensor('b', 'FP32', ['rows', 2])],
@@ -39,24 +29,12 @@ const arithmetic = onnxFile({
   ],
 });
 const pair = (name: string, data: number[]) => ({ name, datatype: 'FP32', shape: [1, 2], data });
-const vector = (data: unknown[], datatype = 'FP32') => ({
-  inputs: [{ name: 'x', datatype, shape: [data.length], data }],
-});
 
 async function start(file: Buffer, env = {}) {
-  const config = readConfig({ ONNX_MODEL_PATH: folderWith({ 'model.onnx': file }), ONNX_PORT: '0', ...env });
-  const model = await loadModel(config.modelPath, { ...config, threads: 1 });
-  const run = vi.fn(model.run);
-  const server = await serve({ ...model, run }, config);
-  onTestFinished(() => server.drain());
-  const call = async (path: string, body?: string) => {
-    const reply = await fetch(`http://127.0.0.1:${server.port}${path}`, { method: body ? 'POST' : 'GET', body });
-    const text = await reply.text();
-    return { status: reply.status, text, ...JSON.parse(text) };
-  };
-  const infer = (body: object | string) =>
-    call('/v2/models/model/infer', typeof body === 'string' ? body : JSON.stringify(body));
-  return { call, infer, run };
+  const server = await serveFiles({ 'model.onnx': file }, env);
+  const { run } = await vi.mocked(openInstance).mock.results.at(-1).value;
+  run.mockClear();
+  return { ...server, run };
 }
 
 test('metadata comes from the model, less what the protocol cannot carry', async () => {
@@ -88,11 +66,37 @@ test.each<[ElementType, string]>([
   ['FP32', '0.25,null'],
   ['FP64', 'null,0.1'],
   ['BYTES', '"größe 数","\\"<b>"'],
-])('%s [%s] passes through a model unchanged, alone and batched', async (datatype, values) => {
-  const { infer } = await start(unary('Identity', datatype));
+])('%s [%s] passes through a model unchanged: alone, batched and as bytes', async (datatype, values) => {
+  const { infer, origin } = await start(unary('Identity', datatype));
   const body = `{"inputs":[{"name":"x","datatype":"${datatype}","shape":[2],"data":[${values}]}]}`;
   const replies = [await infer(body), ...(await Promise.all(Array.from({ length: 8 }, () => infer(body))))];
   for (const { text } of replies) expect(text).toContain(`"datatype":"${datatype}","shape":[2],"data":[${values}]`);
+
+  const sent = decodeRequest(body);
+  const binary = encodeRequest(sent, true);
+  const headers = { [HEADER_LENGTH]: String(binary.headerLength) };
+  const reply = await fetch(`${origin}/v2/models/model/infer`, { method: 'POST', headers, body: binary.body });
+  const bytes = await reply.bytes();
+  const headerLength = Number(reply.headers.get(HEADER_LENGTH));
+  expect(Buffer.from(bytes.subarray(headerLength))).toEqual(binary.body.subarray(binary.headerLength));
+  expect(decodeResponse(bytes, headerLength).outputs[0].data).toEqual(sent.inputs[0].data);
+});
+
+test('a bare tensor is taken, and bytes that are not text are refused', async () => {
+  const post = (origin: string, body: Uint8Array) =>
+    fetch(`${origin}/v2/models/model/infer`, { method: 'POST', headers: { [HEADER_LENGTH]: '0' }, body });
+  const negated = await post((await start(unary('Neg', 'INT8'))).origin, Uint8Array.of(1, 2));
+  expect([...(await negated.bytes()).slice(-2)]).toEqual([255, 254]);
+  const refused = await post((await start(unary('Identity', 'BYTES'))).origin, Uint8Array.of(255));
+  expect([refused.status, await refused.text()]).toEqual([400, expect.stringContaining('not UTF-8')]);
+});
+
+test.each([
+  ['answers each row by itself', unary('Softmax', 'FP32', ['rows', 'width'], { axis: 1 }), true],
+  ['mixes its rows', unary('Softmax', 'FP32', ['rows', 'width'], { axis: 0 }), false],
+  ['has no rows', unary('Neg', 'FP32', [2]), false],
+])('the metadata of a model that %s says so', async (_, file, rowWise) => {
+  expect((await (await start(file)).call('/v2/models/model')).parameters.row_wise).toBe(rowWise);
 });
 
 test('callers who share a batch get their own rows, ids and outputs', async () => {
@@ -173,6 +177,7 @@ describe('as a program', () => {
     ['a corrupt file', { 'model.onnx': 'not a model' }, 'Protobuf parsing failed'],
     ['an unknown operator', { 'model.onnx': unary('Levitate') }, 'No Op registered for Levitate'],
     ['no tensor output', { 'model.onnx': onlyLists }, '"zipmap": False'],
+    ['BF16', { 'model.onnx': unary('Identity', 'BF16') }, 'Cast it to FP32'],
     ['no model', { 'notes.txt': '' }, 'has no .onnx file'],
     ['two models', { 'a.onnx': '', 'b.onnx': '' }, 'Name the one to serve model.onnx'],
   ])('exits with the cause, given %s', (_, files, cause) => {
