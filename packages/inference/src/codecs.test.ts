@@ -1,48 +1,18 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { anyTensor, anyTensors, bits, fitsJson, seeded, values } from '../test/support/tensors.ts';
 import {
-  bytesValueOf,
-  dataFromBytes,
   dataToBytes,
-  datatypes,
   decodeBareRequest,
   decodeRequest,
   decodeResponse,
-  elementCount,
   encodeReply,
   encodeRequest,
   headerLengthOf,
-  isFloat,
   type Tensor,
-  widthOf,
 } from './index.ts';
 
-const seeded = { seed: 1, numRuns: 200 };
 const model = { name: 'm', version: '1' };
-const exactly = (length: number) => ({ minLength: length, maxLength: length });
-
-function anyData(datatype, shape) {
-  const count = elementCount(shape);
-  if (datatype === 'BYTES') {
-    return fc.array(fc.oneof(fc.string({ unit: 'binary' }), fc.uint8Array().map(bytesValueOf)), exactly(count));
-  }
-  return fc.uint8Array(exactly(count * widthOf(datatype))).map((bytes) => dataFromBytes(bytes, datatype, shape, ''));
-}
-
-const anyTensor = fc
-  .tuple(
-    fc.string({ minLength: 1, unit: 'binary' }),
-    fc.constantFrom(...datatypes),
-    fc.array(fc.nat(3), { maxLength: 3 }),
-  )
-  .chain(([name, datatype, shape]) =>
-    anyData(datatype, shape).map((data): Tensor => ({ name, datatype, shape, data })),
-  );
-const anyTensors = fc.uniqueArray(anyTensor, { minLength: 1, maxLength: 4, selector: ({ name }) => name });
-const bits = (tensors: Tensor[]) => tensors.map((tensor) => ({ ...tensor, data: dataToBytes(tensor).toString('hex') }));
-const values = (tensors: Tensor[]) => tensors.map((tensor) => ({ ...tensor, data: [...tensor.data] }));
-const fitsJson = ({ datatype, data }: Tensor) =>
-  !isFloat(datatype) || !data.some((value) => Math.abs(value) === Infinity);
 
 function binaryBody(json: object, ...bytes: number[]): [Buffer, number] {
   const header = Buffer.from(JSON.stringify(json));

@@ -12,6 +12,7 @@ export function describeValue(value: unknown): string {
   if (value === undefined) return 'missing';
   if (typeof value === 'string') return `the text ${quote(value)}`;
   if (Array.isArray(value)) return 'a list';
+  if (isRawNumber(value)) return value.rawJSON.slice(0, 40);
   return isRecord(value) ? 'an object' : String(value);
 }
 
@@ -91,4 +92,24 @@ export function parseLeniently(written: string): { value: unknown; text: string 
     const text = withoutLiterals(written);
     return { value: parseJson(text), text };
   }
+}
+
+/** Reads a caller's body, which must be an object. Its numbers stay as they were spelled. */
+export function readObject(body: string | Uint8Array, example: string): Record<string, unknown> {
+  const text = textOf(body);
+  const value = text.trim() === '' ? undefined : parseJson(text);
+  if (!isRecord(value)) throw badInput('body', `is ${describeValue(value)}, but must be an object, like ${example}.`);
+  return parseJsonVerbatim(text) as Record<string, unknown>;
+}
+
+/** Reads a model server's body in the same way. */
+export function readServerObject(body: string | Uint8Array): Record<string, unknown> {
+  const { value, text } = parseLeniently(typeof body === 'string' ? body : bufferOf(body).toString());
+  if (!isRecord(value)) throw badInput('body', `is ${describeValue(value)}, but must be an object.`);
+  return parseJsonVerbatim(text) as Record<string, unknown>;
+}
+
+/** An object from `parseJsonVerbatim`, in which a number may be an object too. */
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && !isRawNumber(value);
 }
