@@ -85,6 +85,7 @@ worker:
   env: []
 router:
   replicas: 1
+  # HTTP is on port 8080 and gRPC on 8081. With type NodePort, nodePort and grpcNodePort choose the nodes' ports.
   service: { type: ClusterIP }
   resources:
     requests: { cpu: 100m, memory: 128Mi }

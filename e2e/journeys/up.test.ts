@@ -104,7 +104,7 @@ describe('a start that cannot work says why in one line', () => {
     return result;
   }
 
-  test.each(['SLIPWAY_PORT', 'SLIPWAY_SERVE_PORT'])('%s is taken', async (setting) => {
+  test.each(['SLIPWAY_PORT', 'SLIPWAY_SERVE_PORT', 'SLIPWAY_GRPC_PORT'])('%s is taken', async (setting) => {
     const server = createServer().listen(0, '127.0.0.1');
     onTestFinished(() => void server.close());
     await once(server, 'listening');

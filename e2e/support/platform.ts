@@ -9,6 +9,8 @@ import { type Cli, cliWith, type RunningCli, repository, spawnCli } from './cli.
 export interface Platform extends Cli {
   url: string;
   serveUrl: string;
+  /** `host:port`. Unknown for a platform that runs elsewhere, unless E2E_GRPC_ADDRESS gives it. */
+  grpcAddress?: string;
   token: string;
   /** Of the user `admin`. */
   password: string;
@@ -49,6 +51,7 @@ export async function startPlatform({ env = {}, demo, program }: PlatformOptions
     SLIPWAY_PORTAL_URL: process.env.SLIPWAY_PORTAL_URL,
     SLIPWAY_PORT: String(await freePort()),
     SLIPWAY_SERVE_PORT: String(await freePort()),
+    SLIPWAY_GRPC_PORT: String(await freePort()),
     SLIPWAY_ADMIN_PASSWORD: crypto.randomUUID(),
     SLIPWAY_ADMIN_TOKEN: crypto.randomUUID(),
     ...env,
@@ -66,6 +69,7 @@ export async function startPlatform({ env = {}, demo, program }: PlatformOptions
   return {
     ...reach(`http://127.0.0.1:${settings.SLIPWAY_PORT}`, readFileSync(join(home, 'admin.token'), 'utf8'), home),
     serveUrl: `http://127.0.0.1:${settings.SLIPWAY_SERVE_PORT}`,
+    grpcAddress: `127.0.0.1:${settings.SLIPWAY_GRPC_PORT}`,
     password: settings.SLIPWAY_ADMIN_PASSWORD,
     home,
     settings,
@@ -81,5 +85,11 @@ export async function openPlatform(): Promise<Platform> {
   if (!url) return startPlatform();
   if (!serveUrl || !token) throw new Error('With E2E_URL, set E2E_SERVE_URL and E2E_TOKEN too.');
   const home = mkdtempSync(join(tmpdir(), 'slipway-e2e-'));
-  return { ...reach(url, token, home), serveUrl, password, stop: async () => rmSync(home, { recursive: true }) };
+  return {
+    ...reach(url, token, home),
+    serveUrl,
+    grpcAddress: process.env.E2E_GRPC_ADDRESS,
+    password,
+    stop: async () => rmSync(home, { recursive: true }),
+  };
 }

@@ -1,7 +1,7 @@
 {{/*
 The Deployment, disruption budget and Service of one of the four services. Takes a dict:
   root, component, command, env (plain variables), secrets (names for slipway.secretEnv),
-  port and readyPath (if it takes requests), serviceAccount (if it has one), claim (if it stores files).
+  port and readyPath (if it takes requests), grpcPort, serviceAccount (if it has one), claim (if it stores files).
 */}}
 {{- define "slipway.service" -}}
 {{- $root := .root -}}
@@ -74,6 +74,9 @@ spec:
             {{- with .port }}
             - { name: http, containerPort: {{ . }} }
             {{- end }}
+            {{- with .grpcPort }}
+            - { name: grpc, containerPort: {{ . }} }
+            {{- end }}
             {{- if $hasMetrics }}
             - { name: metrics, containerPort: 9090 }
             {{- end }}
@@ -134,5 +137,14 @@ spec:
       {{- with dig "service" "nodePort" 0 $values }}
       nodePort: {{ . }}
       {{- end }}
+    {{- with .grpcPort }}
+    - name: grpc
+      port: {{ . }}
+      targetPort: grpc
+      appProtocol: kubernetes.io/h2c
+      {{- with dig "service" "grpcNodePort" 0 $values }}
+      nodePort: {{ . }}
+      {{- end }}
+    {{- end }}
 {{- end }}
 {{- end -}}

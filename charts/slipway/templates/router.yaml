@@ -3,7 +3,8 @@
   "component" "router"
   "command" (list "node" "dist/router.js")
   "port" 8080
+  "grpcPort" 8081
   "readyPath" "/readyz"
-  "env" dict
+  "env" (dict "SLIPWAY_GRPC_PORT" 8081)
   "secrets" (list "SLIPWAY_ROUTING_KEY")
 ) }}

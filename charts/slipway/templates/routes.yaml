@@ -49,5 +49,13 @@ spec:
         - { name: {{ $name }}-{{ .component }}, port: {{ .port }} }
       # No limit: uploads and subscriptions last.
       timeouts: { request: 0s }
+    {{- if eq .component "router" }}
+    # A GRPCRoute may not share its host name with an HTTPRoute.
+    - matches:
+        - path: { type: PathPrefix, value: /inference.GRPCInferenceService }
+      backendRefs:
+        - { name: {{ $name }}-router, port: 8081 }
+      timeouts: { request: 0s }
+    {{- end }}
 {{- end }}
 {{- end }}

@@ -17,7 +17,7 @@ export function onNode(address: string, port: number) {
     publicUrl: `http://${address}:${port}`,
     publicServeUrl: `http://${address}:${port + 1}`,
     gateway: { resources, service: { type: 'NodePort', nodePort: port } },
-    router: { resources, service: { type: 'NodePort', nodePort: port + 1 } },
+    router: { resources, service: { type: 'NodePort', nodePort: port + 1, grpcNodePort: port + 100 } },
     worker: { resources },
     portal: { resources },
   };

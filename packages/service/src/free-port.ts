@@ -27,7 +27,7 @@ async function reserve(port: number): Promise<void> {
 
 /** A port for a server that is about to start. */
 export async function freePort(): Promise<number> {
-  const chosen = [process.env.SLIPWAY_PORT, process.env.SLIPWAY_SERVE_PORT].map(Number);
+  const chosen = [process.env.SLIPWAY_PORT, process.env.SLIPWAY_SERVE_PORT, process.env.SLIPWAY_GRPC_PORT].map(Number);
   for (let tries = 1; ; tries++) {
     const port = randomInt(RANGE.first, RANGE.end);
     if (chosen.includes(port)) continue;

@@ -15,12 +15,16 @@ const key = z.string().trim().min(32, 'must be at least 32 characters long.').op
 const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
 const httpUrl = url(/^https?$/, 'https://slipway.example.com');
 
+/** Used only if it is free, so that an installation that never chose a gRPC port starts beside any other. */
+export const DEFAULT_GRPC_PORT = 8081;
+
 export const settingsSchema = z.object({
   SLIPWAY_HOME: folder.prefault('~/.slipway'),
   SLIPWAY_CACHE_DIR: folder.optional(),
   SLIPWAY_HOST: z.string().default('127.0.0.1'),
   SLIPWAY_PORT: port.default(3000),
   SLIPWAY_SERVE_PORT: port.default(8080),
+  SLIPWAY_GRPC_PORT: port.optional(),
   SLIPWAY_PUBLIC_URL: httpUrl.optional(),
   SLIPWAY_PUBLIC_SERVE_URL: httpUrl.optional(),
   SLIPWAY_ADMIN_PASSWORD: z.string().min(8, 'must be at least 8 characters long.').optional(),

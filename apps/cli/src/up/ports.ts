@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
-import type { Settings } from '@slipway/service/settings';
+import { freePort } from '@slipway/service/free-port';
+import { DEFAULT_GRPC_PORT, type Settings } from '@slipway/service/settings';
 import { badInput, messageOf, SlipwayError } from '@slipway/specs';
 
 async function listen(host: string, port: number): Promise<Server> {
@@ -26,12 +27,24 @@ function refusal(error: unknown, host: string, port: number, setting: string): S
 /** Fails before anything has started if a public port cannot be had. */
 export async function checkPublicPorts(settings: Settings): Promise<void> {
   const host = settings.SLIPWAY_HOST;
-  if (settings.SLIPWAY_PORT === settings.SLIPWAY_SERVE_PORT) {
-    throw badInput('SLIPWAY_SERVE_PORT', `must differ from SLIPWAY_PORT, which is also ${settings.SLIPWAY_PORT}.`);
-  }
-  for (const setting of ['SLIPWAY_PORT', 'SLIPWAY_SERVE_PORT'] as const) {
-    await listen(host, settings[setting]).then(close, (error: unknown) => {
-      throw refusal(error, host, settings[setting], setting);
+  const taken = new Map<number, string>();
+  for (const setting of ['SLIPWAY_PORT', 'SLIPWAY_SERVE_PORT', 'SLIPWAY_GRPC_PORT'] as const) {
+    const port = settings[setting];
+    if (port === undefined) continue;
+    if (taken.has(port)) throw badInput(setting, `must differ from ${taken.get(port)}, which is also ${port}.`);
+    taken.set(port, setting);
+    await listen(host, port).then(close, (error: unknown) => {
+      throw refusal(error, host, port, setting);
     });
   }
+}
+
+/** Undefined leaves the router to take the default. When something else has that, any free port will do. */
+export async function chooseGrpcPort(settings: Settings): Promise<number | undefined> {
+  const { SLIPWAY_HOST, SLIPWAY_PORT, SLIPWAY_SERVE_PORT, SLIPWAY_GRPC_PORT } = settings;
+  if (SLIPWAY_GRPC_PORT !== undefined) return SLIPWAY_GRPC_PORT;
+  if ([SLIPWAY_PORT, SLIPWAY_SERVE_PORT].includes(DEFAULT_GRPC_PORT)) return freePort();
+  return listen(SLIPWAY_HOST, DEFAULT_GRPC_PORT)
+    .then(close)
+    .then(() => undefined, freePort);
 }

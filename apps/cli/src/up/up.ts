@@ -9,7 +9,7 @@ import { type Admin, prepareAdmin } from './admin.ts';
 import { type DemoResult, runDemo } from './demo.ts';
 import { Home } from './home.ts';
 import { Platform } from './platform.ts';
-import { checkPublicPorts } from './ports.ts';
+import { checkPublicPorts, chooseGrpcPort } from './ports.ts';
 import { stopSignal } from './stop-signal.ts';
 import { describeWelcome, welcomeOf } from './welcome.ts';
 
@@ -25,9 +25,10 @@ async function startServices(platform: Platform, settings: Settings): Promise<Ad
   const SLIPWAY_DATABASE_URL = await step('database', platform.startDatabase());
   const admin = await prepareAdmin(settings, SLIPWAY_DATABASE_URL);
   await step('gateway', platform.startService('gateway', { SLIPWAY_DATABASE_URL, ...admin.env }));
+  const SLIPWAY_GRPC_PORT = settings.SLIPWAY_GRPC_PORT?.toString();
   await Promise.all([
     step('worker', platform.startService('worker', { SLIPWAY_DATABASE_URL })),
-    step('router', platform.startService('router', { SLIPWAY_DATABASE_URL: undefined })),
+    step('router', platform.startService('router', { SLIPWAY_DATABASE_URL: undefined, SLIPWAY_GRPC_PORT })),
   ]);
   return admin;
 }
@@ -68,6 +69,7 @@ export async function up(options: { demo?: boolean }, output: Output): Promise<v
   try {
     await home.endLeftovers();
     await Promise.all([checkPublicPorts(settings), findPython()]);
+    settings.SLIPWAY_GRPC_PORT = await chooseGrpcPort(settings);
     const platform = await Platform.plan(settings, home);
     try {
       if (!signal.aborted) await Promise.race([stopped, start(platform).then(() => stopped)]);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { installRoot } from '@slipway/service/layout';
-import { addressesOf, type Settings } from '@slipway/service/settings';
+import { addressesOf, DEFAULT_GRPC_PORT, originOf, type Settings } from '@slipway/service/settings';
 import { paint, shellQuote } from '../terminal/text.ts';
 import type { Admin } from './admin.ts';
 import { DEMO_REQUEST_FILE, type DemoResult } from './demo.ts';
@@ -8,6 +8,7 @@ import { DEMO_REQUEST_FILE, type DemoResult } from './demo.ts';
 export interface Welcome {
   url: string;
   serveUrl: string;
+  grpcAddress: string;
   username: string;
   /** Only what was generated, and only once. */
   password?: string;
@@ -24,10 +25,23 @@ export function welcomeOf(settings: Settings, admin: Admin, demo: DemoResult | u
     `-H 'Content-Type: application/json' -d @${shellQuote(DEMO_REQUEST_FILE)}`,
   ].join(' ');
   const logs = join(settings.SLIPWAY_HOME, 'logs');
-  return { url, serveUrl, username: 'admin', ...admin.generated, logs, demo: demo && { ...demo, curl } };
+  const grpcAddress = originOf(settings.SLIPWAY_HOST, settings.SLIPWAY_GRPC_PORT ?? DEFAULT_GRPC_PORT).replace(
+    'http://',
+    '',
+  );
+  return { url, serveUrl, grpcAddress, username: 'admin', ...admin.generated, logs, demo: demo && { ...demo, curl } };
 }
 
-export function describeWelcome({ url, serveUrl, username, password, token, logs, demo }: Welcome): string {
+export function describeWelcome({
+  url,
+  serveUrl,
+  grpcAddress,
+  username,
+  password,
+  token,
+  logs,
+  demo,
+}: Welcome): string {
   const once = paint('dim', '(shown only this once)');
   const rows = {
     Portal: paint(['bold', 'cyan'], url),
@@ -36,6 +50,7 @@ export function describeWelcome({ url, serveUrl, username, password, token, logs
       : `${username}, with the password you have`,
     ...(token ? { 'API token': `${token}  ${once}` } : {}),
     Endpoints: serveUrl,
+    gRPC: grpcAddress,
     CLI: `alias slipway=${shellQuote(shellQuote(join(installRoot, 'bin', 'slipway.js')))}`,
     Logs: logs,
   };
