@@ -1,17 +1,14 @@
-import { quote, SlipwayError } from '@slipway/specs/errors';
-import { sameAnswer, varietyOf } from './row-check.ts';
-import {
-  concatRows,
-  elementCount,
-  formatShape,
-  type InferRequest,
-  type InferResponse,
-  sliceRows,
-  type Tensor,
-} from './tensor.ts';
+import { SlipwayError } from '@slipway/specs/errors';
+import { checkRows, joinKeyOf, joinRequests, rowsOf, splitResponse, WrongRowCount } from './batcher-rows.ts';
+import { RowEvidence, sameAnswer } from './row-check.ts';
+import type { InferRequest, InferResponse, Tensor } from './tensor.ts';
+
+export { isStateful } from './batcher-rows.ts';
 
 /** Runs the model, and returns the outputs that the request asks for. */
 export type RunModel = (request: InferRequest) => Promise<Tensor[]>;
+/** The same for those who wait for the answer. Nobody waits for that of a check. */
+export type RunBatch<Owner> = (request: InferRequest, owners: Owner[]) => Promise<Tensor[] | InferResponse>;
 
 export interface BatchOptions {
   /** Rows in one call of the model. A request with more runs by itself, and 1 turns merging off. */
@@ -20,14 +17,23 @@ export interface BatchOptions {
   maxWaitMs: number;
   /** Requests that may wait for the model. More are refused. */
   maxQueue: number;
+  /** Calls of the model at once. One unless set. */
+  concurrency?: () => number;
+  /** Allows `times` as many calls, for batches that are full or `afterMs` late, so that a slow call holds up no others. */
+  overlap?: { times: number; afterMs: number };
   /** Batches that must give the same answers joined as apart, before joined answers are given out. None unless set. */
   checks?: number;
   /** Called when one did not. Nothing is joined from then on. */
   onMixing?: () => void;
+  /** A wrong number of rows is no error: such requests are answered apart, and no longer joined. */
+  lenient?: boolean;
+  /** False for a failure that no request caused, such as overload. It then fails the whole batch. */
+  mayBlameRequest?: (error: unknown) => boolean;
 }
 
-interface Waiting {
+interface Waiting<Owner> {
   request: InferRequest;
+  owner: Owner;
   /** Null when the request is not a batch of rows, or merging is off. */
   rows: number | null;
   /** Equal for requests that can be merged. */
@@ -38,66 +44,45 @@ interface Waiting {
   reject(error: unknown): void;
 }
 
-type Batch = [Waiting, ...Waiting[]];
+type Batch<Owner> = [Waiting<Owner>, ...Waiting<Owner>[]];
 
-function rowsOf({ inputs }: InferRequest): number | null {
-  const rows = inputs[0]?.shape[0];
-  return rows && inputs.every((input) => input.shape[0] === rows) ? rows : null;
-}
-
-function keyOf({ inputs, outputs, parameters }: InferRequest): string {
-  const layout = inputs.map((input) => [input.name, input.datatype, input.shape.slice(1), input.parameters]);
-  return JSON.stringify([layout, outputs, parameters]);
-}
-
-function merge([first, ...rest]: Batch): InferRequest {
-  if (rest.length === 0) return first.request;
-  const inputs = first.request.inputs.map((input, index) =>
-    concatRows(
-      input,
-      rest.map(({ request }) => request.inputs[index] as Tensor),
-    ),
-  );
-  return { ...first.request, id: undefined, inputs };
-}
-
-function split(batch: Batch, outputs: Tensor[]): Tensor[][] {
-  if (batch.length === 1) return [outputs];
-  let end = 0;
-  return batch.map(({ rows }) => {
-    const start = end;
-    end += rows ?? 0;
-    return outputs.map((output) => sliceRows(output, start, end - start));
-  });
-}
-
-function checkRows(outputs: Tensor[], rows: number): void {
-  const odd = outputs.find(({ shape, data }) => shape[0] !== rows || data.length !== elementCount(shape));
-  if (!odd) return;
-  throw new SlipwayError(
-    'INTERNAL_SERVER_ERROR',
-    `The model answered ${rows} row${rows === 1 ? '' : 's'} with shape ${formatShape(odd.shape)} in output ${quote(odd.name)}. ` +
-      "Batching needs one row out for each row in: set the deployment's batching.maxSize to 1.",
-  );
-}
-
-/** Calls a model once at a time, merging the requests that gather meanwhile. */
-export class Batcher {
-  readonly #run: RunModel;
+/** Calls a model a few times at once at most, merging the requests that gather meanwhile. */
+export class Batcher<Owner = void> {
+  readonly #run: RunBatch<Owner>;
   readonly #options: BatchOptions;
-  readonly #agreed = { copies: 0, mixed: 0 };
+  readonly #evidence: RowEvidence;
   #mixesRows = false;
-  #queue: Waiting[] = [];
-  #running = false;
+  #queue: Waiting<Owner>[] = [];
+  #running = 0;
   #lookScheduled = false;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(run: RunModel, options: BatchOptions) {
+  constructor(run: RunBatch<Owner>, options: BatchOptions) {
     this.#run = run;
     this.#options = options;
+    this.#evidence = new RowEvidence(options.checks ?? 0);
   }
 
-  infer(request: InferRequest): Promise<InferResponse> {
+  /** A request would not have to wait. */
+  get idle(): boolean {
+    return this.#queue.length === 0 && this.#running < this.#concurrency;
+  }
+
+  get mixesRows(): boolean {
+    return this.#mixesRows;
+  }
+
+  get #concurrency(): number {
+    return this.#options.concurrency?.() ?? 1;
+  }
+
+  /** Whether the request could share a call with others. */
+  joins(request: InferRequest): boolean {
+    const rows = rowsOf(request);
+    return rows !== null && rows < this.#options.maxSize && !this.#mixesRows && !this.#evidence.isMisfit(request);
+  }
+
+  infer(request: InferRequest, owner: Owner): Promise<InferResponse> {
     const { maxSize, maxWaitMs, maxQueue } = this.#options;
     return new Promise((resolve, reject) => {
       if (this.#queue.length >= maxQueue) {
@@ -107,9 +92,10 @@ export class Batcher {
       const rows = maxSize > 1 ? rowsOf(request) : null;
       this.#queue.push({
         request,
+        owner,
         rows,
-        key: rows !== null && rows < maxSize ? keyOf(request) : null,
-        foundIdle: !this.#running && this.#queue.length === 0,
+        key: this.joins(request) ? joinKeyOf(request) : null,
+        foundIdle: this.idle,
         deadline: performance.now() + maxWaitMs,
         resolve,
         reject,
@@ -118,51 +104,71 @@ export class Batcher {
     });
   }
 
+  /** Takes an owner's request out of the queue, if it is still there, and fails it. */
+  withdraw(owner: Owner, reason: unknown): void {
+    const at = this.#queue.findIndex((waiting) => waiting.owner === owner);
+    if (at >= 0) this.#queue.splice(at, 1)[0]?.reject(reason);
+  }
+
+  /** Counts a call of the model that was made elsewhere, so that requests gather while it lasts. */
+  async occupy<Result>(call: Promise<Result>): Promise<Result> {
+    this.#running++;
+    try {
+      return await call;
+    } finally {
+      this.#running--;
+      if (this.#queue.length > 0) this.#lookSoon();
+    }
+  }
+
   /** Waits for the end of this turn of the event loop, so that requests read in the same turn go together. */
   #lookSoon(): void {
-    if (this.#running || this.#lookScheduled) return;
+    if (this.#lookScheduled || this.#running >= this.#concurrency * (this.#options.overlap?.times ?? 1)) return;
     this.#lookScheduled = true;
     setImmediate(() => {
       this.#lookScheduled = false;
-      this.#look();
+      clearTimeout(this.#timer);
+      for (let batch = this.#next(); batch; batch = this.#next()) this.#start(batch);
     });
   }
 
-  #look(): void {
-    clearTimeout(this.#timer);
+  /** The batch that is due. If one will be, it sets the timer. */
+  #next(): Batch<Owner> | undefined {
     const [oldest] = this.#queue;
-    if (!oldest) return;
+    const { times = 1, afterMs = 0 } = this.#options.overlap ?? {};
+    if (!oldest || this.#running >= this.#concurrency * times) return undefined;
+    const busy = this.#running >= this.#concurrency;
     const alone = oldest.foundIdle && this.#queue.length === 1;
-    const wait = alone ? 0 : oldest.deadline - performance.now();
-    const batch = wait > 0 ? this.#firstFullBatch() : this.#gather(oldest).batch;
-    if (!batch) {
-      this.#timer = setTimeout(() => this.#lookSoon(), wait);
-      return;
-    }
-    const taken = new Set(batch);
-    this.#queue = this.#queue.filter((waiting) => !taken.has(waiting));
-    this.#running = true;
-    void (this.#needsCheck(batch) ? this.#settleChecked(batch) : this.#settle(batch)).then(() => {
-      this.#running = false;
-      if (this.#queue.length > 0) this.#lookSoon();
-    });
+    const wait = alone ? 0 : oldest.deadline + (busy ? afterMs : 0) - performance.now();
+    const batch = wait > 0 ? this.#firstFullBatch() : this.#gather(oldest);
+    if (!batch) this.#timer = setTimeout(() => this.#lookSoon(), wait);
+    return batch;
+  }
+
+  #start(batch: Batch<Owner>): void {
+    const taken = batch.length === this.#queue.length ? undefined : new Set(batch);
+    this.#queue = taken ? this.#queue.filter((waiting) => !taken.has(waiting)) : [];
+    const trusted = batch.length === 1 || this.#evidence.suffices(batch.map(({ request }) => request));
+    void this.occupy<unknown>(trusted ? this.#settle(batch) : this.#settleChecked(batch));
   }
 
   /** A batch that waiting would not make any larger. */
-  #firstFullBatch(): Batch | undefined {
-    const seen = new Set<string | null>();
+  #firstFullBatch(): Batch<Owner> | undefined {
+    const rowsByKey = new Map<string | null, number>();
     for (const waiting of this.#queue) {
-      if (seen.has(waiting.key)) continue;
-      seen.add(waiting.key);
-      const { batch, full } = this.#gather(waiting);
-      if (full) return batch;
+      if (waiting.key === null || this.#mixesRows) return [waiting];
+      const rows = (rowsByKey.get(waiting.key) ?? 0) + (waiting.rows ?? 0);
+      if (rows >= this.#options.maxSize) {
+        return this.#gather(this.#queue.find(({ key }) => key === waiting.key) ?? waiting);
+      }
+      rowsByKey.set(waiting.key, rows);
     }
     return undefined;
   }
 
-  #gather(first: Waiting): { batch: Batch; full: boolean } {
-    const batch: Batch = [first];
-    if (first.key === null || this.#mixesRows) return { batch, full: true };
+  #gather(first: Waiting<Owner>): Batch<Owner> {
+    const batch: Batch<Owner> = [first];
+    if (first.key === null || this.#mixesRows) return batch;
     let room = this.#options.maxSize - (first.rows ?? 0);
     for (const other of this.#queue) {
       if (other === first || other.key !== first.key) continue;
@@ -170,51 +176,71 @@ export class Batcher {
       if (room >= 0) batch.push(other);
       if (room <= 0) break;
     }
-    return { batch, full: room <= 0 };
+    return batch;
   }
 
-  #needsCheck(batch: Batch): boolean {
-    const { checks = 0 } = this.#options;
-    if (batch.length === 1 || this.#agreed.mixed >= checks) return false;
-    return this.#agreed[varietyOf(batch.map(({ request }) => request))] < checks;
-  }
-
-  /** Each request's outputs, from one call of the model. */
-  async #answer(batch: Batch): Promise<Tensor[][]> {
-    const outputs = await this.#run(merge(batch));
-    const rows = batch.reduce((sum, waiting) => sum + (waiting.rows ?? 0), 0);
+  /** Each request's answer, from one call of the model. */
+  async #answer(batch: Batch<Owner>, owners: Owner[]): Promise<InferResponse[]> {
+    const [first, ...rest] = batch;
+    const joined = joinRequests(
+      first.request,
+      rest.map(({ request }) => request),
+    );
+    const result = await this.#run(joined, owners);
+    const response = Array.isArray(result) ? { outputs: result } : result;
     // A request that ran alone is checked too, so that its answer does not depend on the traffic.
-    if (batch[0].rows !== null) checkRows(outputs, rows);
-    return split(batch, outputs);
+    if (first.rows !== null && (rest.length > 0 || !this.#options.lenient)) {
+      try {
+        checkRows(response.outputs, joined.inputs[0]?.shape[0] ?? 0);
+      } catch (error) {
+        if (this.#options.lenient) this.#evidence.noteMisfit(first.request);
+        throw error;
+      }
+    }
+    if (rest.length === 0) return [response];
+    return splitResponse(
+      response,
+      batch.map(({ rows }) => rows ?? 0),
+    );
   }
 
   /** Answers each request from a call of its own, and learns whether one call would have done. */
-  async #settleChecked(batch: Batch): Promise<void> {
-    const apart: (Tensor[] | undefined)[] = [];
+  async #settleChecked(batch: Batch<Owner>): Promise<void> {
+    const apart: (InferResponse | undefined)[] = [];
     for (const waiting of batch) apart.push((await this.#settle([waiting]))?.[0]);
-    const joined = apart.includes(undefined) ? null : await this.#answer(batch).catch(() => null);
-    if (!joined) return;
-    this.#mixesRows = !joined.every((outputs, index) => sameAnswer(apart[index] ?? [], outputs));
+    // Leaving out the requests that failed keeps a caller of bad ones from holding back the verdict.
+    const [first, ...rest] = batch.filter((_, index) => apart[index]);
+    if (!first || rest.length === 0) return;
+    const joined = await this.#answer([first, ...rest], []).catch(() => null);
+    if (!joined || this.#mixesRows) return;
+    const answers = apart.filter((answer) => answer !== undefined);
+    this.#mixesRows = !joined.every(({ outputs }, index) => sameAnswer(answers[index]?.outputs ?? [], outputs));
     if (this.#mixesRows) this.#options.onMixing?.();
-    else this.#agreed[varietyOf(batch.map(({ request }) => request))]++;
+    else this.#evidence.noteAgreement([first, ...rest].map(({ request }) => request));
   }
 
   /** Returns the answers that it gave, if one call gave them all. */
-  async #settle(batch: Batch): Promise<Tensor[][] | null> {
+  async #settle(batch: Batch<Owner>): Promise<InferResponse[] | null> {
     try {
-      const answers = await this.#answer(batch);
-      for (const [index, { request, resolve }] of batch.entries())
-        resolve({ id: request.id, outputs: answers[index] ?? [] });
+      const answers = await this.#answer(
+        batch,
+        batch.map(({ owner }) => owner),
+      );
+      batch.forEach(({ request, resolve }, index) => {
+        const { parameters, outputs } = answers[index] as InferResponse;
+        resolve({ id: request.id, parameters, outputs });
+      });
       return answers;
     } catch (error) {
-      if (batch.length === 1) {
-        batch[0].reject(error);
+      const divisible = error instanceof WrongRowCount || (this.#options.mayBlameRequest?.(error) ?? true);
+      if (batch.length === 1 || !divisible) {
+        for (const { reject } of batch) reject(error);
         return null;
       }
       // Halving finds the requests at fault, and keeps an error about one caller's data from reaching another.
       const half = batch.length >> 1;
-      await this.#settle(batch.slice(0, half) as Batch);
-      await this.#settle(batch.slice(half) as Batch);
+      await this.#settle(batch.slice(0, half) as Batch<Owner>);
+      await this.#settle(batch.slice(half) as Batch<Owner>);
       return null;
     }
   }

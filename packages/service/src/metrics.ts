@@ -2,8 +2,21 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 
-export function createRegistry(service: string): Registry {
-  const registry = new Registry();
+/** A registry that also takes metrics which are written elsewhere, in Prometheus's text format. */
+export class ServiceRegistry extends Registry {
+  readonly #sources: (() => Promise<string>)[] = [];
+
+  addText(source: () => Promise<string>): void {
+    this.#sources.push(source);
+  }
+
+  override async metrics(): Promise<string> {
+    return (await Promise.all([super.metrics(), ...this.#sources.map((source) => source())])).join('');
+  }
+}
+
+export function createRegistry(service: string): ServiceRegistry {
+  const registry = new ServiceRegistry();
   registry.setDefaultLabels({ service });
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
   return registry;

@@ -1,8 +1,7 @@
 import { messageOf, SlipwayError } from '@slipway/specs';
 import { type Logger, pino, stdSerializers } from 'pino';
-import type { Registry } from 'prom-client';
 import { type Keys, loadKeys } from './keys.ts';
-import { createRegistry, serveMetrics } from './metrics.ts';
+import { createRegistry, type ServiceRegistry, serveMetrics } from './metrics.ts';
 import { readSettings, type Settings } from './settings.ts';
 
 export type { Logger };
@@ -11,7 +10,7 @@ export interface ServiceContext {
   settings: Settings;
   keys: Keys;
   log: Logger;
-  metrics: Registry;
+  metrics: ServiceRegistry;
 }
 
 export interface RunningService {

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { durationSchema, nameSchema, toSeconds, validate } from '@slipway/specs';
+import { durationSchema, memorySchema, nameSchema, toBytes, toSeconds, validate } from '@slipway/specs';
 import { z } from 'zod';
 
 const portError = 'must be a port number from 1 to 65535.';
@@ -52,6 +52,7 @@ export const settingsSchema = z.object({
   SLIPWAY_TRUSTED_PROXIES: z.string().default('loopback'),
   SLIPWAY_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   SLIPWAY_ROUTER_MAX_STALE: seconds('24h'),
+  SLIPWAY_ROUTER_MEMORY: memorySchema.default('512Mi').transform(toBytes),
 
   // Single sign-on.
   SLIPWAY_OIDC_ISSUER: z
