@@ -56,6 +56,7 @@ export class TableSync {
 
   async start(): Promise<void> {
     this.#current = await this.#file.load();
+    if (this.#current) this.#options.onChange(this.#current.table);
     // Asking first keeps a token that was revoked during the restart from working again for a moment.
     await this.catchUp();
     this.#following = this.#follow();

@@ -1,21 +1,5 @@
-import { type DeploymentRoute, type RoutingTable, validate } from '@slipway/specs';
-import { z } from 'zod';
-
-const tableSchema: z.ZodType<RoutingTable> = z.object({
-  etag: z.string(),
-  tokens: z.array(
-    z.object({ hash: z.string(), expiresAt: z.number(), projects: z.union([z.literal('all'), z.array(z.string())]) }),
-  ),
-  deployments: z.array(
-    z.object({
-      project: z.string(),
-      name: z.string(),
-      revision: z.number().nullable(),
-      replicas: z.array(z.url({ protocol: /^https?$/ })),
-      unavailable: z.string().nullable(),
-    }),
-  ),
-});
+import type { DeploymentRoute, RoutingTable } from '@slipway/specs';
+import { readTable } from './schema.ts';
 
 export interface Grant {
   expiresAt: number;
@@ -25,17 +9,19 @@ export interface Grant {
 /** A checked routing table, indexed for look-up. */
 export class Table {
   readonly source: RoutingTable;
-  readonly origins: ReadonlySet<string>;
+  readonly origins = new Set<string>();
   readonly #tokens: Map<string, Grant>;
-  readonly #deployments: Map<string, DeploymentRoute>;
+  readonly #projects = new Map<string, Map<string, DeploymentRoute>>();
 
   constructor(source: unknown) {
-    this.source = validate(tableSchema, source, 'table');
-    const { tokens, deployments } = this.source;
-    this.origins = new Set(deployments.flatMap(({ replicas }) => replicas));
-    this.#deployments = new Map(deployments.map((route) => [`${route.project}/${route.name}`, route]));
+    this.source = readTable(source);
+    for (const route of this.source.deployments) {
+      const project = this.#projects.get(route.project) ?? new Map<string, DeploymentRoute>();
+      this.#projects.set(route.project, project.set(route.name, route));
+      for (const { replicas } of route.targets) for (const origin of replicas) this.origins.add(origin);
+    }
     this.#tokens = new Map(
-      tokens.map(({ hash, expiresAt, projects }) => [
+      this.source.tokens.map(({ hash, expiresAt, projects }) => [
         hash,
         { expiresAt, projects: projects === 'all' ? projects : new Set(projects) },
       ]),
@@ -47,10 +33,10 @@ export class Table {
   }
 
   deployment(project: string, name: string): DeploymentRoute | undefined {
-    return this.#deployments.get(`${project}/${name}`);
+    return this.#projects.get(project)?.get(name);
   }
 
-  deploymentNames(project: string): string[] {
-    return this.source.deployments.filter((route) => route.project === project).map(({ name }) => name);
+  deployments(project: string): DeploymentRoute[] {
+    return [...(this.#projects.get(project)?.values() ?? [])];
   }
 }

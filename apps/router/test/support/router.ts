@@ -3,11 +3,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { type IncomingHttpHeaders, request, type ServerResponse } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
+import { buffer } from 'node:stream/consumers';
 import { createServiceContext } from '@slipway/service';
 import type { DeploymentRoute } from '@slipway/specs';
 import { onTestFinished } from 'vitest';
-import { defaultLimits, type Limits } from '../../src/limits.ts';
 import { startRouter } from '../../src/router.ts';
 import { grant, listen, startGateway } from './gateway.ts';
 import { freePort } from './programs.ts';
@@ -29,18 +28,28 @@ export async function call(origin: string, path: string, options: Call = {}) {
   const headers = { ...(token && { authorization: `Bearer ${token}` }), ...options.headers };
   const method = options.method ?? (body === undefined ? 'GET' : 'POST');
   const [reply] = await once(request(origin, { path, method, headers, agent: false }).end(body), 'response');
-  const answer = await text(reply);
+  const bytes = await buffer(reply);
+  const answer = bytes.toString();
   const error: string | undefined = reply.statusCode === 200 ? undefined : JSON.parse(answer).error;
-  return { status: reply.statusCode, headers: reply.headers, text: answer, error };
+  return { status: reply.statusCode, headers: reply.headers, text: answer, bytes, error };
 }
 
+export interface Seen {
+  url?: string;
+  headers: IncomingHttpHeaders;
+  body: string;
+  bytes: Buffer;
+}
+type Answer = (response: ServerResponse, body: string, request: Seen) => unknown;
+
 /** A model server that notes what it is sent, and echoes it unless told otherwise. */
-export async function fakeReplica(answer = (response: ServerResponse, body: string): unknown => response.end(body)) {
-  const seen: { url?: string; headers: IncomingHttpHeaders; body: string }[] = [];
+export async function fakeReplica(answer: Answer = (response, body) => response.end(body)) {
+  const seen: Seen[] = [];
   const server = await listen(async (incoming, response) => {
-    const body = await text(incoming);
-    seen.push({ url: incoming.url, headers: incoming.headers, body });
-    answer(response, body);
+    const bytes = await buffer(incoming);
+    const request = { url: incoming.url, headers: incoming.headers, body: bytes.toString(), bytes };
+    seen.push(request);
+    answer(response, request.body, request);
   });
   onTestFinished(server.close);
   return { ...server, seen };
@@ -56,20 +65,22 @@ export async function controlPlane(deployments: DeploymentRoute[]) {
   });
   const settings = { ...gateway.settings, SLIPWAY_HOME: home };
 
-  async function start(env: Record<string, string> = {}, limits: Partial<Limits> = {}) {
+  async function start(env: Record<string, string> = {}) {
     const port = String(await freePort());
     const all = { ...settings, SLIPWAY_SERVE_PORT: port, SLIPWAY_LOG_LEVEL: 'silent', ...env };
-    const router = await startRouter(createServiceContext('router', all), { ...defaultLimits, ...limits });
+    const context = createServiceContext('router', all);
+    const router = await startRouter(context);
     let closing: Promise<void> | undefined;
     const close = () => (closing ??= router.close());
     onTestFinished(close);
     const origin = `http://127.0.0.1:${port}`;
-    return { origin, close, call: (path: string, options?: Call) => call(origin, path, options) };
+    const metrics = () => context.metrics.metrics();
+    return { origin, close, metrics, call: (path: string, options?: Call) => call(origin, path, options) };
   }
   return { gateway, home, settings, start };
 }
 
-export async function routerFor(deployments: DeploymentRoute[], limits?: Partial<Limits>) {
+export async function routerFor(deployments: DeploymentRoute[], env?: Record<string, string>) {
   const { gateway, start } = await controlPlane(deployments);
-  return { gateway, ...(await start({}, limits)) };
+  return { gateway, ...(await start(env)) };
 }
