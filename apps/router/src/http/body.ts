@@ -30,7 +30,12 @@ function encodingOf({ headers }: IncomingMessage): string | undefined {
 }
 
 /** `reserved` bytes have been accounted for already. */
-function gather(source: IncomingMessage | Transform, call: ModelCall, reserve: Reserve, reserved: number): Promise<Buffer> {
+function gather(
+  source: IncomingMessage | Transform,
+  call: ModelCall,
+  reserve: Reserve,
+  reserved: number,
+): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;

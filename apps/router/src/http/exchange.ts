@@ -100,7 +100,8 @@ export class Exchange implements Caller {
   ): Promise<void> {
     const { response, call } = this;
     // The second header asks a proxy in front of us not to hold events back.
-    const begin = (): void => this.#writeHead(200, undefined, { 'content-type': contentType, 'x-accel-buffering': 'no' });
+    const begin = (): void =>
+      this.#writeHead(200, undefined, { 'content-type': contentType, 'x-accel-buffering': 'no' });
     try {
       for await (const piece of pieces) {
         if (!response.headersSent) begin();

@@ -69,7 +69,10 @@ export class Access {
   }
 
   /** The deployments of a project that the caller may call. Who may call none is refused, unless a member. */
-  survey(credentials: Credentials | undefined, project: string): { member: boolean; routes: DeploymentRoute[] } | Refusal {
+  survey(
+    credentials: Credentials | undefined,
+    project: string,
+  ): { member: boolean; routes: DeploymentRoute[] } | Refusal {
     const all = this.#sync.table?.deployments(project) ?? [];
     const verdict = this.judge(credentials, project, undefined);
     if (!(verdict instanceof Refusal)) return { member: true, routes: all };

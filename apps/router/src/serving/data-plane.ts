@@ -22,7 +22,10 @@ function compileTrust(proxies: string): Trust {
   try {
     return proxyAddress.compile(proxies.split(',').map((entry) => entry.trim()));
   } catch (error) {
-    throw badInput('SLIPWAY_TRUSTED_PROXIES', `must be addresses or ranges, with commas between (${messageOf(error)}).`);
+    throw badInput(
+      'SLIPWAY_TRUSTED_PROXIES',
+      `must be addresses or ranges, with commas between (${messageOf(error)}).`,
+    );
   }
 }
 

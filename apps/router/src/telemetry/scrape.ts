@@ -52,7 +52,9 @@ export async function scrapeModels(parts: SharedParts, exposition: Exposition): 
   // A shared server's metrics are those of all its models, so they are no one deployment's.
   const sources = (parts.sync.table?.source.deployments ?? []).flatMap(({ project, name, targets }) =>
     targets.flatMap(({ revision, replicas, shared, traits: { metricsPath: path } }) =>
-      path && !shared ? replicas.map((origin) => ({ origin, path, owner: { project, deployment: name, revision } })) : [],
+      path && !shared
+        ? replicas.map((origin) => ({ origin, path, owner: { project, deployment: name, revision } }))
+        : [],
     ),
   );
   const signal = AbortSignal.timeout(TIMEOUT_MS);

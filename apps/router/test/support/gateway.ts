@@ -4,7 +4,18 @@ import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { loadKeys, readSettings } from '@slipway/service';
-import { type DeploymentRoute, type EndpointRoute, ROUTER_REPORT_PATH, ROUTING_TABLE_PATH, type RouterReport, type RoutingTable, routerReportSchema, type ServerTraits, type TargetRoute, type TokenRoute } from '@slipway/specs';
+import {
+  type DeploymentRoute,
+  type EndpointRoute,
+  ROUTER_REPORT_PATH,
+  ROUTING_TABLE_PATH,
+  type RouterReport,
+  type RoutingTable,
+  routerReportSchema,
+  type ServerTraits,
+  type TargetRoute,
+  type TokenRoute,
+} from '@slipway/specs';
 
 const SLIPWAY_SECRET_KEY = 'a master key for tests, of some length';
 export const routingKey = loadKeys(readSettings({ SLIPWAY_SECRET_KEY })).routing;
@@ -20,7 +31,17 @@ export function traits(changes: Partial<ServerTraits> = {}): ServerTraits {
 
 export function target(replicas: string[], changes: Partial<TargetRoute> = {}): TargetRoute {
   const batching = { maxSize: 64, maxWaitMs: 0, rowWise: null };
-  return { revision: 1, model: 'scorer', traits: traits(), batching, replicas, weight: 1, shared: false, metadata: null, ...changes };
+  return {
+    revision: 1,
+    model: 'scorer',
+    traits: traits(),
+    batching,
+    replicas,
+    weight: 1,
+    shared: false,
+    metadata: null,
+    ...changes,
+  };
 }
 
 export function endpoint(changes: Partial<EndpointRoute> = {}): EndpointRoute {
@@ -62,7 +83,11 @@ type Mood = 'well' | 'lagging' | 'down' | 'without database' | 'silent' | 'garbl
 /** The gateway's side of the routing protocol, over a table that the test sets. */
 export async function startGateway(initial: Content) {
   const changes = new EventEmitter().setMaxListeners(0);
-  const tagged = (content: Content): RoutingTable => ({ draining: [], ...content, etag: hash('sha1', JSON.stringify(content)) });
+  const tagged = (content: Content): RoutingTable => ({
+    draining: [],
+    ...content,
+    etag: hash('sha1', JSON.stringify(content)),
+  });
   let table = tagged(initial);
   let mood: Mood = 'well';
   /** The `wait` of every question so far. */
