@@ -1,0 +1,125 @@
+import { Metadata, type ServerDuplexStream, status } from '@grpc/grpc-js';
+import { badInput } from '@slipway/specs';
+import { CALLER_LEFT, Refusal } from '../refusal.ts';
+import type { Call, Caller } from '../serving/contract.ts';
+import type { DataPlane } from '../serving/data-plane.ts';
+import type { ModelCall } from '../serving/model-call.ts';
+
+const PROJECT_KEY = 'slipway-project';
+/** Clients refuse trailers of more than 8 KiB, and percent-encoding triples a byte. */
+const MAX_DETAILS_BYTES = 2000;
+
+const CODES: Record<number, status> = {
+  400: status.INVALID_ARGUMENT,
+  401: status.UNAUTHENTICATED,
+  403: status.PERMISSION_DENIED,
+  404: status.NOT_FOUND,
+  409: status.ABORTED,
+  413: status.RESOURCE_EXHAUSTED,
+  422: status.FAILED_PRECONDITION,
+  429: status.RESOURCE_EXHAUSTED,
+  [CALLER_LEFT]: status.CANCELLED,
+  501: status.UNIMPLEMENTED,
+  503: status.UNAVAILABLE,
+  504: status.DEADLINE_EXCEEDED,
+};
+
+function metadataOf(headers: Record<string, string>): Metadata {
+  const metadata = new Metadata();
+  for (const [name, value] of Object.entries(headers)) metadata.set(name, value);
+  return metadata;
+}
+
+/**
+ * One remote call. On the wire a unary one is a stream of one message each way. Treating it so lets the token be
+ * checked before any of the message is read.
+ */
+export class Rpc implements Caller {
+  readonly #stream: ServerDuplexStream<Buffer, Buffer>;
+  readonly #plane: DataPlane;
+  #messages: AsyncIterator<Buffer> | undefined;
+  #call: ModelCall | undefined;
+  #abandonWrite: (() => void) | undefined;
+  #headersSent = false;
+
+  constructor(stream: ServerDuplexStream<Buffer, Buffer>, plane: DataPlane) {
+    this.#stream = stream;
+    this.#plane = plane;
+    stream.once('cancelled', () => {
+      this.#call?.cancel();
+      this.#abandonWrite?.();
+    });
+  }
+
+  header(name: string): string | undefined {
+    return this.#stream.metadata.get(name)[0]?.toString();
+  }
+
+  address(): string {
+    return this.#stream.getPeer().replace(/:\d+$/, '');
+  }
+
+  project(): string {
+    const project = this.header(PROJECT_KEY);
+    if (project) return project;
+    throw badInput('metadata', `has no "${PROJECT_KEY}". Set that key to the name of the project.`);
+  }
+
+  /** Runs one of the router's calls. Resolves with its refusal, if it failed. */
+  async attempt(work: (call: Call) => Promise<void>): Promise<Refusal | undefined> {
+    const call = this.#plane.open(this, 'grpc');
+    this.#call = call;
+    let refusal: Refusal | undefined;
+    try {
+      await work(call);
+    } catch (error) {
+      const { status, message, headers } = this.#stream.cancelled ? left() : call.explain(error);
+      refusal = new Refusal(status, message, { ...headers, ...call.replyHeaders() });
+    }
+    this.#call = undefined;
+    call.end(refusal?.status ?? 200);
+    return refusal;
+  }
+
+  /** The next message. Undefined when the caller has sent its last, or has left. */
+  async read(): Promise<Buffer | undefined> {
+    this.#messages ??= this.#stream.iterator({ destroyOnReturn: false });
+    return (await this.#messages.next().catch(() => undefined))?.value;
+  }
+
+  /** Resolves when the connection has taken the message. A caller who does not read runs out of time. */
+  write(message: Buffer): Promise<void> {
+    const call = this.#call;
+    if (this.#stream.cancelled || this.#stream.writableEnded) return Promise.reject(left());
+    if (!this.#headersSent) this.#stream.sendMetadata(metadataOf(call?.replyHeaders() ?? {}));
+    this.#headersSent = true;
+    call?.renewTime();
+    return new Promise((resolve, reject) => {
+      // The library never calls back for a caller who has left.
+      this.#abandonWrite = () => reject(left());
+      call?.onCancel(reject);
+      this.#stream.write(message, () => {
+        call?.offCancel(reject);
+        resolve();
+      });
+    });
+  }
+
+  /** Writes the only message, which stays in memory for as long as the caller takes to read it. */
+  reply(message: Buffer): Promise<void> {
+    this.#call?.keep(message.length);
+    return this.write(message);
+  }
+
+  finish(refusal?: Refusal): void {
+    if (this.#stream.cancelled || this.#stream.writableEnded) return;
+    if (!refusal) return void this.#stream.end();
+    const details = Buffer.from(refusal.message).toString('utf8', 0, MAX_DETAILS_BYTES);
+    const code = CODES[refusal.status] ?? status.INTERNAL;
+    this.#stream.emit('error', { code, details, message: details, metadata: metadataOf(refusal.headers) });
+  }
+}
+
+function left(): Refusal {
+  return new Refusal(CALLER_LEFT, 'The caller left.');
+}

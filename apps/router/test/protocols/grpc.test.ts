@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
+import { decodeMessage, encodeMessage, joinHalves, splitHalves } from '@slipway/inference/grpc/schema';
+import { expect, onTestFinished, test } from 'vitest';
+import { endpoint } from '../support/gateway.ts';
+import { routerFor, TOKEN } from '../support/router.ts';
+import { echoing, heldStream, INNER, routerBefore, serverWith } from './support.ts';
+
+const SERVICE = '/inference.GRPCInferenceService/';
+const BIG = 9007199254740993n;
+const request = {
+  modelName: 'm',
+  id: 'a',
+  inputs: [{ name: 'x', datatype: 'INT64', shape: [1], contents: { int64: [splitHalves(BIG)] } }],
+};
+
+async function clientOf(...scene: Parameters<typeof routerBefore>) {
+  const router = await routerBefore(...scene);
+  const client = new Client(router.grpcAddress, credentials.createInsecure(), { 'grpc.enable_http_proxy': 0 });
+  onTestFinished(() => client.close());
+  function metadataWith(changes = {}) {
+    const metadata = new Metadata();
+    const entries = Object.entries({ 'slipway-project': 'demo', authorization: `Bearer ${TOKEN}`, ...changes });
+    for (const [key, value] of entries) if (value) metadata.set(key, value);
+    return metadata;
+  }
+  const write = (message) => encodeMessage('InferRequest', message);
+  function infer(message = request, changes = {}) {
+    const { promise, resolve } = Promise.withResolvers();
+    const read = (bytes) => decodeMessage('InferResponse', bytes);
+    const call = client.makeUnaryRequest(
+      `${SERVICE}ModelInfer`,
+      write,
+      read,
+      message,
+      metadataWith(changes),
+      (error, reply) => resolve(error ?? reply),
+    );
+    return Object.assign(promise, { call });
+  }
+  function stream() {
+    const read = (bytes) => decodeMessage('StreamResponse', bytes);
+    return client
+      .makeBidiStreamRequest(`${SERVICE}ModelStreamInfer`, write, read, metadataWith())
+      .on('error', () => {});
+  }
+  return { ...router, infer, stream };
+}
+
+test('typed contents come back typed, with the request id and the revision', async () => {
+  const { infer } = await clientOf(echoing);
+  const answer = infer(request, { 'x-request-id': 'mine' });
+  const [headers] = await once(answer.call, 'metadata');
+  const reply = await answer;
+  expect(reply).toMatchObject({ modelName: 'm', modelVersion: '1', id: 'a', raw: [] });
+  expect(joinHalves(reply.outputs[0].contents.int64[0], true)).toBe(BIG);
+  expect(headers.getMap()).toMatchObject({ 'x-request-id': 'mine', 'x-slipway-revision': '1' });
+});
+
+test("refusals have gRPC's codes, and name the request", async () => {
+  const { infer, seen } = await clientOf(echoing, {}, { endpoint: endpoint({ maxBodyBytes: 100 }) });
+  const refusals = [
+    [infer(request, { authorization: '' }), status.UNAUTHENTICATED, 'token'],
+    [infer(request, { 'slipway-project': '' }), status.INVALID_ARGUMENT, 'slipway-project'],
+    [infer({ ...request, modelName: 'é😀' }), status.NOT_FOUND, 'é😀'],
+    [infer({ ...request, modelVersion: '9' }), status.NOT_FOUND, '9'],
+    [infer({ ...request, inputs: [] }), status.INVALID_ARGUMENT, 'inputs: is empty'],
+    [infer({ ...request, id: 'x'.repeat(100) }), status.RESOURCE_EXHAUSTED, ''],
+  ];
+  for (const [answer, code, details] of refusals) {
+    expect(await answer).toMatchObject({ code, details: expect.stringContaining(details) });
+    expect((await answer).metadata.get('x-request-id')).toHaveLength(1);
+  }
+  expect(seen).toEqual([]);
+});
+
+test('a public endpoint needs no token', async () => {
+  const { infer } = await clientOf(echoing, {}, { endpoint: endpoint({ public: true }) });
+  expect(await infer(request, { authorization: '' })).toMatchObject({ id: 'a' });
+});
+
+test('a stream answers in order, and outlives a request that fails', async () => {
+  const stream = (await clientOf(echoing, { streams: false, generate: null })).stream();
+  for (const message of [request, { ...request, id: 'b', modelName: 'n' }, { ...request, id: 'c' }])
+    stream.write(message);
+  const replies = await stream.end().toArray();
+  expect(replies.map(({ error, response }) => [response.id, error])).toEqual([
+    ['a', ''],
+    ['b', expect.stringContaining('"n"')],
+    ['c', ''],
+  ]);
+});
+
+test('cancelling ends the work, and frees its place in the queue', async () => {
+  const server = heldStream('{"outputs":[]}');
+  const answers = { ...echoing, [`${INNER}/infer_stream`]: server.answer };
+  const client = await clientOf(answers, { streams: true }, { endpoint: endpoint({ maxQueue: 1 }) });
+  const stream = client.stream();
+  stream.write(request);
+  await once(stream, 'data');
+  expect((await client.infer()).code).toBe(status.RESOURCE_EXHAUSTED);
+  stream.cancel();
+  await server.left;
+  await expect.poll(async () => (await client.infer()).id).toBe('a');
+});
+
+test('a router that stops tells an idle stream to come again', async () => {
+  const client = await clientOf(echoing, { streams: false, generate: null });
+  const stream = client.stream();
+  stream.write(request);
+  await once(stream, 'data');
+  const [[error]] = await Promise.all([once(stream, 'error'), client.close()]);
+  expect(error).toMatchObject({ code: status.UNAVAILABLE, details: expect.stringContaining('stopping') });
+});
+
+test('a chosen port that is taken stops the start', async () => {
+  const { port } = new URL((await serverWith({})).origin);
+  await expect(routerFor([], { SLIPWAY_GRPC_PORT: port })).rejects.toThrow('it is in use. Set SLIPWAY_GRPC_PORT');
+});
