@@ -28,6 +28,8 @@ export interface ContainerImage {
   address: string;
   pullSecret?: string | undefined;
   user?: number | undefined;
+  /** The runner may build a Python environment in it, as in the default image. */
+  installs?: boolean | undefined;
 }
 
 export interface RegistryLogin {

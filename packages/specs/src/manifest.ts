@@ -7,6 +7,7 @@ import { imageSpecSchema, instanceTypeSpecSchema, projectSpecSchema } from './ki
 import { jobSpecSchema } from './kinds/project.ts';
 import { datasetSpecSchema, modelSpecSchema } from './kinds/registry.ts';
 import { secretSpecSchema, sharedSecretSpecSchema } from './kinds/secret.ts';
+import { servingRuntimeSpecSchema } from './kinds/serving-runtime.ts';
 import { settingsSpecSchema } from './kinds/settings.ts';
 import { volumeSpecSchema } from './kinds/volume.ts';
 import { looseNameSchema, modelNameSchema, nameSchema } from './names.ts';
@@ -35,6 +36,7 @@ export const manifestSchemas = {
   Settings: manifestOf('Settings', z.strictObject({ name: z.literal(SETTINGS_NAME) }), settingsSpecSchema.prefault({})),
   InstanceType: manifestOf('InstanceType', platformMetadata, instanceTypeSpecSchema),
   Image: manifestOf('Image', platformMetadata, imageSpecSchema.prefault({})),
+  ServingRuntime: manifestOf('ServingRuntime', platformMetadata, servingRuntimeSpecSchema),
   Volume: manifestOf('Volume', platformMetadata, volumeSpecSchema),
   Secret: manifestOf('Secret', projectMetadata, secretSpecSchema),
   Notification: manifestOf('Notification', projectMetadata, notificationSpecSchema),

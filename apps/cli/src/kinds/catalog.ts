@@ -11,7 +11,6 @@ const InstanceTypes = graphql(`
 const Images = graphql(`
   query Images($project: String) { images(project: $project) { name description address gpuAddress python requirements groups owner manifest } }
 `);
-const Runtimes = graphql('query Runtimes { runtimes { name description modelFiles } }');
 const DeleteInstanceType = graphql(`
   mutation DeleteInstanceType($name: String!) { deleteInstanceType(input: { name: $name }) { name } }
 `);
@@ -97,13 +96,4 @@ export const sharedSecrets = defineKind({
     GROUPS: audienceOf,
   },
   remove: ({ client }, name) => client.request(DeleteSharedSecret, { name }),
-});
-
-export const runtimes = defineKind({
-  ...listedWhole('runtime', async ({ client }) => (await client.request(Runtimes)).runtimes),
-  columns: {
-    NAME: ({ name }) => name,
-    FILES: ({ modelFiles }) => modelFiles.join(','),
-    DESCRIPTION: ({ description }) => description,
-  },
 });

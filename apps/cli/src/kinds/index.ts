@@ -1,5 +1,6 @@
 import { badInput, quote, suggest } from '@slipway/specs';
-import { images, instanceTypes, runtimes, sharedSecrets, volumes } from './catalog.ts';
+import { images, instanceTypes, sharedSecrets, volumes } from './catalog.ts';
+import { runtimes } from './runtimes.ts';
 import { datasets } from './datasets.ts';
 import { deliveries } from './deliveries.ts';
 import { deployments } from './deployments.ts';
@@ -55,6 +56,7 @@ const plain = (name: string): string =>
     .toLowerCase()
     .replace(/ies$/, 'y')
     .replace(/[-_]|s$/g, '')
+    .replace(/^servingruntime$/, 'runtime')
     .replace(/^deploy$/, 'deployment');
 
 /** Takes singular and plural, in any case: `jobs`, `instance-type`, `InstanceType`. */

@@ -1,10 +1,7 @@
 import type { CatalogEntry } from '@slipway/core/catalog/entries';
 import { deleteImage } from '@slipway/core/catalog/images';
 import { deleteInstanceType, resourcesOfType } from '@slipway/core/catalog/instance-types';
-import { type Runtime, runtimes } from '@slipway/core/runtimes/runtimes';
-import { builder, doc, nullable } from '../graphql/builder.ts';
-import { valueType } from '../graphql/define.ts';
-import { openTo } from '../graphql/guard.ts';
+import { doc, nullable } from '../graphql/builder.ts';
 import { ResourcesType } from '../workloads/resources.ts';
 import { catalogKind, ownerField } from './kind.ts';
 
@@ -37,18 +34,3 @@ catalogKind<'Image', CatalogEntry<'Image'>>('Image', {
     requirements: t.stringList({ ...doc('The Python packages.'), resolve: ({ spec }) => spec.requirements }),
   }),
 });
-
-const RuntimeType = valueType<Runtime>('Runtime', 'A pre-packaged model server.', (t) => ({
-  name: t.exposeString('name', doc("For a deployment's `runtime`.")),
-  description: t.exposeString('description', doc('What it serves, and with what.')),
-  modelFiles: t.exposeStringList('modelFiles', doc("One of these must be at the top of the model's folder.")),
-}));
-
-builder.queryField('runtimes', (t) =>
-  t.field({
-    ...openTo('user'),
-    type: [RuntimeType],
-    description: 'The runtimes, in the order they are tried for a model.',
-    resolve: () => runtimes,
-  }),
-);

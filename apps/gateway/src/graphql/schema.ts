@@ -30,6 +30,8 @@ import '../projects/schema.ts';
 import '../runs/mutations.ts';
 import '../runs/schema.ts';
 import '../runs/steps.ts';
+import '../runtimes/environment.ts';
+import '../runtimes/schema.ts';
 import '../secrets/schema.ts';
 import '../secrets/shared.ts';
 import '../settings/schema.ts';

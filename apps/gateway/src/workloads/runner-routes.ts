@@ -1,5 +1,6 @@
 import { transact } from '@slipway/core/change';
 import { appendLog } from '@slipway/core/logs/append';
+import { recordEnvironment } from '@slipway/core/runtimes/environment';
 import {
   planFor,
   readMountedBlob,
@@ -36,6 +37,11 @@ export function runnerRoutes(app: FastifyInstance, { core }: Services): void {
 
   app.post('/api/runner/samples', forRunners, async (request, reply) => {
     await recordSamples(core.db, request.runner, request.body);
+    return reply.code(204).send();
+  });
+
+  app.put('/api/runner/environment', forRunners, async (request, reply) => {
+    await recordEnvironment(core.db, request.runner, request.body);
     return reply.code(204).send();
   });
 

@@ -22,6 +22,7 @@ import { applyNotification } from '../notifications/rules.ts';
 import type { Maybe } from '../paging.ts';
 import { applyPipeline } from '../pipelines/pipelines.ts';
 import { applyProject } from '../projects/projects.ts';
+import { applyServingRuntime } from '../runtimes/changes.ts';
 import { applySecret } from '../secrets/secrets.ts';
 import { applySharedSecret } from '../secrets/shared.ts';
 import { applySettings } from '../settings/settings.ts';
@@ -86,6 +87,8 @@ function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item)
       return applyInstanceType(change, name, manifest.spec);
     case 'Image':
       return applyImage(change, name, manifest.spec);
+    case 'ServingRuntime':
+      return applyServingRuntime(change, name, manifest.spec);
     case 'Volume':
       return applyVolume(change, name, manifest.spec);
     case 'Secret':

@@ -5,6 +5,7 @@ import {
   type ImageSpec,
   type InstanceTypeSpec,
   isGrantedTo,
+  type ServingRuntimeSpec,
   type SharedSecretSpec,
   type VolumeSpec,
 } from '@slipway/specs';
@@ -17,6 +18,7 @@ import type { Maybe } from '../paging.ts';
 export interface Specs {
   InstanceType: InstanceTypeSpec;
   Image: ImageSpec;
+  ServingRuntime: ServingRuntimeSpec;
   Volume: VolumeSpec;
   SharedSecret: Omit<SharedSecretSpec, 'data'>;
 }
@@ -31,6 +33,7 @@ export interface CatalogEntry<Kind extends CatalogKind> {
 export const catalogKinds = {
   InstanceType: { word: 'instance type', field: 'instanceType', table: 'instanceType', prefix: 'ins' },
   Image: { word: 'image', field: 'image', table: 'image', prefix: 'img' },
+  ServingRuntime: { word: 'runtime', field: 'runtime', table: 'servingRuntime', prefix: 'srt' },
   Volume: { word: 'volume', field: 'volumes', table: 'volume', prefix: 'vol' },
   SharedSecret: { word: 'shared secret', field: 'secret', table: 'sharedSecret', prefix: 'shs' },
 } as const;

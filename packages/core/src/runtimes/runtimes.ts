@@ -1,69 +1,57 @@
-import { extname } from 'node:path/posix';
-import { badInput, nameSchema } from '@slipway/specs';
-import { z } from 'zod';
+import type { Queries } from '@slipway/db';
+import { badInput } from '@slipway/specs';
+import type { Caller } from '../access/actor.ts';
+import { entriesFor, listCatalog } from '../catalog/entries.ts';
 import { namesOf, notFound } from '../errors.ts';
-import onnx from './catalog/onnx.json' with { type: 'json' };
-import sklearn from './catalog/sklearn.json' with { type: 'json' };
+import type { Maybe } from '../paging.ts';
+import { builtInRuntimes, type Runtime } from './built-in.ts';
+import { canServe, describeLayout, isChosenFor, layoutsOf } from './layouts.ts';
 
-const runtimeSchema = z.strictObject({
-  name: nameSchema,
-  description: z.string(),
-  /** The highest wins when several can serve a model. */
-  priority: z.number(),
-  /** Names or `*.ext` patterns, of which one must be at the top of the model's folder. */
-  modelFiles: z.array(z.string()).min(1),
-  /** What a model that is a single file is staged as. */
-  singleFileName: z.string(),
-  command: z.array(z.string()).min(1),
-  env: z.record(z.string(), z.string()),
-  readinessPath: z.string().startsWith('/'),
-  /** What it runs in on a cluster. */
-  images: z.strictObject({ address: z.string(), gpuAddress: z.string().optional() }),
-  /** And on a host. */
-  environment: z.strictObject({ python: z.string(), requirements: z.array(z.string()) }).nullable(),
-});
+const MOST_FILES_NAMED = 10;
 
-/** A pre-packaged model server, described as data. */
-export type Runtime = z.infer<typeof runtimeSchema>;
-
-export const runtimes: Runtime[] = [onnx, sklearn]
-  .map((data) => runtimeSchema.parse(data))
-  .sort((a, b) => b.priority - a.priority);
-
-/** Whether a model that is one file has an extension that the runtime reads, whatever the file is called. */
-export function takesAsSingleFile(runtime: Runtime, paths: string[]): boolean {
-  const extension = paths.length === 1 ? extname(paths[0] ?? '').toLowerCase() : '';
-  // A skops file cannot be read under the name that a single file is given.
-  return !['', '.skops'].includes(extension) && runtime.modelFiles.some((pattern) => pattern.endsWith(extension));
+/** In the order they are tried. One that was added hides a built-in one that a later release gave the same name. */
+export function withBuiltIn(added: Runtime[]): Runtime[] {
+  const names = namesOf(added);
+  const all = [...builtInRuntimes.filter(({ name }) => !names.includes(name)), ...added];
+  return all.sort((a, b) => b.spec.priority - a.spec.priority);
 }
 
-function canServe(runtime: Runtime, paths: string[]): boolean {
-  const atTop = paths.filter((path) => !path.includes('/'));
-  const present = (pattern: string): boolean =>
-    atTop.some((path) => (pattern.startsWith('*') ? path.endsWith(pattern.slice(1)) : path === pattern));
-  return takesAsSingleFile(runtime, paths) || runtime.modelFiles.some(present);
+export async function runtimesOfGroup(db: Queries, group: string): Promise<Runtime[]> {
+  return withBuiltIn(await entriesFor(db, 'ServingRuntime', [group]));
 }
 
-export function runtimesFor(paths: string[]): Runtime[] {
-  return runtimes.filter((runtime) => canServe(runtime, paths));
+export async function listRuntimes(caller: Caller, project: Maybe<string>): Promise<Runtime[]> {
+  return withBuiltIn(await listCatalog(caller, 'ServingRuntime', project));
+}
+
+/** Those that can serve a model with these files. The first is chosen for it; any other has to be named. */
+export function runtimesFor(runtimes: Runtime[], paths: string[]): Runtime[] {
+  return runtimes.filter(({ spec }) => isChosenFor(spec, paths));
+}
+
+export function runtimeNamed(runtimes: Runtime[], name: string): Runtime {
+  const runtime = runtimes.find((candidate) => candidate.name === name);
+  if (!runtime) throw notFound('runtime', name, { field: 'runtime', options: namesOf(runtimes) });
+  return runtime;
+}
+
+function expectationOf({ name, spec }: Runtime): string {
+  const layouts = (spec.modelFiles.length > 0 ? spec.modelFiles : spec.alsoReads).map(describeLayout);
+  return `${name}${spec.modelFiles.length > 0 ? '' : ', when named,'} expects ${layouts.join(' or ')}`;
 }
 
 /** The runtime called `name`, or else the best one for a model with these files. */
-export function chooseRuntime(name: string | undefined, paths: string[]): Runtime {
-  const candidates = runtimes.filter((runtime) => name === undefined || runtime.name === name);
-  if (name !== undefined && candidates.length === 0)
-    throw notFound('runtime', name, { field: 'runtime', options: namesOf(runtimes) });
-  const chosen = candidates.find((runtime) => canServe(runtime, paths));
-  if (chosen) return chosen;
-  const found = paths.slice(0, 10).join(', ') + (paths.length > 10 ? ', ...' : '');
-  const expected = runtimes.map((runtime) => `${runtime.name} expects ${runtime.modelFiles.join(' or ')}`).join('; ');
-  const problem = name ? `${name} cannot serve these files` : 'no runtime can serve these files';
-  throw badInput(name ? 'runtime' : 'modelUri', `${problem}: ${found}. At the top of the model's folder, ${expected}.`);
-}
-
-/** Fills the placeholders that `values` has. The runner fills the rest. */
-export function fillTemplate(template: string, values: Record<string, string | number>): string {
-  return template.replace(/\{(\w+)\}/g, (placeholder, key: string) =>
-    Object.hasOwn(values, key) ? String(values[key]) : placeholder,
-  );
+export function chooseRuntime(runtimes: Runtime[], name: string | undefined, paths: string[]): Runtime {
+  const fitting = runtimesFor(runtimes, paths);
+  const chosen = name === undefined ? fitting[0] : runtimeNamed(runtimes, name);
+  if (chosen && canServe(chosen.spec, paths)) return chosen;
+  const more = paths.length > MOST_FILES_NAMED ? ` and ${paths.length - MOST_FILES_NAMED} more` : '';
+  const found = paths.slice(0, MOST_FILES_NAMED).join(', ') + more;
+  const lead = "From the top of the model's folder,";
+  if (chosen) {
+    const others = fitting.length > 0 ? ` They suit ${namesOf(fitting).join(' or ')}.` : '';
+    throw badInput('runtime', `${name} cannot serve these files: ${found}. ${lead} ${expectationOf(chosen)}.${others}`);
+  }
+  const expected = runtimes.filter(({ spec }) => layoutsOf(spec).length > 0).map(expectationOf);
+  throw badInput('modelUri', `no runtime can serve these files: ${found}. ${lead} ${expected.join('; ')}.`);
 }

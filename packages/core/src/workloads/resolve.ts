@@ -14,7 +14,9 @@ import { ceilingOf, quotasOf } from '../admission/amounts.ts';
 import { groupSpecOf } from '../groups/spec.ts';
 
 /** What is installed: as a container for a cluster, and as Python requirements for a host. */
-export type Software = Omit<ImageSpec, 'description' | 'groups'>;
+export type Software = Omit<ImageSpec, 'description' | 'groups'> &
+  Pick<PythonEnvironment, 'follows'> &
+  Pick<ContainerImage, 'installs'>;
 
 export function placementOf(instanceType: InstanceTypeSpec): Placement {
   const { requests = {}, gpuResource = DEFAULT_GPU_RESOURCE, nodeSelector = {}, tolerations = [] } = instanceType;
@@ -34,11 +36,14 @@ export function placementOf(instanceType: InstanceTypeSpec): Placement {
 /** `login` names the shared secret that the image's pull secret is, unless it is one of the cluster's. */
 export function containerImageOf(image: Software, { gpus }: Resources, login: string | null): ContainerImage | null {
   const address = (gpus > 0 ? image.gpuAddress : undefined) ?? image.address;
-  return address ? { address, pullSecret: login ? undefined : image.pullSecret, user: image.runAsUser } : null;
+  if (!address) return null;
+  const pullSecret = login ? undefined : image.pullSecret;
+  return { address, pullSecret, user: image.runAsUser, ...(image.installs && { installs: true }) };
 }
 
-export function environmentOf({ python, requirements }: Software): PythonEnvironment | null {
-  return python !== undefined || requirements.length > 0 ? { python: python ?? null, requirements } : null;
+export function environmentOf({ python, requirements, follows }: Software): PythonEnvironment | null {
+  if (python === undefined && requirements.length === 0 && !follows) return null;
+  return { python: python ?? null, requirements, ...(follows && { follows }) };
 }
 
 /** Every name under which instance types ask for GPUs. */

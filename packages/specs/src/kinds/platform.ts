@@ -61,13 +61,17 @@ export const instanceTypeSpecSchema = z
 export type InstanceTypeSpec = z.infer<typeof instanceTypeSpecSchema>;
 
 /** One line of a requirements file. Options such as `--index-url` belong to whoever runs the platform. */
-const requirementSchema = z.string().regex(/^[A-Za-z0-9][^\r\n\0]{0,499}$/, {
+export const requirementSchema = z.string().regex(/^[A-Za-z0-9][^\r\n\0]{0,499}$/, {
   error: 'must be one requirement, like "scikit-learn==1.7.2". Options that start with "-" are not allowed.',
 });
 
-const addressSchema = z.string().regex(/^[a-z0-9][\w.:/@-]{0,499}$/, {
+export const addressSchema = z.string().regex(/^[a-z0-9][\w.:/@-]{0,499}$/, {
   error: 'must be a container image, like "registry.example.com/team/train:1.2".',
 });
+
+export const pythonRangeSchema = z
+      .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
+      .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' });
 
 export const imageSpecSchema = z
   .strictObject({
@@ -78,11 +82,7 @@ export const imageSpecSchema = z
       .optional()
       .describe("A shared secret of type registry, or a Kubernetes Secret in Slipway's own namespace."),
     runAsUser: z.int32().min(0).optional().describe('The user id in the container; 1000 by default, and 0 for root.'),
-    python: z
-      .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
-      .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' })
-      .optional()
-      .describe('The Python version of the environment.'),
+    python: pythonRangeSchema.optional().describe('The Python version of the environment.'),
     requirements: z.array(requirementSchema).max(1000).default([]).describe('The packages of the environment.'),
     groups: grantsSchema.optional(),
     owner: ownerSchema.optional(),

@@ -5,6 +5,7 @@
  *   GET  /api/runner/plan                  -> RunnerPlan
  *   GET  /api/runner/blobs/<digest>        -> the bytes of a file that the plan names
  *   POST /api/runner/started               -> 204, just before the command starts
+ *   PUT  /api/runner/environment  EnvironmentReport -> 204 (model servers only)
  *   POST /api/runner/logs     LogBatch     -> 204
  *   POST /api/runner/samples  SampleBatch  -> 204
  *   POST /api/runner/blobs    bytes        -> StoredBlob (tasks only)
@@ -12,6 +13,7 @@
  */
 import { z } from 'zod';
 import { digestSchema } from '../names.ts';
+import type { FollowedRequirements } from './environment.ts';
 import type { AgentPlan } from './hosting.ts';
 
 export interface StoredBlob {
@@ -34,6 +36,8 @@ export interface PythonEnvironment {
   /** A version or range for uv, such as `>=3.10,<3.13`. Null lets uv choose. */
   python: string | null;
   requirements: string[];
+  /** Set for a model server, whose `requirements` are its runtime's lock and give way to the model's own. */
+  follows?: FollowedRequirements | undefined;
 }
 
 /** Where a volume's files are. A persistent one is known by an id that no later volume of its name will have. */
@@ -59,7 +63,11 @@ export interface RunnerPlan {
   command: string[];
   /** The user's variables, secrets included. Passed on as they are. */
   env: Record<string, string>;
-  /** A runtime's variables. In their values `{port}` is the port to listen on, `{host}` the address and `{model}` the model's folder. */
+  /**
+   * A runtime's variables. In their values `{port}` is the port to listen on, `{host}` the address, `{model}` the model's
+   * folder, `{adapters}` that of Slipway's Python adapters, and `{{` a brace. Where they include SLIPWAY_RUNTIME, the
+   * command is a runtime's and is filled in the same way.
+   */
   serverEnv: Record<string, string>;
   /** Where on the gateway a task's MLflow client logs. */
   trackingPath?: string | undefined;
