@@ -31,7 +31,12 @@ class Unavailable extends Error {}
 /** Neither the gateway nor a proxy's word for it came back. */
 class Silent extends Error {}
 
-interface Call<T> {
+/** Whether the same call may go well later. */
+export function mayPass(error: unknown): boolean {
+  return error instanceof Unavailable || error instanceof Silent || hasCode(error, ...NETWORK_ERRORS);
+}
+
+export interface Call<T> {
   method: 'GET' | 'POST' | 'PUT';
   path: string;
   json?: string | Buffer;
@@ -98,7 +103,7 @@ export class Gateway {
   /** Tried once. False if they did not arrive. */
   offerSamples(batch: SampleBatch): Promise<boolean> {
     const signal = AbortSignal.timeout(Math.min(SAMPLES_PATIENCE_MS, this.#patienceMs));
-    return this.#try({ method: 'POST', path: 'samples', json: JSON.stringify(batch), signal, read: text }).then(
+    return this.tryOnce({ method: 'POST', path: 'samples', json: JSON.stringify(batch), signal, read: text }).then(
       () => true,
       () => false,
     );
@@ -116,11 +121,10 @@ export class Gateway {
     let failingSince: number | undefined;
     for (let wait = 25; ; wait = Math.min(wait * 2, LONGEST_RETRY_MS)) {
       try {
-        return await this.#try(call);
+        return await this.tryOnce(call);
       } catch (error) {
         call.signal?.throwIfAborted();
-        if (!(error instanceof Unavailable || error instanceof Silent || hasCode(error, ...NETWORK_ERRORS)))
-          throw error;
+        if (!mayPass(error)) throw error;
         failingSince ??= performance.now();
         const { message } = error as Error;
         const waited = performance.now() - failingSince;
@@ -137,7 +141,7 @@ export class Gateway {
     }
   }
 
-  async #try<T>(call: Call<T>): Promise<T> {
+  async tryOnce<T>(call: Call<T>): Promise<T> {
     if (this.#over) throw this.#over;
     const response = await this.#send(call);
     const status = response.statusCode ?? 0;

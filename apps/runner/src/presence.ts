@@ -20,9 +20,10 @@ function listen(port: number): Promise<Server | null> {
 }
 
 /** Ports go in pairs. Holding the odd one, the lifeline, keeps every other runner off the even one while a server loads. */
-async function reservePorts(): Promise<{ held: Server; port: number }> {
+export async function reservePorts(besides?: number): Promise<{ held: Server; port: number }> {
   for (let tries = 0; tries < TRIES; tries++) {
     const port = FIRST_PORT + 2 * randomInt(PAIRS);
+    if (besides === port || besides === port + 1) continue;
     const held = await listen(port + 1);
     const free = held && (await listen(port));
     await new Promise((closed) => (free ? free.close(closed) : closed(null)));

@@ -3,7 +3,7 @@ import { MARK_VARIABLE, ProcessTree, processTable } from '@slipway/compute/proce
 import { ensureEnvironment, type ReadyEnvironment } from '@slipway/compute/python';
 import { isOnHost, NO_GPUS, type RunnerSettings } from '@slipway/compute/runner-settings';
 import type { Variables } from '@slipway/compute/variables';
-import type { RunnerPlan } from '@slipway/specs';
+import type { AgentPlan, RunnerPlan } from '@slipway/specs';
 import { type Command, exitCodeOf, expand, lastWords, serverOutcome, startCommand, taskOutcome } from './command.ts';
 import { writeExitReport } from './exit-report.ts';
 import { Failure, failingAs, type Outcome, outcomeOf } from './failure.ts';
@@ -11,6 +11,7 @@ import { type Folders, foldersOf, makeEmpty } from './folders.ts';
 import { Gateway } from './gateway.ts';
 import { guardMemory, guardReadiness, guardTime } from './limits.ts';
 import { Log } from './logs/log.ts';
+import type { ModelAgent } from './models/agent.ts';
 import { saveOutputs } from './outputs.ts';
 import { announcePresence, LOOPBACK, type Presence } from './presence.ts';
 import { reportUse } from './sampler.ts';
@@ -37,6 +38,7 @@ export class Runner {
   readonly #stopping = Promise.withResolvers<void>();
   #graceMs = ORDERLY.graceMs;
   #presence: Presence | null = null;
+  #agent: ModelAgent | null = null;
   #wasReady = false;
   #isTreeGone = false;
   #sampling: Promise<void> | undefined;
@@ -71,6 +73,7 @@ export class Runner {
     // Before the last logs, so that the result is known even if the runner is killed while it waits for the gateway.
     this.#report(outcome);
     if (outcome.reason !== 'COMPLETED') this.#log.note(outcome.message.split('\n', 1).join());
+    await this.#agent?.close(outcome);
     await Promise.all([this.#log.close(), this.#sampling]);
     return outcome;
   }
@@ -114,7 +117,9 @@ export class Runner {
     signal.throwIfAborted();
 
     const address = { host: settings.host ?? LOOPBACK, port: settings.port ?? this.#presence?.port ?? DEFAULT_PORT };
-    const variables = variablesFor(plan, { settings, folders, address, environment, trust });
+    if (plan.agent) this.#agent = await this.#startAgent(plan.agent, address);
+    const surroundings = { settings, folders, address: this.#agent?.address ?? address, environment, trust };
+    const variables = { ...this.#agent?.variables, ...variablesFor(plan, surroundings) };
     const command = await startCommand(expand(plan.command, isOnHost(settings)), folders, variables, this.#log);
     this.#tree.addSession(command.pid);
     const outcome = await this.#supervise(command, plan, address);
@@ -129,11 +134,18 @@ export class Runner {
     return failingAs('ENVIRONMENT_BUILD', '', () => ensureEnvironment(environment, options));
   }
 
+  async #startAgent(plan: AgentPlan, address: Address): Promise<ModelAgent> {
+    const { startAgent } = await import('./models/agent.ts');
+    const folders = { folder: this.#settings.folder, repository: this.#folders.model };
+    return startAgent(plan, { address, ...folders, gateway: this.#gateway, tree: this.#tree, log: this.#log });
+  }
+
   #startGuards(plan: RunnerPlan, { host, port }: Address, signal: AbortSignal): Promise<never>[] {
     const { memoryBytes } = this.#settings;
     const origin = `http://${host === '0.0.0.0' ? LOOPBACK : host}:${port}`;
     const onReadiness = (ready: boolean): void => {
       this.#wasReady ||= ready;
+      if (ready) this.#agent?.begin();
       this.#presence?.update({ origin: ready ? origin : null });
       this.#log.note(ready ? 'The server is ready.' : 'The server has stopped answering its readiness probe.');
     };

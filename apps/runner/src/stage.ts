@@ -16,7 +16,7 @@ export const PARALLEL_TRANSFERS = 8;
 
 type Download = (digest: string, save: (bytes: AsyncIterable<Buffer>) => Promise<string>) => Promise<string>;
 
-async function stageFile(
+export async function stageFile(
   file: StagedFile,
   folder: string,
   content: Buffer | undefined,
