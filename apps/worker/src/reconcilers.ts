@@ -3,7 +3,7 @@ import { admitWaiting } from '@slipway/core/admission/admit';
 import { releaseUnused } from '@slipway/core/artifacts/quota';
 import { transact } from '@slipway/core/change';
 import type { Core } from '@slipway/core/core';
-import { reconcileDeployment } from '@slipway/core/deployments/follow';
+import { reconcileDeployment } from '@slipway/core/deployments/reconcile';
 import { deliver } from '@slipway/core/notifications/deliver';
 import { checkPipeline } from '@slipway/core/pipelines/health';
 import type { Subject } from '@slipway/core/queue/doorbell';

@@ -77,6 +77,8 @@ export interface Launch extends AttemptRef {
 
 export interface ServiceLaunch extends Launch {
   replicas: number;
+  /** Replicas that take no more requests, chosen from the end of an earlier report. They are the first to go. */
+  retiring?: string[];
   readinessPath: string;
 }
 
@@ -127,7 +129,7 @@ export interface Compute {
   inspectTask(attempt: AttemptRef): Promise<TaskStatus>;
 
   /**
-   * Moves the service towards `launch.replicas` replicas and reports them. A replica that ended is started again,
+   * Moves the service towards `launch.replicas` replicas and reports them, those that it would give up first at the end. A replica that ended is started again,
    * with a growing delay, as long as the caller calls this whenever `watch` names the attempt.
    */
   syncService(launch: ServiceLaunch): Promise<ReplicaStatus[]>;

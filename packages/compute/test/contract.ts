@@ -112,10 +112,11 @@ export function describeCompute(title: string, subject: ComputeUnderTest): void 
       expect(new Set(ids.filter(Boolean)).size).toBe(2);
       expect(await (await anotherWorker()).ready(launch)).toEqual(replicas);
 
-      const [kept] = await driver.ready({ ...launch, replicas: 1 });
-      const retired = replicas.find(({ name }) => name !== kept.name);
-      expect(ids).toContain(await ask(kept.origin));
-      await expect.poll(() => ask(retired?.origin ?? null)).toBeNull();
+      const retiring = [replicas[1].name];
+      await driver.ready({ ...launch, retiring });
+      const [kept] = await driver.ready({ ...launch, replicas: 1, retiring });
+      expect(await ask(kept.origin)).toBe(ids[0]);
+      await expect.poll(() => ask(replicas[1].origin)).toBeNull();
       expect((await driver.ready(launch)).map(({ restarts }) => restarts)).toEqual([0, 0]);
     });
 

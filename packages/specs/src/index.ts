@@ -30,3 +30,4 @@ export * from './suggest.ts';
 export * from './text.ts';
 export * from './uri.ts';
 export * from './validate.ts';
+export * from './model-metadata.ts';

@@ -161,8 +161,8 @@ UPDATE "DeploymentRevision" r SET spec = r.spec - 'replicas', "createdById" = w.
   "originId" = (SELECT min("originId") FROM "Mount" WHERE "workloadId" = w.id AND role = 'MODEL'),
   "servedAt" = (SELECT min("readyAt") FROM "Attempt" WHERE "workloadId" = w.id),
   weight = CASE WHEN r.number = d."servingRevision" THEN 1 END,
-  serving = jsonb_build_object('model', d.name, 'traits',
-    '{"protocol": "oip", "binaryTensors": false, "generate": null, "streams": false, "rowWise": false, "metricsPath": null}'::jsonb)
+  serving = jsonb_build_object('model', d.name) ||
+    '{"protocol": "oip", "binaryTensors": false, "generate": null, "streams": false, "rowWise": false, "metricsPath": null}'
 FROM "Workload" w, "Deployment" d WHERE w.id = r."workloadId" AND d.id = r."deploymentId";
 
 ALTER TABLE "Deployment" ALTER "lastRevision" SET NOT NULL, ALTER operation SET NOT NULL;
@@ -172,3 +172,10 @@ CREATE TRIGGER announce AFTER UPDATE OF weight ON "DeploymentRevision"
   FOR EACH ROW EXECUTE FUNCTION announce_change('ROUTES');
 CREATE TRIGGER announce AFTER INSERT OR DELETE OR UPDATE ON "EndpointClient"
   FOR EACH ROW EXECUTE FUNCTION announce_change('ROUTES');
+CREATE TRIGGER announce AFTER INSERT OR UPDATE OF "isShadow", "endedAt" ON "Trial"
+  FOR EACH ROW EXECUTE FUNCTION announce_change('ROUTES');
+
+-- Histograms of latency, added bucket by bucket.
+CREATE FUNCTION add_counts(a float8[], b float8[]) RETURNS float8[] LANGUAGE sql IMMUTABLE PARALLEL SAFE
+  RETURN ARRAY(SELECT coalesce(x, 0) + coalesce(y, 0) FROM unnest(a, b) WITH ORDINALITY AS pair(x, y, n) ORDER BY n);
+CREATE AGGREGATE sum_counts(float8[]) (SFUNC = add_counts, STYPE = float8[], INITCOND = '{}');

@@ -1,51 +1,21 @@
 import { openProject } from '@slipway/core/access/open';
+import { configureDeployment } from '@slipway/core/deployments/configure';
 import {
   createDeployment,
   deleteDeployment,
-  setDeploymentRunning,
+  restartDeployment,
   updateDeployment,
 } from '@slipway/core/deployments/deployments';
 import { getDeployment } from '@slipway/core/deployments/queries';
-import { builder, doc, required } from '../graphql/builder.ts';
+import { setDeploymentRunning } from '@slipway/core/deployments/running';
+import { promoteDeployment, rollBackDeployment } from '@slipway/core/deployments/steering';
+import { doc, required } from '../graphql/builder.ts';
 import { deleted, mutation, returning } from '../graphql/define.ts';
 import { withoutNulls } from '../graphql/inputs.ts';
 import { DeploymentType } from '../graphql/refs.ts';
-import { EnvVarInput, toEnv } from '../secrets/env.ts';
-import { PriorityType } from '../workloads/schema.ts';
+import { toEnv } from '../secrets/env.ts';
 import { endpointPath, predict } from './endpoint.ts';
-
-const ReplicasInput = builder.inputType('ReplicasInput', {
-  description: 'How many servers to run.',
-  fields: (t) => ({
-    min: t.int(doc('How many are kept running; 1 unless given.')),
-    max: t.int(doc('How many there may be; `min` unless given.')),
-  }),
-});
-
-const BatchingInput = builder.inputType('BatchingInput', {
-  description: 'How to join requests.',
-  fields: (t) => ({
-    maxSize: t.int(doc('Rows in one call of the model; 64 unless given, and 1 for no batching.')),
-    maxWaitMs: t.float(doc('How long a request may wait for others; 0 unless given.')),
-  }),
-});
-
-const SpecInput = builder.inputType('DeploymentSpecInput', {
-  description: 'All that a deployment should be. What is left out takes its default, not its earlier value.',
-  fields: (t) => ({
-    modelUri: t.string(required('A `models:/`, `jobs:/` or `files:///` URI. It is resolved now.')),
-    followAlias: t.boolean(doc('With a `models:/<name>@<alias>` URI: make a new revision whenever the alias moves.')),
-    runtime: t.string(doc("Chosen from the model's files unless given.")),
-    instanceType: t.string(doc('`small` unless given.')),
-    replicas: t.field({ type: ReplicasInput, ...doc('How many servers to run.') }),
-    batching: t.field({ type: BatchingInput, ...doc('How to join requests.') }),
-    allowCpuFallback: t.boolean(doc('Serve from the CPU if the reserved GPU cannot be used; false unless given.')),
-    env: t.field({ type: [EnvVarInput], ...doc("The server's environment variables.") }),
-    volumes: t.stringList(doc('The volumes to attach; none unless given.')),
-    priority: t.field({ type: PriorityType, ...doc('NORMAL unless given.') }),
-    readyTimeout: t.string(doc('How long the server may take to load the model; `10m` unless given.')),
-  }),
-});
+import { operationInputs, SpecInput } from './inputs.ts';
 
 const projectName = required("The project's name.");
 const deploymentName = required("The deployment's name.");
@@ -53,7 +23,7 @@ const payload = returning('deployment', DeploymentType, 'The deployment.');
 
 const writes = [
   ['createDeployment', createDeployment, 'Deploys a model.'],
-  ['updateDeployment', updateDeployment, 'Makes a new revision. The one before it serves until it is ready.'],
+  ['updateDeployment', updateDeployment, 'Makes a new revision if its server or model changes, and rolls that out.'],
 ] as const;
 
 for (const [field, write, description] of writes) {
@@ -87,6 +57,50 @@ for (const [field, running, description] of switches) {
   });
 }
 
+mutation('configureDeployment', {
+  description:
+    'Changes how a deployment is operated, at once and without a revision. What is left out stays, and null resets it.',
+  access: 'user',
+  input: (t) => ({ project: t.string(projectName), name: t.string(deploymentName), ...operationInputs(t) }),
+  resolve: ({ project, name, ...patch }, context) =>
+    context.change((change) => configureDeployment(change, project, name, patch)),
+  payload,
+});
+
+mutation('restartDeployment', {
+  description: 'Rolls out a new revision of the same spec, with what its URI, secrets and runtime are now.',
+  access: 'user',
+  input: (t) => ({ project: t.string(projectName), name: t.string(deploymentName) }),
+  resolve: ({ project, name }, context) => context.change((change) => restartDeployment(change, project, name)),
+  payload,
+});
+
+mutation('promoteDeployment', {
+  description: 'Takes a canary to its next step, or lets it take over after its last. A shadow takes over.',
+  access: 'user',
+  input: (t) => ({
+    project: t.string(projectName),
+    name: t.string(deploymentName),
+    fully: t.boolean(doc('Leave out the steps that remain; false unless given.')),
+  }),
+  resolve: ({ project, name, fully }, context) =>
+    context.change((change) => promoteDeployment(change, project, name, fully ?? false)),
+  payload,
+});
+
+mutation('rollBackDeployment', {
+  description: 'Returns to another revision, with the very files that it had. It also calls off a rollout.',
+  access: 'user',
+  input: (t) => ({
+    project: t.string(projectName),
+    name: t.string(deploymentName),
+    revision: t.int(doc("Its number; the deployment's `rollbackTarget` unless given.")),
+  }),
+  resolve: ({ project, name, revision }, context) =>
+    context.change((change) => rollBackDeployment(change, project, name, revision)),
+  payload,
+});
+
 mutation('deleteDeployment', {
   description: 'Deletes a deployment with its revisions and logs.',
   access: 'user',
@@ -103,10 +117,11 @@ mutation('predict', {
     project: t.string(projectName),
     deployment: t.string(deploymentName),
     body: t.string(required('An Open Inference Protocol request, as JSON text.')),
+    revision: t.int(doc('Ask this revision, such as a canary or a shadow, whatever its share.')),
   }),
-  async resolve({ project, deployment, body }, context) {
+  async resolve({ project, deployment, body, revision }, context) {
     const { name } = await getDeployment(context, await openProject(context, project, 'predict'), deployment);
-    return predict(context, endpointPath(project, name), body);
+    return predict(context, endpointPath(project, name) + (revision ? `/versions/${revision}` : ''), body);
   },
   payload: (t) => ({
     status: t.exposeInt('status', doc("The endpoint's HTTP status.")),

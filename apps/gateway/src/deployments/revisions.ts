@@ -1,21 +1,24 @@
-import { deploymentSpecOf } from '@slipway/core/deployments/queries';
+import type { StoredServing } from '@slipway/core/deployments/revisions';
+import { operationOf, revisionSpecOf } from '@slipway/core/deployments/spec';
 import type { DeploymentRevision } from '@slipway/db';
-import { type DeploymentSpec, toSeconds } from '@slipway/specs';
+import { type DeploymentSpec, maxReplicasOf, toSeconds } from '@slipway/specs';
 import { builder, doc, nullable } from '../graphql/builder.ts';
 import { implement, valueType } from '../graphql/define.ts';
 import { toProjectOf } from '../graphql/guard.ts';
 import { DeploymentType, ModelVersionType, UserRefType, WorkloadType } from '../graphql/refs.ts';
 import { EnvVarType, listEnv } from '../secrets/env.ts';
+import { TrialType } from './trials.ts';
 
 const Batching = valueType<DeploymentSpec['batching']>('Batching', 'How requests are joined.', (t) => ({
   maxSize: t.exposeInt('maxSize', doc('Rows in one call of the model; 1 is no batching.')),
   maxWaitMs: t.exposeFloat('maxWaitMs', doc('How long a request may wait for others.')),
+  rowWise: t.exposeBoolean('rowWise', nullable("Whether rows are answered independently. Null leaves that to the runtime.")),
 }));
 
 export const RevisionType = implement(
   builder.objectRef<DeploymentRevision>('DeploymentRevision'),
   "An immutable copy of a deployment's spec, with its model and runtime resolved.",
-  toProjectOf(async ({ workloadId }, load) => (await load.workload(workloadId)).projectId),
+  toProjectOf(async ({ deploymentId }, load) => (await load.deployment(deploymentId)).projectId),
   (t) => ({
     id: t.exposeID('id', doc('Never changes.')),
     number: t.exposeInt('number', doc('From 1.')),
@@ -25,12 +28,12 @@ export const RevisionType = implement(
       resolve: ({ deploymentId }, _, { load }) => load.deployment(deploymentId),
     }),
     modelUri: t.string({
-      ...nullable('As given. Null is kept for servers that bring their own model.'),
-      resolve: (row) => deploymentSpecOf(row).modelUri,
+      ...nullable('As given. Null for servers that bring their own model.'),
+      resolve: (row) => revisionSpecOf(row).modelUri,
     }),
     followAlias: t.boolean({
       ...doc('Whether a move of the alias in `modelUri` makes the next revision.'),
-      resolve: (row) => deploymentSpecOf(row).followAlias ?? false,
+      resolve: (row) => revisionSpecOf(row).followAlias ?? false,
     }),
     modelVersion: t.field({
       type: ModelVersionType,
@@ -38,42 +41,69 @@ export const RevisionType = implement(
       resolve: ({ modelVersionId }, _, { load }) => (modelVersionId ? load.modelVersion(modelVersionId) : null),
     }),
     digest: t.string({
-      ...nullable("Of the model's files. Null is kept for models that Slipway does not store."),
-      resolve: async ({ treeId }, _, { load }) => (await load.tree(treeId)).digest,
+      ...nullable("Of the model's files. Null until they are fetched, and for a server that brings its own."),
+      resolve: async ({ treeId }, _, { load }) => treeId && (await load.tree(treeId)).digest,
     }),
-    runtime: t.exposeString('runtime', doc('The one named, or the one chosen from the files.')),
-    instanceType: t.string({ ...doc('For each replica.'), resolve: (row) => deploymentSpecOf(row).instanceType }),
-    minReplicas: t.int({ ...doc('How many are kept running.'), resolve: (row) => deploymentSpecOf(row).replicas.min }),
+    runtime: t.exposeString('runtime', nullable('The one named, or chosen from the files. Null until they are fetched, and for a container.')),
+    protocol: t.string({
+      ...nullable('What its server speaks: `oip`, `seldon` or `openai`. Null until its files are fetched.'),
+      resolve: ({ serving }) => (serving as StoredServing | null)?.protocol,
+    }),
+    spec: t.field({ type: 'JSON', ...doc("The fields of its deployment's manifest that it fixes."), resolve: ({ spec }) => spec }),
+    memoryBudget: t.string({
+      ...nullable('Of each replica of a shared server. Null for any other deployment.'),
+      resolve: (row) => revisionSpecOf(row).shared?.memoryBudget,
+    }),
+    server: t.field({
+      type: DeploymentType,
+      ...nullable('The shared server that hosts it.'),
+      resolve: ({ serverId }, _, { load }) => (serverId ? load.deployment(serverId) : null),
+    }),
+    trafficPercent: t.float({
+      ...nullable('Its share of the requests. With 0 it is reached only by its number; with null not at all.'),
+      async resolve({ deploymentId, weight }, _, { load }) {
+        const total = (await load.routedRevisions(deploymentId)).reduce((sum, one) => sum + (one.weight ?? 0), 0);
+        return weight && Number(((100 * weight) / Math.max(total, weight)).toFixed(3));
+      },
+    }),
+    trial: t.field({
+      type: TrialType,
+      ...nullable('How it fares, or fared, as a canary or a shadow.'),
+      resolve: async ({ id }, _, { load }) => (await load.trials(id))[0],
+    }),
+    servedAt: t.expose('servedAt', { type: 'DateTime', ...nullable('When it first took over. Null if it never did.') }),
+    instanceType: t.string({ ...doc('For each replica.'), resolve: (row) => revisionSpecOf(row).instanceType }),
+    minReplicas: t.int({
+      ...doc('How many are kept running.'),
+      resolve: async (row, _, { load }) => operationOf(await load.deployment(row.deploymentId)).replicas.min,
+    }),
     maxReplicas: t.int({
       description: 'How many there may be.',
-      resolve(row) {
-        const { min, max } = deploymentSpecOf(row).replicas;
-        return max ?? min;
-      },
+      resolve: async (row, _, { load }) => maxReplicasOf(operationOf(await load.deployment(row.deploymentId))),
     }),
     batching: t.field({
       type: Batching,
       description: 'How requests are joined.',
-      resolve: (row) => deploymentSpecOf(row).batching,
+      resolve: (row) => revisionSpecOf(row).batching,
     }),
     allowCpuFallback: t.boolean({
       description: 'Whether it may serve from the CPU if its GPU cannot be used.',
-      resolve: (row) => deploymentSpecOf(row).allowCpuFallback,
+      resolve: (row) => revisionSpecOf(row).allowCpuFallback,
     }),
-    env: t.field({ type: [EnvVarType], ...doc('By name.'), resolve: (row) => listEnv(deploymentSpecOf(row).env) }),
+    env: t.field({ type: [EnvVarType], ...doc('By name.'), resolve: (row) => listEnv(revisionSpecOf(row).env) }),
     readyTimeoutSeconds: t.int({
       description: 'How long the server may take to load the model.',
-      resolve: (row) => toSeconds(deploymentSpecOf(row).readyTimeout),
+      resolve: (row) => toSeconds(revisionSpecOf(row).readyTimeout),
     }),
     workload: t.field({
       type: WorkloadType,
-      description: 'Its replicas and their log.',
-      resolve: ({ workloadId }, _, { load }) => load.workload(workloadId),
+      ...nullable('Its replicas and their log. Null until its files are fetched, and on a shared server.'),
+      resolve: ({ workloadId }, _, { load }) => (workloadId ? load.workload(workloadId) : null),
     }),
     createdBy: t.field({
       type: UserRefType,
       description: 'Who made it.',
-      resolve: async ({ workloadId }, _, { load }) => load.user((await load.workload(workloadId)).createdById),
+      resolve: ({ createdById }, _, { load }) => load.user(createdById),
     }),
     createdAt: t.expose('createdAt', { type: 'DateTime', ...doc('When it was made.') }),
   }),

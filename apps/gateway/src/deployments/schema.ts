@@ -1,7 +1,8 @@
 import { openProject } from '@slipway/core/access/open';
 import { toManifest } from '@slipway/core/apply/applied';
 import { shippedExample } from '@slipway/core/deployments/example-request';
-import { getDeployment, listDeployments, listRevisions } from '@slipway/core/deployments/queries';
+import { getDeployment, getRevision, listDeployments, listRevisions } from '@slipway/core/deployments/queries';
+import { wholeSpecOf } from '@slipway/core/deployments/spec';
 import type { Deployment, DeploymentRevision, DeploymentState } from '@slipway/db';
 import { exampleRequest } from '@slipway/inference';
 import { builder, doc, enumValues, nullable, required } from '../graphql/builder.ts';
@@ -17,32 +18,45 @@ import { endpointPath, fetchMetadata } from './endpoint.ts';
 import { RevisionType } from './revisions.ts';
 
 const DeploymentStateType = builder.enumType('DeploymentState', {
-  description: 'How a deployment stands with its newest revision.',
+  description: 'How a deployment stands with the revision that it should be at.',
   values: enumValues<DeploymentState>({
-    WAITING: "In its group's line. `message` says for what.",
-    STARTING: 'No replica has answered its readiness probe yet.',
-    READY: 'The newest revision answers requests.',
-    UPDATING: 'An earlier revision answers while the newest starts.',
+    WAITING: "In its group's line, or its shared server is down. `message` says for what it waits.",
+    STARTING: 'Its files are being fetched, or no replica has answered its readiness probe yet.',
+    READY: 'That revision answers requests.',
+    UPDATING: 'An earlier revision answers while that one starts, or is tried as a canary or a shadow.',
+    IDLE: 'It has scaled to zero. The next request starts a replica, and waits for it.',
     STOPPING: 'Stopped, with replicas still ending.',
     STOPPED: 'It holds no quota and answers nothing.',
-    FAILED: 'The newest revision could not start. An earlier one may still answer.',
+    FAILED: 'That revision could not start. An earlier one may still answer.',
   }),
 });
 
-function newest({ id, revision }: Deployment, { load }: Context): Promise<DeploymentRevision> {
+function wanted({ id, revision }: Deployment, { load }: Context): Promise<DeploymentRevision> {
   return load.revision(revisionKey(id, revision));
 }
 
 async function serving({ id, servingRevision }: Deployment, { load }: Context): Promise<DeploymentRevision | null> {
-  return servingRevision === null ? null : load.revision(revisionKey(id, servingRevision));
+  return (await load.routedRevisions(id)).find(({ number }) => number === servingRevision) ?? null;
 }
 
 async function pathOf({ projectId, name }: Deployment, { load }: Context): Promise<string> {
   return endpointPath((await load.project(projectId)).name, name);
 }
 
+async function readyReplicasOf({ id }: Deployment, context: Context): Promise<number> {
+  const { load } = context;
+  const counts = (await load.routedRevisions(id)).map(async ({ workloadId, serverId, weight }) => {
+    if (!weight) return 0;
+    if (serverId) return readyReplicasOf(await load.deployment(serverId), context);
+    return (await load.replicas(workloadId ?? '')).filter(({ ready, drainingAt }) => ready && !drainingAt).length;
+  });
+  return (await Promise.all(counts)).reduce((sum, count) => sum + count, 0);
+}
+
+/** Looking at a deployment does not wake it. */
 async function metadataOf(deployment: Deployment, context: Context): Promise<unknown> {
-  return deployment.servingRevision === null ? null : fetchMetadata(context, await pathOf(deployment, context));
+  if ((await readyReplicasOf(deployment, context)) === 0) return null;
+  return fetchMetadata(context, await pathOf(deployment, context));
 }
 
 const RevisionConnection = connectionOf(RevisionType);
@@ -56,7 +70,7 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     resolve: ({ projectId }, _, { load }) => load.project(projectId),
   }),
   state: t.expose('state', { type: DeploymentStateType, ...doc('How it stands.') }),
-  reason: t.exposeString('reason', nullable('Why, as a code such as QUOTA, LOAD_FAILED or RESTARTING.')),
+  reason: t.exposeString('reason', nullable('Why, as a code such as QUOTA, LOAD_FAILED, CANARY or ROLLED_BACK. PAUSED waits for a promotion or a rollback.')),
   message: t.exposeString('message', nullable(MESSAGE)),
   follows: t.exposeString('follows', nullable('The URI of the alias that it follows.')),
   followProblem: t.exposeString('followProblem', nullable('Why it is not at the version that the alias points at.')),
@@ -66,16 +80,24 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
   }),
   readyReplicas: t.int({
     description: 'How many replicas take requests.',
-    async resolve(deployment, _, context) {
-      const revision = await serving(deployment, context);
-      return revision ? (await context.load.replicas(revision.workloadId)).filter(({ ready }) => ready).length : 0;
-    },
+    resolve: (row, _, context) => readyReplicasOf(row, context),
   }),
-  revision: t.field({ type: RevisionType, ...doc('The newest.'), resolve: (row, _, context) => newest(row, context) }),
+  revision: t.field({ type: RevisionType, ...doc('The one that it should be at: the newest, unless it was rolled back.'), resolve: (row, _, context) => wanted(row, context) }),
   servingRevision: t.field({
     type: RevisionType,
-    ...nullable('The one that answers requests.'),
+    ...nullable('The one that answers requests, or most of them.'),
     resolve: (row, _, context) => serving(row, context),
+  }),
+  routedRevisions: t.field({
+    type: [RevisionType],
+    description: 'Those that can be reached, oldest first. There are two during a rollout.',
+    resolve: ({ id }, _, { load }) => load.routedRevisions(id),
+  }),
+  numberedRevision: t.field({
+    type: RevisionType,
+    description: 'One revision.',
+    args: { number: t.arg.int(required('Its number.')) },
+    resolve: (deployment, { number }, { db }) => getRevision(db, deployment, number),
   }),
   revisions: t.field({
     type: RevisionConnection,
@@ -99,7 +121,7 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
   exampleRequest: t.string({
     ...nullable("A request as JSON text: the model's own `example-request.json`, or else zeros that fit its metadata."),
     async resolve(deployment, _, context) {
-      const revision = (await serving(deployment, context)) ?? (await newest(deployment, context));
+      const revision = (await serving(deployment, context)) ?? (await wanted(deployment, context));
       const shipped = await shippedExample(context.services.core, revision);
       return shipped ?? exampleRequest(await metadataOf(deployment, context));
     },
@@ -109,7 +131,7 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     description: 'The manifest that would make it.',
     async resolve(deployment, _, context) {
       const { name: project } = await context.load.project(deployment.projectId);
-      return toManifest('Deployment', deployment.name, (await newest(deployment, context)).spec, project);
+      return toManifest('Deployment', deployment.name, wholeSpecOf(deployment, await wanted(deployment, context)), project);
     },
   }),
   createdAt: t.expose('createdAt', { type: 'DateTime', ...doc('When it was made.') }),

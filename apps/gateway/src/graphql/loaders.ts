@@ -32,6 +32,10 @@ export function createLoaders(db: Queries) {
     model: byId((id) => db.model.findMany({ where: { id } })),
     modelVersion: byId((id) => db.modelVersion.findMany({ where: { id } })),
     deployment: byId((id) => db.deployment.findMany({ where: { id } })),
+    routedRevisions: by('deploymentId', (deploymentId) =>
+      db.deploymentRevision.findMany({ where: { deploymentId, weight: { not: null } }, orderBy: { number: 'asc' } }),
+    ),
+    trials: by('revisionId', (revisionId) => db.trial.findMany({ where: { revisionId } })),
     revisionById: byId((id) => db.deploymentRevision.findMany({ where: { id } })),
     revision: only(
       many(

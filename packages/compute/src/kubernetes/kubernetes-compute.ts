@@ -36,6 +36,7 @@ export interface KubernetesComputeOptions {
 
 /** With 0 the pod would be forgotten before it has ended, and its GPUs handed out while they are in use. */
 const KILL_GRACE_SECONDS = 1;
+const DELETION_COST = 'controller.kubernetes.io/pod-deletion-cost';
 
 const isOwnedBy = (job: V1Job) => (pod: V1Pod) =>
   pod.metadata?.ownerReferences?.some(({ uid }) => uid === job.metadata?.uid) ?? false;
@@ -191,10 +192,21 @@ export class KubernetesCompute implements Compute {
     return { ...status, obstacle: await whyNoSandbox(this.#cluster.api, pod) };
   }
 
+  /** A ReplicaSet that shrinks ends the pods that cost least. */
+  async #markRetiring({ retiring = [], ...launch }: ServiceLaunch): Promise<void> {
+    const { name: attempt, namespace } = this.#placeOf(launch);
+    for (const { metadata: { name = '', annotations } = {} } of this.#cluster.cachedPods(namespace, attempt)) {
+      const cost = retiring.includes(name) ? '-1' : null;
+      if ((annotations?.[DELETION_COST] ?? null) === cost) continue;
+      await this.#cluster.api.patch({ kind: 'Pod', name, namespace }, { metadata: { annotations: { [DELETION_COST]: cost } } });
+    }
+  }
+
   async #ensureService(launch: ServiceLaunch): Promise<Obstacle | null> {
     const { name, namespace } = this.#placeOf(launch);
     const live = await this.#cluster.find({ kind: 'Deployment', name, namespace });
     if (!live) await this.#prepare(launch);
+    await this.#markRetiring(launch);
     // Only a pod that starts reads the Secret, so that is when it is restored and its logins are renewed.
     const isWhole = live && this.#cluster.cachedPods(namespace, name).filter(isReady).length >= launch.replicas;
     const registries = isWhole ? null : await this.#registriesFor(launch);

@@ -62,7 +62,7 @@ export function replicasOf(attempt: string, wanted: number, pods: V1Pod[], obsta
   const replicas = pods
     .filter((pod) => !pod.metadata?.deletionTimestamp && !hasEnded(pod))
     .map(replicaOf)
-    .sort((left, right) => left.name.localeCompare(right.name));
+    .sort((left, right) => Number(right.ready) - Number(left.ready) || left.name.localeCompare(right.name));
   for (let index = replicas.length; obstacle && index < wanted; index++) {
     replicas.push({ name: `${attempt}-${index}`, ready: false, origin: null, restarts: 0, lastExit: null, obstacle });
   }

@@ -4,28 +4,22 @@ import { type Change, StaleError, transact } from '../change.ts';
 import type { Core } from '../core.ts';
 import { groupSpecOf } from '../groups/spec.ts';
 import { beginAttempt, notifyOwner, preempt } from '../workloads/lifecycle.ts';
+import { reserveReplicas } from '../workloads/resize.ts';
 import { Books } from './books.ts';
 import { decide } from './decide.ts';
 import { explain } from './explain.ts';
 import { MAX_ADMISSIONS, type Plan, planAdmissions } from './plan.ts';
-import { isAnythingToDecide, lockScene, type Queued, readCapacity, termsOf } from './scene.ts';
+import { isAnythingToDecide, lockScene, type Queued, readCapacity, requestIdsOf, termsOf } from './scene.ts';
 
 /** The numbers, if `resources` could not fit even if nothing else ran. */
-export async function whyNeverFits(
-  db: Queries,
-  group: Group,
-  resources: Resources,
-  isTask: boolean,
-  isOneMembers = true,
-): Promise<string | null> {
+export async function whyNeverFits(db: Queries, group: Group, resources: Resources, isTask: boolean): Promise<string | null> {
   const lenders = groupSpecOf(group).borrowLimit ? await db.group.findMany({ where: { id: { not: group.id } } }) : [];
   const books = new Books([group, ...lenders].map(termsOf), await readCapacity(db));
   const { verdict, shortfalls } = decide(
     { id: '', groupId: group.id, userId: '', resources, isTask, priority: 0 },
     books,
   );
-  const binding = shortfalls.filter(({ scope }) => isOneMembers || scope !== 'member');
-  return verdict === 'never' && binding.length > 0 ? explain(binding, termsOf(group)) : null;
+  return verdict === 'never' ? explain(shortfalls, termsOf(group)) : null;
 }
 
 export async function refuseIfNeverFits(
@@ -57,6 +51,19 @@ async function recordWaits(change: Change, { wait, passes }: Plan, queued: Map<s
   }
 }
 
+async function recordShortages(change: Change, { wait }: Plan, queued: Map<string, Queued>): Promise<void> {
+  for (const workload of new Set(queued.values())) {
+    if (workload.state === 'WAITING') continue;
+    const extraMessage = requestIdsOf(workload).flatMap((id) => wait.get(id)?.message ?? [])[0];
+    if (!extraMessage) continue;
+    const { count } = await change.db.workload.updateMany({
+      where: { id: workload.id, extraReplicas: { gt: 0 }, OR: [{ extraMessage: null }, { extraMessage: { not: extraMessage } }] },
+      data: { extraMessage },
+    });
+    if (count > 0) notifyOwner(change, workload);
+  }
+}
+
 async function recordLoans(change: Change, plan: Plan): Promise<void> {
   const { db } = change;
   if (plan.promote.length > 0) {
@@ -84,10 +91,11 @@ export async function admitWaiting(core: Core, groupId: string): Promise<void> {
     await recordLoans(change, plan);
 
     const served = new Set<string>();
-    for (const { id, borrowed } of plan.admit) {
-      const workload = await db.workload.findUnique({ where: { id, version: queued.get(id)?.version } });
-      if (!workload) throw new StaleError(`Workload ${id} changed meanwhile.`);
-      await beginAttempt(change, workload, borrowed);
+    for (const [seen, admitted] of Map.groupBy(plan.admit, ({ id }) => queued.get(id))) {
+      const workload = seen && (await db.workload.findUnique({ where: { id: seen.id, version: seen.version } }));
+      if (!workload) throw new StaleError(`Workload ${seen?.id} changed meanwhile.`);
+      if (workload.state === 'WAITING') await beginAttempt(change, workload, admitted[0]?.borrowed ?? false);
+      else await reserveReplicas(change, workload, admitted.length);
       served.delete(workload.groupId);
       served.add(workload.groupId);
     }
@@ -96,6 +104,7 @@ export async function admitWaiting(core: Core, groupId: string): Promise<void> {
     for (const [index, id] of [...served].entries())
       await db.group.update({ where: { id }, data: { servedAt: new Date(now + index) } });
     await recordWaits(change, plan, queued);
+    await recordShortages(change, plan, queued);
     if (plan.admit.length === MAX_ADMISSIONS) change.ring('admission', groupId);
   });
 }

@@ -1,14 +1,16 @@
 /** Reads what a plan is made from, under the locks that keep it true until the plan is carried out. */
-import type { Group, Queries, Workload } from '@slipway/db';
+import { type Group, Prisma, type Queries, type Workload } from '@slipway/db';
 import type { Resources } from '@slipway/specs';
 import { StaleError } from '../change.ts';
 import { groupSpecOf } from '../groups/spec.ts';
 import { readSettings, withDefaults } from '../settings/read.ts';
-import { totalOf } from '../workloads/workload.ts';
+import { resourcesOf, totalOf } from '../workloads/workload.ts';
 import { type Limits, quotasOf, RESOURCES, toLimits } from './amounts.ts';
 import type { GroupTerms, Holding } from './books.ts';
 import type { Request } from './holds.ts';
 import { MAX_ADMISSIONS, type Scene } from './plan.ts';
+
+const ASKS = Prisma.sql`(state = 'WAITING' OR (state IN ('STARTING', 'RUNNING') AND "extraReplicas" > 0))`;
 
 export function termsOf(group: Group): GroupTerms {
   return { id: group.id, name: group.name, quotas: quotasOf(groupSpecOf(group)) };
@@ -27,7 +29,7 @@ export async function readCapacity(db: Queries): Promise<Limits> {
 /** Needs no lock: whatever commits after this look rings for itself. */
 export async function isAnythingToDecide(db: Queries): Promise<boolean> {
   const rows = await db.$queryRaw<unknown[]>`
-    SELECT 1 WHERE EXISTS (SELECT FROM "Workload" WHERE state = 'WAITING')
+    SELECT 1 WHERE EXISTS (SELECT FROM "Workload" WHERE ${ASKS})
       OR EXISTS (SELECT FROM "Reservation" WHERE "endedAt" IS NULL AND borrowed)`;
   return rows.length > 0;
 }
@@ -48,7 +50,7 @@ async function lockGroups(db: Queries, groupId: string): Promise<{ groups: Group
   // Only a group with waiting work can be admitted to, so only such a one needs its lock.
   if (isShared) {
     await db.$executeRaw`SELECT FROM "Group" g
-      WHERE EXISTS (SELECT FROM "Workload" WHERE state = 'WAITING' AND "groupId" = g.id) ORDER BY id FOR NO KEY UPDATE`;
+      WHERE EXISTS (SELECT FROM "Workload" WHERE ${ASKS} AND "groupId" = g.id) ORDER BY id FOR NO KEY UPDATE`;
   }
   const own = isShared ? undefined : await lockGroup(db, groupId);
   const now = await readSharing(db);
@@ -79,24 +81,35 @@ async function readQueues(db: Queries, groupIds: string[]): Promise<Queued[]> {
   const heads = await db.$queryRaw<{ id: string }[]>`
     SELECT id FROM (
       SELECT id, row_number() OVER (
-        PARTITION BY "groupId", "createdById", type, millicores, "memoryBytes", gpus, replicas
+        PARTITION BY "groupId", "createdById", type, millicores, "memoryBytes", gpus, replicas, state
         ORDER BY priority DESC, "createdAt", id) AS place
-      FROM "Workload" WHERE state = 'WAITING' AND "groupId" = ANY(${groupIds}::text[])
+      FROM "Workload" WHERE ${ASKS} AND "groupId" = ANY(${groupIds}::text[])
     ) AS ranked WHERE place <= ${MAX_ADMISSIONS}`;
   if (heads.length === 0) return [];
   return db.workload.findMany({
-    where: { id: { in: heads.map(({ id }) => id) }, state: 'WAITING' },
+    where: {
+      id: { in: heads.map(({ id }) => id) },
+      OR: [{ state: 'WAITING' }, { state: { in: ['STARTING', 'RUNNING'] }, extraReplicas: { gt: 0 } }],
+    },
     omit: { spec: true, secrets: true, volumes: true },
     orderBy: [{ priority: 'desc' }, { createdAt: 'asc' }, { id: 'asc' }],
   });
 }
 
-function requestOf(workload: Queued): Request {
-  const { id, groupId, createdById: userId, type, priority, passedBy } = workload;
-  return { id, groupId, userId, resources: totalOf(workload), isTask: type === 'TASK', priority, passedBy };
+/** A service that runs asks for each extra replica by itself, so that it gets as many as there is room for. */
+export function requestIdsOf({ id, state, extraReplicas }: Queued): string[] {
+  if (state === 'WAITING') return [id];
+  return Array.from({ length: Math.min(extraReplicas, MAX_ADMISSIONS) }, (_, index) => `${id}+${index}`);
 }
 
-/** The group alone, or all groups where they share something. */
+function requestsOf(workload: Queued): Request[] {
+  const { groupId, createdById: userId, type, state, priority, passedBy } = workload;
+  const resources = state === 'WAITING' ? totalOf(workload) : resourcesOf(workload);
+  const isTask = type === 'TASK';
+  return requestIdsOf(workload).map((id) => ({ id, groupId, userId, resources, isTask, priority, passedBy }));
+}
+
+/** The group alone, or all groups where they share something. `queued` has the workload of each request. */
 export async function lockScene(db: Queries, groupId: string): Promise<{ scene: Scene; queued: Map<string, Queued> }> {
   const { groups, capacity } = await lockGroups(db, groupId);
   const ids = groups.map(({ id }) => id);
@@ -104,7 +117,7 @@ export async function lockScene(db: Queries, groupId: string): Promise<{ scene: 
   const queued = await readQueues(db, ids);
   const holdings = await readHoldings(db, ids);
   return {
-    scene: { groups: groups.map(termsOf), capacity, holdings, waiting: queued.map(requestOf) },
-    queued: new Map(queued.map((workload) => [workload.id, workload])),
+    scene: { groups: groups.map(termsOf), capacity, holdings, waiting: queued.flatMap(requestsOf) },
+    queued: new Map(queued.flatMap((workload) => requestIdsOf(workload).map((id) => [id, workload]))),
   };
 }

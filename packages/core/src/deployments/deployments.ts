@@ -1,102 +1,116 @@
-import type { Deployment } from '@slipway/db';
-import { type DeploymentSpec, deploymentSpecSchema, nameSchema, SlipwayError, validate } from '@slipway/specs';
+import type { Deployment, DeploymentRevision } from '@slipway/db';
+import {
+  type DeploymentSpec,
+  deploymentSpecSchema,
+  nameSchema,
+  type Operation,
+  type RevisionSpec,
+  splitSpec,
+  validate,
+} from '@slipway/specs';
 import { openProject, type ProjectWithGroup } from '../access/open.ts';
-import { refuseIfNeverFits } from '../admission/admit.ts';
-import { lockGroup } from '../admission/scene.ts';
 import { type Applied, sameJson, toManifest } from '../apply/applied.ts';
 import { auditApplied } from '../apply/audit-applied.ts';
-import { resolveUri } from '../artifacts/resolve.ts';
-import { specFor } from '../catalog/entries.ts';
-import { StaleError, type UserChange } from '../change.ts';
+import type { UserChange } from '../change.ts';
 import { alreadyExists } from '../errors.ts';
-import { groupSpecOf } from '../groups/spec.ts';
 import { newId } from '../ids.ts';
+import { locateModel } from '../model-sources/locate.ts';
 import { wakeSteps } from '../runs/wake.ts';
-import { findSecretUses } from '../secrets/env.ts';
-import { refuseIfWithdrawn } from '../volumes/attach.ts';
-import { disown, requeue } from '../workloads/lifecycle.ts';
-import { specOf, totalOf } from '../workloads/workload.ts';
-import { aliasFollowedBy, followAlias } from './follow.ts';
+import { disown } from '../workloads/lifecycle.ts';
+import { setOperation } from './configure.ts';
+import { aliasFollowedBy } from './followers.ts';
+import { refuseIfHosting } from './hosted.ts';
+import { lockFound, openDeployment } from './lock.ts';
 import { getDeployment, wantedRevision } from './queries.ts';
-import { addRevision } from './revisions.ts';
-import { lockDeployment, settleDeployment } from './settle.ts';
+import { addRevision, type LocatedModel, refuseIfNoRoom } from './revisions.ts';
+import { claimDeploymentSlot, resume, unstop } from './running.ts';
+import { settled, settleDeployment } from './settle.ts';
+import { fewestReplicasOf, revisionSpecOf, wholeSpecOf } from './spec.ts';
 
-async function lock({ db }: UserChange, { id }: Deployment): Promise<Deployment> {
-  const deployment = await lockDeployment(db, id);
-  if (!deployment) throw new StaleError(`Deployment ${id} was deleted meanwhile.`);
-  return deployment;
+/** Files outside Slipway are taken to be as they were: only a restart looks at them again. */
+function isSame(current: DeploymentRevision, spec: RevisionSpec, model: LocatedModel): boolean {
+  if (!sameJson(current.spec, spec)) return false;
+  if (model === 'outside' || model === null) return true;
+  return current.treeId === model.tree.id && current.modelVersionId === model.modelVersionId;
 }
 
-/** Call before one more deployment of the group stops being stopped. */
-async function claimDeploymentSlot({ db }: UserChange, { group }: ProjectWithGroup): Promise<void> {
-  const most = groupSpecOf(group).quota.deployments;
-  if (most === undefined) return;
-  await lockGroup(db, group.id);
-  const active = await db.deployment.count({ where: { stopped: false, project: { groupId: group.id } } });
-  if (active < most) return;
-  const problem = `Group "${group.name}" may have ${most} active deployment${most === 1 ? '' : 's'} and has ${active}.`;
-  throw new SlipwayError('EXCEEDS_QUOTA', `${problem} Stop one, or ask an administrator for more.`);
-}
-
-/** Starts the wanted revision again if it was stopped or had failed. Returns whether there was anything to do. */
-async function resume(change: UserChange, project: ProjectWithGroup, deployment: Deployment): Promise<boolean> {
-  const { db } = change;
-  const workload = await db.workload.findUniqueOrThrow({
-    where: { id: (await wantedRevision(db, deployment)).workloadId },
+async function create(
+  change: UserChange,
+  project: ProjectWithGroup,
+  name: string,
+  { revision, operation }: { revision: RevisionSpec; operation: Operation },
+): Promise<string> {
+  const follows = aliasFollowedBy(revision);
+  const model = await locateModel(change, project, revision);
+  await claimDeploymentSlot(change, project);
+  const deployment = await change.db.deployment.create({
+    data: {
+      id: newId('dep'),
+      projectId: project.id,
+      name,
+      revision: 0,
+      lastRevision: 0,
+      operation,
+      follows,
+      scale: fewestReplicasOf(operation),
+      state: 'WAITING',
+    },
   });
-  if (!deployment.stopped && workload.state !== 'FAILED') return false;
-  await specFor(db, 'InstanceType', specOf(workload).instanceType, project.group.name);
-  await refuseIfNeverFits(db, project.group, totalOf(workload), false);
-  await findSecretUses(db, project, specOf(workload).env);
-  await refuseIfWithdrawn(db, project.group, specOf(workload).volumes ?? []);
-  if (deployment.stopped) await claimDeploymentSlot(change, project);
-  if (workload.state === 'FAILED') await requeue(change, workload);
-  await db.deployment.update({ where: { id: deployment.id }, data: { stopped: false } });
+  await addRevision(change, project, deployment, revision, model, 'Created.');
+  return deployment.id;
+}
+
+/** Returns whether anything changed. */
+async function update(
+  change: UserChange,
+  project: ProjectWithGroup,
+  existing: Deployment,
+  current: DeploymentRevision,
+  { revision, operation }: { revision: RevisionSpec; operation: Operation },
+): Promise<boolean> {
+  const follows = aliasFollowedBy(revision);
+  // Under the lock, or it could undo a move of the alias that the deployment has just followed.
+  const model = await locateModel(change, project, revision);
+  const deployment = await setOperation(change, existing, operation);
+  const isConfigured = deployment !== existing;
+  if (isSame(current, revision, model)) {
+    if (isConfigured) await refuseIfNoRoom(change, project, deployment, revision);
+    return (await resume(change, project, deployment)) || isConfigured;
+  }
+  const before = revisionSpecOf(current);
+  if (before.shared && (!revision.shared || revision.runtime !== before.runtime))
+    await refuseIfHosting(change.db, deployment);
+  await unstop(change, project, deployment);
+  await change.db.deployment.update({ where: { id: deployment.id }, data: { follows } });
+  const why = sameJson(before, revision) ? 'The files at its URI changed.' : 'Its spec changed.';
+  await addRevision(change, project, deployment, revision, model, why);
   return true;
 }
 
-/** Makes a revision if the spec, or the files that its URI points at, changed. Either way the deployment is then meant to run. */
+/** Makes a revision if its server's spec, or the files at its URI, changed. Either way the deployment is then meant to run. */
 export async function applyDeployment(
   change: UserChange,
   projectName: string,
   name: string,
-  { followAlias: isFollowing, ...rest }: DeploymentSpec,
+  spec: DeploymentSpec,
 ): Promise<Applied> {
   const { db } = change;
-  // False and absent are one spec, so that neither makes a revision of the other.
-  const spec: DeploymentSpec = isFollowing ? { ...rest, followAlias: true } : rest;
   const project = await openProject(change, projectName, 'write');
-  const follows = aliasFollowedBy(spec);
+  const parts = splitSpec(spec);
+  const manifestOf = (content: DeploymentSpec) => toManifest('Deployment', name, content, projectName);
+  const after = manifestOf({ ...parts.revision, ...parts.operation });
   const found = await db.deployment.findUnique({ where: { projectId_name: { projectId: project.id, name } } });
-  const existing = found && (await lock(change, found));
-  // Under the lock, or it could undo a move of the alias that the deployment has just followed.
-  const model = await resolveUri(db, project.id, spec.modelUri, 'modelUri');
-  const current = existing && (await wantedRevision(db, existing));
-  const id = existing?.id ?? newId('dep');
-
-  let action: Applied['action'] = existing ? 'UPDATED' : 'CREATED';
-  if (
-    existing &&
-    current?.treeId === model.tree.id &&
-    current.modelVersionId === model.modelVersionId &&
-    sameJson(current.spec, spec)
-  ) {
-    if (!(await resume(change, project, existing))) action = 'UNCHANGED';
-  } else {
-    if (!existing || existing.stopped) await claimDeploymentSlot(change, project);
-    const deployment = existing
-      ? await db.deployment.update({
-          where: { id },
-          data: { revision: { increment: 1 }, stopped: false, follows, followProblem: null },
-        })
-      : await db.deployment.create({
-          data: { id, projectId: project.id, name, revision: 1, follows, state: 'WAITING' },
-        });
-    await addRevision(change, project, deployment, spec, model);
+  if (!found) {
+    const id = await create(change, project, name, parts);
+    await settleDeployment(change, id);
+    return auditApplied(change, { id, action: 'CREATED', before: null, after });
   }
-  await settleDeployment(change, id);
-  const manifestOf = (content: unknown) => toManifest('Deployment', name, content, projectName);
-  return auditApplied(change, { id, action, before: current && manifestOf(current.spec), after: manifestOf(spec) });
+  const { id } = await lockFound(db, found);
+  const existing = await settled(change, id);
+  const current = await wantedRevision(db, existing);
+  const action = (await update(change, project, existing, current, parts)) ? 'UPDATED' : 'UNCHANGED';
+  if (action === 'UPDATED') await settleDeployment(change, id);
+  return auditApplied(change, { id, action, before: manifestOf(wholeSpecOf(existing, current)), after });
 }
 
 export async function createDeployment(
@@ -126,41 +140,32 @@ export async function updateDeployment(
   return change.db.deployment.findUniqueOrThrow({ where: { id } });
 }
 
-export async function setDeploymentRunning(
-  change: UserChange,
-  projectName: string,
-  name: string,
-  running: boolean,
-): Promise<Deployment> {
-  const project = await openProject(change, projectName, 'write');
-  const deployment = await lock(change, await getDeployment(change, project, name));
-  const { id } = deployment;
-  if (running ? await resume(change, project, deployment) : !deployment.stopped) {
-    await change.db.deployment.update({ where: { id }, data: { stopped: !running } });
-    const facts = { before: { stopped: deployment.stopped }, after: { stopped: !running } };
-    await change.audit({
-      action: running ? 'start' : 'stop',
-      kind: 'Deployment',
-      name,
-      project: projectName,
-      ...facts,
-    });
-    await followAlias(change, change.keys, id);
-  }
-  await settleDeployment(change, id);
-  return change.db.deployment.findUniqueOrThrow({ where: { id } });
+/** Rolls out the same spec again, with whatever its URI, secrets, runtime and instance type are now. */
+export async function restartDeployment(change: UserChange, projectName: string, name: string): Promise<Deployment> {
+  const { project, deployment } = await openDeployment(change, projectName, name);
+  const spec = revisionSpecOf(await wantedRevision(change.db, deployment));
+  const model = await locateModel(change, project, spec);
+  await unstop(change, project, deployment);
+  await addRevision(change, project, deployment, spec, model, 'Restarted.');
+  const after = { revision: deployment.lastRevision + 1 };
+  await change.audit({ action: 'restart', kind: 'Deployment', name, project: projectName, after });
+  return settled(change, deployment.id);
 }
 
 /** The name is free at once. The replicas wind down behind it, and hold their quota until they have. */
 export async function deleteDeployment(change: UserChange, project: string, name: string): Promise<void> {
   const { db } = change;
-  const deployment = await lock(change, await getDeployment(change, await openProject(change, project, 'write'), name));
-  const before = toManifest('Deployment', name, (await wantedRevision(db, deployment)).spec, project);
-  await db.deployment.delete({ where: { id: deployment.id } });
-  await wakeSteps(change, { awaits: deployment.id });
-  for (const workload of await db.workload.findMany({ where: { ownerId: deployment.id } }))
-    await disown(change, workload);
+  const { deployment } = await openDeployment(change, project, name);
+  const { id, projectId } = deployment;
+  await refuseIfHosting(db, deployment);
+  const before = toManifest('Deployment', name, wholeSpecOf(deployment, await wantedRevision(db, deployment)), project);
+  // Settled as stopped first, which ends its fetch and lets go of its place on a shared server.
+  await db.deployment.update({ where: { id }, data: { stopped: true } });
+  await settleDeployment(change, id);
+  await db.deployment.delete({ where: { id } });
+  await wakeSteps(change, { awaits: id });
+  for (const workload of await db.workload.findMany({ where: { ownerId: id } })) await disown(change, workload);
   await change.audit({ action: 'delete', kind: 'Deployment', name, project, before });
-  change.announce({ kind: 'DEPLOYMENT', projectId: deployment.projectId, id: deployment.id });
-  change.ring('storage', deployment.projectId);
+  change.announce({ kind: 'DEPLOYMENT', projectId, id });
+  change.ring('storage', projectId);
 }

@@ -1,5 +1,4 @@
 import type { Deployment, DeploymentRevision, DeploymentState, Project, Queries } from '@slipway/db';
-import type { DeploymentSpec } from '@slipway/specs';
 import type { Caller } from '../access/actor.ts';
 import { namesOf, notFound } from '../errors.ts';
 import {
@@ -11,10 +10,6 @@ import {
   type PageRequest,
   paginateTable,
 } from '../paging.ts';
-
-export function deploymentSpecOf(revision: DeploymentRevision): DeploymentSpec {
-  return revision.spec as DeploymentSpec;
-}
 
 export async function getDeployment({ db }: Caller, { id: projectId }: Project, name: string): Promise<Deployment> {
   const deployment = await db.deployment.findUnique({ where: { projectId_name: { projectId, name } } });
@@ -28,6 +23,13 @@ export function wantedRevision(db: Queries, { id, revision }: Deployment): Promi
   return db.deploymentRevision.findUniqueOrThrow({
     where: { deploymentId_number: { deploymentId: id, number: revision } },
   });
+}
+
+export async function getRevision(db: Queries, deployment: Deployment, number: number): Promise<DeploymentRevision> {
+  const where = { deploymentId_number: { deploymentId: deployment.id, number } };
+  const revision = await db.deploymentRevision.findUnique({ where });
+  if (revision) return revision;
+  throw notFound('revision', String(number), { fix: `"${deployment.name}" has 1 to ${deployment.lastRevision}.` });
 }
 
 export function listDeployments(

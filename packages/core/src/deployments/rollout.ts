@@ -1,68 +1,107 @@
-import type { Deployment, Workload } from '@slipway/db';
-import { isLive } from '../workloads/workload.ts';
+/** How many replicas each revision should have and what share of the requests, as a pure function. */
+import { canaryOf, type Operation } from '@slipway/specs';
+import type { Standing } from './standing.ts';
 
-export interface RevisionStanding {
-  number: number;
-  workload: Pick<Workload, 'state' | 'reason' | 'message' | 'replicas'>;
-  readyReplicas: number;
+export interface Situation {
+  stopped: boolean;
+  promoted: boolean;
+  operation: Operation;
+  wanted: Standing;
+  /** The last one that took over. It may be `wanted` itself. */
+  serving: Standing | undefined;
 }
 
-export type DeploymentStatus = Pick<Deployment, 'state' | 'reason' | 'message' | 'servingRevision'>;
+/**
+ *   steady    only the wanted revision matters
+ *   fallback  it is being fetched or has failed, so the earlier one carries on
+ *   trial     it runs beside the earlier one, as a canary or a shadow
+ *   handover  it is taking over
+ */
+export type Stage =
+  | { phase: 'stopped' | 'steady'; earlier?: undefined }
+  | { phase: 'fallback' | 'trial' | 'handover'; earlier: Standing };
 
-export interface RolloutStep {
-  status: DeploymentStatus;
-  /** The revisions whose replicas should end. */
-  stop: number[];
+export function stageOf({ stopped, promoted, operation, wanted, serving }: Situation): Stage {
+  if (stopped) return { phase: 'stopped' };
+  if (!serving || serving.number === wanted.number || serving.state === 'FAILED') return { phase: 'steady' };
+  if (wanted.state === 'FAILED' || wanted.state === 'FETCHING') return { phase: 'fallback', earlier: serving };
+  const isTried = !promoted && (operation.strategy === 'canary' || operation.strategy === 'shadow');
+  return { phase: isTried ? 'trial' : 'handover', earlier: serving };
 }
 
-/** Decides which revision serves. The one that is serving keeps all traffic until every replica of the wanted one is ready. */
-export function planRollout(
-  deployment: Pick<Deployment, 'revision' | 'stopped' | 'servingRevision'>,
-  revisions: RevisionStanding[],
-): RolloutStep {
-  const live = revisions.filter(({ workload }) => isLive(workload));
-  const wanted = revisions.find(({ number }) => number === deployment.revision);
-  if (deployment.stopped || !wanted) {
-    const state = live.length > 0 ? 'STOPPING' : 'STOPPED';
-    return {
-      status: { state, reason: null, message: null, servingRevision: null },
-      stop: live.map(({ number }) => number),
-    };
-  }
+export interface Share {
+  replicas: number;
+  /** Null if it is not routed. With 0 it is reached only by its number. */
+  weight: number | null;
+}
 
-  const { state, reason, message, replicas } = wanted.workload;
-  const earlier = live.find(({ number }) => number === deployment.servingRevision && number !== wanted.number);
-  const fallbackWorks = earlier !== undefined && earlier.readyReplicas > 0;
-  const takesOver = state === 'RUNNING' && (wanted.readyReplicas >= replicas || !fallbackWorks);
-  const kept = takesOver ? undefined : earlier;
-  const stop = live.filter((revision) => revision !== wanted && revision !== kept).map(({ number }) => number);
+export interface Rollout {
+  /** By revision. One that is not here should end. */
+  shares: Map<number, Share>;
+  servingRevision: number | null;
+}
 
-  if (takesOver) return { status: { state: 'READY', reason, message, servingRevision: wanted.number }, stop };
-  if (kept) {
-    const hint =
-      state === 'WAITING' && reason === 'QUOTA' ? ' To free its quota, stop the deployment and start it again.' : '';
-    const stillServing = `Revision ${kept.number} keeps serving.${hint}`;
-    const status = {
-      reason,
-      message: message ? `${message}\n${stillServing}` : stillServing,
-      servingRevision: kept.number,
-    };
-    return { status: { state: state === 'FAILED' ? 'FAILED' : 'UPDATING', ...status }, stop };
+/** A rolling update has this share of the replicas on top, and at least one. */
+const SURGE = 0.25;
+
+export function canaryPercent(operation: Operation, step: number): number {
+  const { steps } = canaryOf(operation);
+  return steps[Math.min(step, steps.length - 1)] ?? 0;
+}
+
+function trialShares({ operation, wanted }: Situation, scale: number, step: number): [Share, Share] {
+  if (operation.strategy === 'shadow')
+    return [
+      { replicas: scale, weight: 1 },
+      { replicas: 1, weight: wanted.ready > 0 ? 0 : null },
+    ];
+  const percent = canaryPercent(operation, step);
+  // No more than its ready replicas can carry.
+  const weight = Math.min(percent, (100 * wanted.ready) / scale);
+  return [
+    // Never quite 0, so that it has the requests back the moment the canary's replicas are gone.
+    { replicas: scale, weight: Math.max(100 - weight, 1e-9) },
+    { replicas: Math.max(1, Math.ceil((scale * percent) / 100)), weight: wanted.ready > 0 ? weight : null },
+  ];
+}
+
+function handoverShares({ operation, wanted }: Situation, earlier: Standing, scale: number): [Share, Share] {
+  const all = { replicas: scale, weight: wanted.ready > 0 ? 0 : null };
+  // One that is idle or stopped is not started only to be replaced.
+  if (operation.strategy === 'recreate' || earlier.replicas === 0) return [{ replicas: 0, weight: null }, all];
+  if (operation.strategy === 'blueGreen') return [{ replicas: Math.min(earlier.replicas, scale), weight: 1 }, all];
+  const left = Math.min(earlier.replicas, scale - wanted.ready);
+  const next = Math.max(wanted.replicas, wanted.ready + Math.ceil(scale * SURGE));
+  return [
+    { replicas: left, weight: Math.max(1, Math.min(left, earlier.ready)) },
+    { replicas: Math.min(scale, next), weight: wanted.ready > 0 ? wanted.ready : null },
+  ];
+}
+
+/** `scale` is how many replicas the deployment should have, and `step` that of its canary. */
+export function planRollout(situation: Situation, scale: number, step: number): Rollout {
+  const { wanted, serving } = situation;
+  const { phase, earlier } = stageOf(situation);
+  if (phase === 'stopped') return { shares: new Map(), servingRevision: serving?.number ?? null };
+
+  const takesOver = phase === 'handover' && wanted.ready > 0 && (wanted.ready >= scale || earlier.ready === 0);
+  if (!earlier || takesOver) {
+    const serves = wanted.ready > 0 || (serving?.number === wanted.number && wanted.state !== 'FAILED');
+    const share = { replicas: scale, weight: serves ? 1 : null };
+    return { shares: new Map([[wanted.number, share]]), servingRevision: serves ? wanted.number : null };
   }
-  const servingRevision = deployment.servingRevision === wanted.number && state === 'STARTING' ? wanted.number : null;
-  if (state === 'STOPPING') {
-    return {
-      status: {
-        state: 'STARTING',
-        reason: null,
-        message: 'Waiting for its earlier replicas to stop.',
-        servingRevision,
-      },
-      stop,
-    };
-  }
-  return {
-    status: { state: state === 'FAILED' || state === 'WAITING' ? state : 'STARTING', reason, message, servingRevision },
-    stop,
-  };
+  const [old, fresh]: [Share, Share] =
+    phase === 'trial'
+      ? trialShares(situation, scale, step)
+      : phase === 'handover'
+        ? handoverShares(situation, earlier, scale)
+        : [
+            { replicas: scale, weight: 1 },
+            { replicas: 1, weight: null },
+          ];
+  const shares = new Map([
+    [earlier.number, old],
+    [wanted.number, fresh],
+  ]);
+  return { shares, servingRevision: earlier.number };
 }

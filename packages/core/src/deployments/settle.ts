@@ -1,55 +1,106 @@
-import type { Deployment, Queries } from '@slipway/db';
+import type { Deployment } from '@slipway/db';
 import type { Change } from '../change.ts';
 import { notify } from '../notifications/outbox.ts';
 import { wakeSteps } from '../runs/wake.ts';
-import { requestStop, requeue } from '../workloads/lifecycle.ts';
-import { LIVE_STATES, specOf } from '../workloads/workload.ts';
-import { planRollout } from './rollout.ts';
+import { isLive } from '../workloads/workload.ts';
+import { autoscale } from './autoscale.ts';
+import { findRollback, recordEvent } from './history.ts';
+import { findHosted, isDown } from './hosted.ts';
+import { lockDeployment } from './lock.ts';
+import { planRollout, type Rollout, type Situation } from './rollout.ts';
+import { operationOf, revisionSpecOf } from './spec.ts';
+import { type RevisionInPlay, readRevisionsInPlay, scaleRevision, standingOf } from './standing.ts';
+import { type Status, statusOf } from './status.ts';
+import { conductTrial } from './trials.ts';
 
-export async function lockDeployment(db: Queries, id: string): Promise<Deployment | undefined> {
-  const [deployment] = await db.$queryRaw<Deployment[]>`SELECT * FROM "Deployment" WHERE id = ${id} FOR NO KEY UPDATE`;
-  return deployment;
+function revisionIn(revisions: RevisionInPlay[], number: number): RevisionInPlay {
+  const revision = revisions.find((candidate) => candidate.number === number);
+  if (!revision) throw new Error(`Revision ${number} is missing.`);
+  return revision;
+}
+
+function situationOf(deployment: Deployment, revisions: RevisionInPlay[]): Situation {
+  const { stopped, promoted, revision, servingRevision } = deployment;
+  const wanted = standingOf(revisionIn(revisions, revision));
+  const serving = servingRevision === null ? undefined : standingOf(revisionIn(revisions, servingRevision));
+  return { stopped, promoted, operation: operationOf(deployment), wanted, serving };
+}
+
+/** Returns whether any revision took a step. */
+async function carryOut(change: Change, deployment: Deployment, revisions: RevisionInPlay[], { shares }: Rollout) {
+  let stepped = false;
+  for (const revision of revisions) {
+    const { replicas = 0, weight = null } = shares.get(revision.number) ?? {};
+    if (weight !== revision.weight) {
+      await change.db.deploymentRevision.update({ where: { id: revision.id }, data: { weight } });
+      change.announce({ kind: 'DEPLOYMENT', projectId: deployment.projectId, id: deployment.id });
+    }
+    if (await scaleRevision(change, deployment, revision, replicas)) stepped = true;
+  }
+  return stepped;
+}
+
+async function tellOfChange(change: Change, before: Deployment, after: Deployment, wanted: RevisionInPlay) {
+  const { id, projectId, name, revision, state, reason, message, servingRevision } = after;
+  const tookOver = servingRevision === revision && before.servingRevision !== revision;
+  if (tookOver) {
+    const servedAt = wanted.servedAt ?? new Date();
+    await change.db.deploymentRevision.update({ where: { id: wanted.id }, data: { servedAt } });
+    await recordEvent(change, after, 'SERVING', `Revision ${revision} serves.`);
+  }
+  const hasFailed = state === 'FAILED' && before.state !== 'FAILED';
+  if (hasFailed) await recordEvent(change, after, 'FAILED', message ?? `Revision ${revision} failed.`);
+  // Waking is routine for one that scales to zero.
+  const isBack = operationOf(after).replicas.min > 0 && ['STARTING', 'WAITING'].includes(before.state);
+  if (hasFailed || (state === 'READY' && (tookOver || isBack))) {
+    const event = hasFailed ? 'deployment.failed' : 'deployment.ready';
+    await notify(change, { chain: wanted.chain, event, projectId, name, id, revision, reason, message });
+  }
+  if (revisionSpecOf(wanted).shared && (isDown(after) || before.state === 'FAILED' || before.state.startsWith('STOP')))
+    for (const hosted of await findHosted(change.db, id)) change.ring('deployment', hosted.id);
+  await wakeSteps(change, { awaits: id });
+  change.announce({ kind: 'DEPLOYMENT', projectId, id });
 }
 
 /**
- * Brings a deployment's workloads in line with what is wanted, and its status in line with its workloads. It touches
+ * Brings a deployment's revisions in line with what is wanted, and its status in line with its revisions. It touches
  * only the database, so mutations run it too and never answer with the status of the revision before.
  */
 export async function settleDeployment(change: Change, id: string): Promise<void> {
   const { db } = change;
-  const deployment = await lockDeployment(db, id);
-  if (!deployment) return;
-  const rows = await db.deploymentRevision.findMany({
-    where: { deploymentId: id, OR: [{ number: deployment.revision }, { workload: { state: { in: LIVE_STATES } } }] },
-    include: { workload: { include: { replicaStates: { where: { ready: true } } } } },
-  });
-  const revisions = [];
-  for (const { number, workload } of rows) {
-    const startsAgain = number === deployment.revision && !deployment.stopped && workload.state === 'CANCELLED';
-    revisions.push({
-      number,
-      workload: startsAgain ? await requeue(change, workload) : workload,
-      readyReplicas: workload.replicaStates.length,
-    });
-  }
+  const before = await lockDeployment(db, id);
+  if (!before) return;
+  let revisions = await readRevisionsInPlay(db, before);
+  const situation = situationOf(before, revisions);
+  if (await conductTrial(change, before, revisions, situation)) return settleDeployment(change, id);
 
-  const { stop } = planRollout(deployment, revisions);
-  for (const revision of revisions.filter(({ number }) => stop.includes(number))) {
-    const why = deployment.stopped ? 'The deployment was stopped.' : `Replaced by revision ${deployment.revision}.`;
-    revision.workload = await requestStop(change, revision.workload, why);
-  }
+  const scale = await autoscale(change, before, situation);
+  const { trial } = revisionIn(revisions, before.revision);
+  const step = trial?.endedAt === null ? trial.step : 0;
+  const rollout = planRollout(situation, scale, step);
+  const { servingRevision } = rollout;
+  const planned = { ...before, servingRevision };
+  if (await carryOut(change, planned, revisions, rollout)) revisions = await readRevisionsInPlay(db, planned);
 
-  const { status } = planRollout(deployment, revisions);
-  if (Object.entries(status).every(([key, value]) => deployment[key as keyof Deployment] === value)) return;
-  await db.deployment.update({ where: { id }, data: status });
-  await wakeSteps(change, { awaits: id });
-  const { projectId, name, revision } = deployment;
-  const { state, reason, message } = status;
-  if (state !== deployment.state && (state === 'READY' || state === 'FAILED')) {
-    const event = state === 'READY' ? 'deployment.ready' : 'deployment.failed';
-    const wanted = revisions.find(({ number }) => number === revision);
-    const chain = (wanted && specOf(wanted.workload).chain) ?? [];
-    await notify(change, { chain, event, projectId, name, id, revision, reason, message });
-  }
-  change.announce({ kind: 'DEPLOYMENT', projectId, id });
+  const status: Status & Pick<Deployment, 'servingRevision'> = {
+    servingRevision,
+    ...statusOf(situationOf(planned, revisions), {
+      scale,
+      step,
+      isWindingDown: revisions.some(({ workload }) => workload && isLive(workload)),
+      rollback: await findRollback(db, before),
+    }),
+  };
+  if (Object.entries(status).every(([key, value]) => before[key as keyof Deployment] === value)) return;
+  // A replica's time counts from when it is ready, and the next pass sets the timer for that.
+  const isNewlyReady = status.state === 'READY' && before.state !== 'READY';
+  if (isNewlyReady && !revisionIn(revisions, before.revision).serverId) change.ring('deployment', id);
+  const data = { ...status, ...(isNewlyReady && { scaledAt: new Date() }) };
+  const after = await db.deployment.update({ where: { id }, data });
+  await tellOfChange(change, before, after, revisionIn(revisions, before.revision));
+}
+
+export async function settled(change: Change, id: string): Promise<Deployment> {
+  await settleDeployment(change, id);
+  return change.db.deployment.findUniqueOrThrow({ where: { id } });
 }

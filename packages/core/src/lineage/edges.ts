@@ -7,7 +7,7 @@ export type Way = 'upstream' | 'downstream';
 const EDGES = [
   `SELECT "originId", "workloadId", path FROM "Mount" WHERE role = 'INPUT'`,
   `SELECT "treeId", "workloadId", NULL FROM "Mount" WHERE role = 'SOURCE'`,
-  `SELECT "originId", r.id, NULL FROM "Mount" JOIN "DeploymentRevision" r USING ("workloadId") WHERE role = 'MODEL'`,
+  `SELECT "originId", id, NULL FROM "DeploymentRevision"`,
   `SELECT "workloadId", id, NULL FROM "ExperimentRun"`,
   `SELECT "originId", id, NULL FROM "ModelVersion"`,
   `SELECT "originId", id, NULL FROM "DatasetVersion"`,

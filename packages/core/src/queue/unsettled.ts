@@ -1,4 +1,5 @@
 import type { Queries } from '@slipway/db';
+import { findUnsettledDeployments } from '../deployments/reconcile.ts';
 import { ADMITTED_STATES } from '../workloads/workload.ts';
 import { type Ring, TIMER_HORIZON_MS } from './doorbell.ts';
 
@@ -37,8 +38,8 @@ export async function findUnsettled(db: Queries): Promise<Ring[]> {
     where: { OR: [{ state: { in: ADMITTED_STATES } }, { ownerId: null }] },
     select: { id: true },
   });
-  const groups = await db.workload.groupBy({ by: ['groupId'], where: { state: 'WAITING' } });
-  const deployments = await db.deployment.findMany({ where: { state: { not: 'STOPPED' } }, select: { id: true } });
+  const groups = await db.workload.groupBy({ by: ['groupId'], where: { OR: [{ state: 'WAITING' }, { state: { in: ['STARTING', 'RUNNING'] }, extraReplicas: { gt: 0 } }] } });
+  const deployments = await findUnsettledDeployments(db);
   const runs = await db.run.findMany({ where: { state: { in: ['RUNNING', 'STOPPING'] } }, select: { id: true } });
   const pipelines = await db.pipeline.findMany({ where: { isChecked: false }, select: { id: true } });
   return [

@@ -8,7 +8,8 @@ export async function findDependants(
 ): Promise<(Workload & { project: Project })[]> {
   const current = await db.$queryRaw<{ id: string }[]>`
     SELECT r."workloadId" AS id FROM "Deployment" d
-    JOIN "DeploymentRevision" r ON r."deploymentId" = d.id AND r.number = d.revision WHERE d.state IN ('STOPPED', 'FAILED')`;
+    JOIN "DeploymentRevision" r ON r."deploymentId" = d.id AND r.number IN (d.revision, d."servingRevision")
+    WHERE r."workloadId" IS NOT NULL`;
   const inUse = { OR: [{ state: { in: LIVE_STATES } }, { id: { in: current.map(({ id }) => id) } }] };
   return db.workload.findMany({ where: { AND: [inUse, where] }, include: { project: true }, take: 20 });
 }

@@ -127,7 +127,12 @@ export async function requestStop(change: Change, workload: Workload, message: s
     return transition(change, workload, { state: 'CANCELLED', ...why, finishedAt: new Date() });
   }
   change.ring('workload', workload.id);
-  return transition(change, workload, { state: 'STOPPING', ...why });
+  const stopping = await transition(change, workload, { state: 'STOPPING', ...why });
+  if (workload.type === 'SERVICE') {
+    const where = { workloadId: workload.id, drainingAt: null };
+    await change.db.replica.updateMany({ where, data: { drainingAt: new Date() } });
+  }
+  return stopping;
 }
 
 /** Asks a task that borrows to make room. It then waits again, in the place that it had. */
@@ -142,6 +147,8 @@ export function requeue(change: Change, workload: Workload): Promise<Workload> {
   change.ring('admission', workload.groupId);
   return transition(change, workload, {
     ...IN_LINE,
+    extraReplicas: 0,
+    extraMessage: null,
     exitCode: null,
     admittedAt: null,
     startedAt: null,

@@ -1,5 +1,5 @@
 import type { AttemptRef, Compute, Launch } from '@slipway/compute';
-import type { Attempt, Workload } from '@slipway/db';
+import type { Attempt, Replica, Workload } from '@slipway/db';
 import type { Change } from '../change.ts';
 
 /** One look at an admitted workload. */
@@ -14,6 +14,8 @@ export interface Pass {
   launch(): Promise<Launch>;
   /** Whether the attempt has, by now. */
   hasEnded(): Promise<boolean>;
+  /** Whether no router has a request under way at these replicas. */
+  areDrained(replicas: Replica[]): Promise<boolean>;
   /** Commits what the pass found, unless the workload changed since it was read. Then another pass follows and this returns false. */
   commit(write: (change: Change) => Promise<unknown>): Promise<boolean>;
 }

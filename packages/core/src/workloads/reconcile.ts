@@ -3,6 +3,7 @@ import type { Attempt } from '@slipway/db';
 import { revealPullLogin } from '../catalog/images.ts';
 import { transact } from '../change.ts';
 import type { Core } from '../core.ts';
+import { areDrained } from '../traffic/routers.ts';
 import { mountsFor } from '../volumes/attach.ts';
 import { attemptToken } from './attempt-token.ts';
 import type { Pass } from './pass.ts';
@@ -47,6 +48,7 @@ export async function reconcileWorkload(core: Core, compute: Compute, id: string
         ),
       }),
       hasEnded: async () => (await db.attempt.count({ where: { id: attempt.id, finishedAt: null } })) === 0,
+      areDrained: (replicas) => areDrained(db, replicas),
       commit: (write) =>
         transact(core, async (change) => {
           const current = await change.db.workload.findUnique({ where: { id }, select: { version: true } });

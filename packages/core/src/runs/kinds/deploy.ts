@@ -1,9 +1,10 @@
 /** A step that applies a deployment, and lasts until that is ready. Stopping the step leaves the deployment as it is. */
 import { deploymentSpecSchema, nameSchema, validate } from '@slipway/specs';
 import { fillText } from '@slipway/specs/pipelines';
-import { resolveUri } from '../../artifacts/resolve.ts';
+import { findRollback } from '../../deployments/history.ts';
+import { locateModel } from '../../model-sources/locate.ts';
 import { applyDeployment } from '../../deployments/deployments.ts';
-import { lockDeployment } from '../../deployments/settle.ts';
+import { lockDeployment } from '../../deployments/lock.ts';
 import type { Ending } from '../finish.ts';
 import type { RunPass } from '../pass.ts';
 import type { StepDriver, Waiting } from './kind.ts';
@@ -14,11 +15,13 @@ async function standingOf({ db }: RunPass, awaits: string, revision: number): Pr
   const failed = (message: string): Ending => ({ state: 'FAILED', reason: 'DEPLOYMENT_FAILED', message });
   if (!deployment) return failed('The deployment was deleted before it was ready.');
   const { name, state, stopped, message } = deployment;
-  if (deployment.revision !== revision)
-    return failed(`The deployment "${name}" was changed again before it was ready.`);
+  if (deployment.revision !== revision) {
+    const rollback = await findRollback(db, deployment);
+    return failed(`The deployment "${name}" ${rollback ? `did not keep it. ${rollback}` : 'was changed again before it was ready.'}`);
+  }
   if (stopped || state === 'FAILED')
     return failed(`The deployment "${name}" ${stopped ? 'was stopped.' : `failed. ${message}`}`);
-  if (state === 'READY')
+  if (state === 'READY' || state === 'IDLE')
     return { state: 'SUCCEEDED', message: `The deployment "${name}" serves revision ${revision}.` };
   return { awaits, message: `Waiting for the deployment "${name}" to be ready. ${message ?? ''}`.trim() };
 }
@@ -29,11 +32,12 @@ export const deploy: StepDriver = {
       typeof value === 'string' ? fillText(value, scope, `deploy.${key}`) : value,
     ) as unknown;
     const { name, ...spec } = validate(deploymentSpecSchema.extend({ name: nameSchema }), filled, 'deploy');
-    const { tree, modelVersionId } = await resolveUri(pass.db, pass.run.projectId, spec.modelUri, 'deploy.modelUri');
+    const { user, project } = await pass.owner();
+    const model = await locateModel(user, project, spec);
+    const files = model === 'outside' ? null : model;
     return {
-      parts: { deploy: filled, model: [tree.digest, modelVersionId] },
+      parts: { deploy: filled, model: files && [files.tree.digest, files.modelVersionId] },
       async start() {
-        const { user, project } = await pass.owner();
         const { id } = await applyDeployment(user, project.name, name, spec);
         const { revision } = await pass.db.deployment.findUniqueOrThrow({ where: { id } });
         await pass.db.stepOutput.create({
