@@ -22,6 +22,7 @@ import { mlflowRoutes } from './mlflow/routes.ts';
 import { routingRoutes } from './routing/routes.ts';
 import { workerRoutes } from './runs/worker-routes.ts';
 import type { Services } from './services.ts';
+import { hostingRoutes } from './shared-servers/routes.ts';
 import { webhookRoutes } from './triggers/routes.ts';
 import { usageRoutes } from './usage/routes.ts';
 import { runnerRoutes } from './workloads/runner-routes.ts';
@@ -41,6 +42,7 @@ const routes = [
   ssoRoutes,
   webhookRoutes,
   runnerRoutes,
+  hostingRoutes,
   workerRoutes,
   routingRoutes,
   portalRoutes,

@@ -39,6 +39,7 @@ import '../runtimes/schema.ts';
 import '../secrets/schema.ts';
 import '../secrets/shared.ts';
 import '../settings/schema.ts';
+import '../shared-servers/schema.ts';
 import '../triggers/mutations.ts';
 import '../triggers/schema.ts';
 import '../usage/schema.ts';

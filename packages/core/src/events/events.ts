@@ -34,5 +34,7 @@ export type PlatformEvent =
   | { kind: 'ACCESS' }
   /** What is served where. Raised by database triggers. */
   | { kind: 'ROUTES' }
+  /** Which models a shared server has. Raised by database triggers. */
+  | { kind: 'ASSIGNMENTS'; id: string }
   /** Events may have been missed. */
   | { kind: 'RESYNC' };
