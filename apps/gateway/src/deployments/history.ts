@@ -33,7 +33,10 @@ const EventType = valueType<DeploymentEvent>('DeploymentEvent', 'Something that 
 const EventConnection = connectionOf(EventType);
 
 const DifferenceType = valueType<Difference>('RevisionDifference', 'A field in which two revisions differ.', (t) => ({
-  field: t.exposeString('field', doc('Its path in the spec, or `resolved.model`, `resolved.digest` or `resolved.runtime`.')),
+  field: t.exposeString(
+    'field',
+    doc('Its path in the spec, or `resolved.model`, `resolved.digest` or `resolved.runtime`.'),
+  ),
   before: t.field({ type: 'JSON', ...nullable('Null if it was not set.'), resolve: ({ before }) => before }),
   after: t.field({ type: 'JSON', ...nullable('Null if it is not set.'), resolve: ({ after }) => after }),
 }));

@@ -10,35 +10,49 @@ import { RevisionType } from './revisions.ts';
 
 type Endpoint = Operation['endpoint'];
 
-const ReplicasType = valueType<Operation['replicas'] & { max: number }>('Replicas', 'How a deployment scales.', (t) => ({
-  min: t.exposeInt('min', doc('How many are kept running. With 0 it stops while nobody calls it.')),
-  max: t.exposeInt('max', doc('How many there may be.')),
-  concurrency: t.exposeFloat('concurrency', doc('Requests under way that one replica is for.')),
-  scaleDownAfter: t.exposeString('scaleDownAfter', doc('How long a replica is kept after it was needed.')),
-}));
+const ReplicasType = valueType<Operation['replicas'] & { max: number }>(
+  'Replicas',
+  'How a deployment scales.',
+  (t) => ({
+    min: t.exposeInt('min', doc('How many are kept running. With 0 it stops while nobody calls it.')),
+    max: t.exposeInt('max', doc('How many there may be.')),
+    concurrency: t.exposeFloat('concurrency', doc('Requests under way that one replica is for.')),
+    scaleDownAfter: t.string({
+      ...doc('How long a replica is kept after it was needed.'),
+      resolve: ({ scaleDownAfter }) => String(scaleDownAfter),
+    }),
+  }),
+);
 
-const RateLimitType = valueType<NonNullable<Endpoint['rateLimit']>>('RateLimit', 'For each caller, at each router.', (t) => ({
-  perSecond: t.exposeFloat('perSecond', doc('Requests, on average.')),
-  burst: t.exposeInt('burst', nullable("Requests at once. Null is one second's worth.")),
-}));
+const RateLimitType = valueType<NonNullable<Endpoint['rateLimit']>>(
+  'RateLimit',
+  'For each caller, at each router.',
+  (t) => ({
+    perSecond: t.exposeFloat('perSecond', doc('Requests, on average.')),
+    burst: t.exposeInt('burst', nullable("Requests at once. Null is one second's worth.")),
+  }),
+);
 
 const CacheType = valueType<NonNullable<Endpoint['cache']>>('ResponseCache', 'Answers repeated requests.', (t) => ({
-  ttl: t.exposeString('ttl', doc('How long an answer is kept.')),
-  maxSize: t.exposeString('maxSize', doc('At each router.')),
+  ttl: t.string({ ...doc('How long an answer is kept.'), resolve: ({ ttl }) => String(ttl) }),
+  maxSize: t.string({ ...doc('At each router.'), resolve: ({ maxSize }) => String(maxSize) }),
 }));
 
 const EndpointType = valueType<Endpoint>('Endpoint', "An endpoint's access and limits.", (t) => ({
   access: t.expose('access', { type: AccessType, ...doc('Who may call it.') }),
   rateLimit: t.expose('rateLimit', { type: RateLimitType, ...nullable('Null for none.') }),
   cache: t.expose('cache', { type: CacheType, ...nullable('Null for none.') }),
-  maxBody: t.exposeString('maxBody', doc('A larger request gets 413.')),
+  maxBody: t.string({ ...doc('A larger request gets 413.'), resolve: ({ maxBody }) => String(maxBody) }),
   maxQueue: t.exposeInt('maxQueue', doc('Requests under way at one router. More get 429.')),
-  timeout: t.exposeString('timeout', doc('A slower reply gets 504.')),
+  timeout: t.string({ ...doc('A slower reply gets 504.'), resolve: ({ timeout }) => String(timeout) }),
 }));
 
 const CanaryType = valueType<CanarySpec>('Canary', 'How a canary advances, and when it rolls itself back.', (t) => ({
   steps: t.exposeFloatList('steps', doc("The new revision's shares, in per cent.")),
-  interval: t.exposeString('interval', nullable('How long each step lasts. Null if someone has to promote it.')),
+  interval: t.string({
+    ...nullable('How long each step lasts. Null if someone has to promote it.'),
+    resolve: ({ interval }) => interval?.toString(),
+  }),
   stickyHeader: t.exposeString('stickyHeader', nullable('Requests that agree in it go to the same revision.')),
   maxErrorRate: t.exposeFloat('maxErrorRate', nullable('It rolls back above this share of failures.')),
   maxLatencyMs: t.exposeFloat('maxLatencyMs', nullable('It rolls back above this 95th percentile.')),
@@ -60,7 +74,11 @@ builder.objectFields(DeploymentType, (t) => ({
     description: 'How many its settings and its load call for now. The quota may allow fewer.',
     resolve: ({ stopped, scale }) => (stopped ? 0 : scale),
   }),
-  endpoint: t.field({ type: EndpointType, ...doc('Its access and limits.'), resolve: (row) => operationOf(row).endpoint }),
+  endpoint: t.field({
+    type: EndpointType,
+    ...doc('Its access and limits.'),
+    resolve: (row) => operationOf(row).endpoint,
+  }),
   strategy: t.field({
     type: StrategyType,
     description: 'How a new revision takes over.',

@@ -12,7 +12,10 @@ import { TrialType } from './trials.ts';
 const Batching = valueType<DeploymentSpec['batching']>('Batching', 'How requests are joined.', (t) => ({
   maxSize: t.exposeInt('maxSize', doc('Rows in one call of the model; 1 is no batching.')),
   maxWaitMs: t.exposeFloat('maxWaitMs', doc('How long a request may wait for others.')),
-  rowWise: t.exposeBoolean('rowWise', nullable("Whether rows are answered independently. Null leaves that to the runtime.")),
+  rowWise: t.exposeBoolean(
+    'rowWise',
+    nullable('Whether rows are answered independently. Null leaves that to the runtime.'),
+  ),
 }));
 
 export const RevisionType = implement(
@@ -44,15 +47,22 @@ export const RevisionType = implement(
       ...nullable("Of the model's files. Null until they are fetched, and for a server that brings its own."),
       resolve: async ({ treeId }, _, { load }) => treeId && (await load.tree(treeId)).digest,
     }),
-    runtime: t.exposeString('runtime', nullable('The one named, or chosen from the files. Null until they are fetched, and for a container.')),
+    runtime: t.exposeString(
+      'runtime',
+      nullable('The one named, or chosen from the files. Null until they are fetched, and for a container.'),
+    ),
     protocol: t.string({
       ...nullable('What its server speaks: `oip`, `seldon` or `openai`. Null until its files are fetched.'),
       resolve: ({ serving }) => (serving as StoredServing | null)?.protocol,
     }),
-    spec: t.field({ type: 'JSON', ...doc("The fields of its deployment's manifest that it fixes."), resolve: ({ spec }) => spec }),
+    spec: t.field({
+      type: 'JSON',
+      ...doc("The fields of its deployment's manifest that it fixes."),
+      resolve: ({ spec }) => spec,
+    }),
     memoryBudget: t.string({
       ...nullable('Of each replica of a shared server. Null for any other deployment.'),
-      resolve: (row) => revisionSpecOf(row).shared?.memoryBudget,
+      resolve: (row) => revisionSpecOf(row).shared?.memoryBudget.toString(),
     }),
     server: t.field({
       type: DeploymentType,

@@ -70,7 +70,12 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     resolve: ({ projectId }, _, { load }) => load.project(projectId),
   }),
   state: t.expose('state', { type: DeploymentStateType, ...doc('How it stands.') }),
-  reason: t.exposeString('reason', nullable('Why, as a code such as QUOTA, LOAD_FAILED, CANARY or ROLLED_BACK. PAUSED waits for a promotion or a rollback.')),
+  reason: t.exposeString(
+    'reason',
+    nullable(
+      'Why, as a code such as QUOTA, LOAD_FAILED, CANARY or ROLLED_BACK. PAUSED waits for a promotion or a rollback.',
+    ),
+  ),
   message: t.exposeString('message', nullable(MESSAGE)),
   follows: t.exposeString('follows', nullable('The URI of the alias that it follows.')),
   followProblem: t.exposeString('followProblem', nullable('Why it is not at the version that the alias points at.')),
@@ -82,7 +87,11 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     description: 'How many replicas take requests.',
     resolve: (row, _, context) => readyReplicasOf(row, context),
   }),
-  revision: t.field({ type: RevisionType, ...doc('The one that it should be at: the newest, unless it was rolled back.'), resolve: (row, _, context) => wanted(row, context) }),
+  revision: t.field({
+    type: RevisionType,
+    ...doc('The one that it should be at: the newest, unless it was rolled back.'),
+    resolve: (row, _, context) => wanted(row, context),
+  }),
   servingRevision: t.field({
     type: RevisionType,
     ...nullable('The one that answers requests, or most of them.'),
@@ -131,7 +140,12 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     description: 'The manifest that would make it.',
     async resolve(deployment, _, context) {
       const { name: project } = await context.load.project(deployment.projectId);
-      return toManifest('Deployment', deployment.name, wholeSpecOf(deployment, await wanted(deployment, context)), project);
+      return toManifest(
+        'Deployment',
+        deployment.name,
+        wholeSpecOf(deployment, await wanted(deployment, context)),
+        project,
+      );
     },
   }),
   createdAt: t.expose('createdAt', { type: 'DateTime', ...doc('When it was made.') }),

@@ -32,7 +32,8 @@ const TrafficType = valueType<TrafficSeries>('Traffic', "A deployment's requests
 builder.objectField(DeploymentType, 'traffic', (t) =>
   t.field({
     type: TrafficType,
-    description: "What the routers reported. A shadow's copies are counted, and a shared server has those of its models.",
+    description:
+      "What the routers reported. A shadow's copies are counted, and a shared server has those of its models.",
     args: {
       lastSeconds: t.arg.int(doc('How far back from now: up to 30 days, and an hour unless given.')),
       revision: t.arg.int(doc('Only that of the revision with this number.')),

@@ -198,7 +198,10 @@ export class KubernetesCompute implements Compute {
     for (const { metadata: { name = '', annotations } = {} } of this.#cluster.cachedPods(namespace, attempt)) {
       const cost = retiring.includes(name) ? '-1' : null;
       if ((annotations?.[DELETION_COST] ?? null) === cost) continue;
-      await this.#cluster.api.patch({ kind: 'Pod', name, namespace }, { metadata: { annotations: { [DELETION_COST]: cost } } });
+      await this.#cluster.api.patch(
+        { kind: 'Pod', name, namespace },
+        { metadata: { annotations: { [DELETION_COST]: cost } } },
+      );
     }
   }
 

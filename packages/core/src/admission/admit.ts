@@ -12,7 +12,12 @@ import { MAX_ADMISSIONS, type Plan, planAdmissions } from './plan.ts';
 import { isAnythingToDecide, lockScene, type Queued, readCapacity, requestIdsOf, termsOf } from './scene.ts';
 
 /** The numbers, if `resources` could not fit even if nothing else ran. */
-export async function whyNeverFits(db: Queries, group: Group, resources: Resources, isTask: boolean): Promise<string | null> {
+export async function whyNeverFits(
+  db: Queries,
+  group: Group,
+  resources: Resources,
+  isTask: boolean,
+): Promise<string | null> {
   const lenders = groupSpecOf(group).borrowLimit ? await db.group.findMany({ where: { id: { not: group.id } } }) : [];
   const books = new Books([group, ...lenders].map(termsOf), await readCapacity(db));
   const { verdict, shortfalls } = decide(
@@ -57,7 +62,11 @@ async function recordShortages(change: Change, { wait }: Plan, queued: Map<strin
     const extraMessage = requestIdsOf(workload).flatMap((id) => wait.get(id)?.message ?? [])[0];
     if (!extraMessage) continue;
     const { count } = await change.db.workload.updateMany({
-      where: { id: workload.id, extraReplicas: { gt: 0 }, OR: [{ extraMessage: null }, { extraMessage: { not: extraMessage } }] },
+      where: {
+        id: workload.id,
+        extraReplicas: { gt: 0 },
+        OR: [{ extraMessage: null }, { extraMessage: { not: extraMessage } }],
+      },
       data: { extraMessage },
     });
     if (count > 0) notifyOwner(change, workload);

@@ -69,7 +69,12 @@ export async function autoscale(change: Change, deployment: Deployment, situatio
   const [scale, why] = await decideScale(change, deployment, situation);
   if (scale === deployment.scale) return scale;
   await change.db.deployment.update({ where: { id: deployment.id }, data: { scale, scaledAt: new Date() } });
-  await recordEvent(change, deployment, 'SCALED', `From ${deployment.scale} to ${scale} replica${scale === 1 ? '' : 's'}${why}.`);
+  await recordEvent(
+    change,
+    deployment,
+    'SCALED',
+    `From ${deployment.scale} to ${scale} replica${scale === 1 ? '' : 's'}${why}.`,
+  );
   // The next pass sets the timer for going down again.
   change.ring('deployment', deployment.id);
   return scale;

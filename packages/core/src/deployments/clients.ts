@@ -22,7 +22,13 @@ export function listClients(db: Queries, { id }: Deployment): Promise<EndpointCl
 }
 
 async function noteChange(change: UserChange, action: string, ref: ClientRef, { id, projectId }: Deployment) {
-  await change.audit({ action, kind: 'Deployment', name: ref.deployment, project: ref.project, after: { client: ref.name } });
+  await change.audit({
+    action,
+    kind: 'Deployment',
+    name: ref.deployment,
+    project: ref.project,
+    after: { client: ref.name },
+  });
   change.announce({ kind: 'DEPLOYMENT', projectId, id });
 }
 

@@ -11,7 +11,11 @@ import { settled } from './settle.ts';
 import { operationOf, revisionSpecOf } from './spec.ts';
 
 /** Returns `deployment` itself if nothing changed. */
-export async function setOperation(change: UserChange, deployment: Deployment, operation: Operation): Promise<Deployment> {
+export async function setOperation(
+  change: UserChange,
+  deployment: Deployment,
+  operation: Operation,
+): Promise<Deployment> {
   const differences = differencesOf(operationOf(deployment), operation);
   if (differences.length === 0) return deployment;
   const words = differences.map(({ field, after }) => `${field} ${after === null ? 'removed' : `set to ${after}`}`);

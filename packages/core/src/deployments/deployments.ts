@@ -24,7 +24,7 @@ import { lockFound, openDeployment } from './lock.ts';
 import { getDeployment, wantedRevision } from './queries.ts';
 import { addRevision, type LocatedModel, refuseIfNoRoom } from './revisions.ts';
 import { claimDeploymentSlot, resume, unstop } from './running.ts';
-import { settled, settleDeployment } from './settle.ts';
+import { settleDeployment, settled } from './settle.ts';
 import { fewestReplicasOf, revisionSpecOf, wholeSpecOf } from './spec.ts';
 
 /** Files outside Slipway are taken to be as they were: only a restart looks at them again. */

@@ -29,7 +29,14 @@ async function catchUp(change: Change, keys: Keys, deployment: Deployment, uri: 
   if (!(await db.modelVersion.count({ where: { id: current.modelVersionId ?? '', modelId } })))
     throw new SlipwayError('CONFLICT', "That name is now another model's. Apply the deployment again to follow it.");
   const { user, project } = await actAsMakerOf(change, keys, deployment, { ...current, chain });
-  await addRevision(user, project, deployment, revisionSpecOf(current), model, `Its alias moved to version ${version}.`);
+  await addRevision(
+    user,
+    project,
+    deployment,
+    revisionSpecOf(current),
+    model,
+    `Its alias moved to version ${version}.`,
+  );
   const after = { revision: lastRevision + 1, uri, version };
   await user.audit({ action: 'follow alias', kind: 'Deployment', name, project: project.name, after });
 }

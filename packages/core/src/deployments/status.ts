@@ -14,9 +14,11 @@ const lines = (...parts: (string | null | false)[]): string | null => parts.filt
 function aloneStatus(wanted: Standing, scale: number, rollback: string | null): Status {
   const { state, reason, message, replicas, shortage } = wanted;
   if (state === 'FAILED') return { state, reason, message };
-  if (scale === 0) return { state: 'IDLE', reason: null, message: 'It has no replica now. The next request starts one.' };
+  if (scale === 0)
+    return { state: 'IDLE', reason: null, message: 'It has no replica now. The next request starts one.' };
   if (state === 'WAITING') return { state, reason, message };
-  if (state === 'STOPPING') return { state: 'STARTING', reason: null, message: 'Waiting for its earlier replicas to stop.' };
+  if (state === 'STOPPING')
+    return { state: 'STARTING', reason: null, message: 'Waiting for its earlier replicas to stop.' };
   if (wanted.ready === 0) return { state: 'STARTING', reason, message };
   if (reason) return { state: 'READY', reason, message };
   if (shortage)

@@ -63,7 +63,8 @@ export async function rollBackDeployment(
   const { project, deployment } = await openDeployment(change, projectName, name);
   const target = number == null ? await findRollbackTarget(db, deployment) : await getRevision(db, deployment, number);
   if (!target) throw new SlipwayError('CONFLICT', `No earlier revision of "${name}" has served. Name one to try it.`);
-  if (target.number === deployment.revision) throw badInput('revision', `the deployment is at revision ${number} already.`);
+  if (target.number === deployment.revision)
+    throw badInput('revision', `the deployment is at revision ${number} already.`);
   const [from, to] = [revisionSpecOf(await wantedRevision(db, deployment)), revisionSpecOf(target)];
   if (from.shared && (!to.shared || to.runtime !== from.runtime)) await refuseIfHosting(db, deployment);
   if (!deployment.stopped && target.number !== deployment.servingRevision)

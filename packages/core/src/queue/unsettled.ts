@@ -38,7 +38,10 @@ export async function findUnsettled(db: Queries): Promise<Ring[]> {
     where: { OR: [{ state: { in: ADMITTED_STATES } }, { ownerId: null }] },
     select: { id: true },
   });
-  const groups = await db.workload.groupBy({ by: ['groupId'], where: { OR: [{ state: 'WAITING' }, { state: { in: ['STARTING', 'RUNNING'] }, extraReplicas: { gt: 0 } }] } });
+  const groups = await db.workload.groupBy({
+    by: ['groupId'],
+    where: { OR: [{ state: 'WAITING' }, { state: { in: ['STARTING', 'RUNNING'] }, extraReplicas: { gt: 0 } }] },
+  });
   const deployments = await findUnsettledDeployments(db);
   const runs = await db.run.findMany({ where: { state: { in: ['RUNNING', 'STOPPING'] } }, select: { id: true } });
   const pipelines = await db.pipeline.findMany({ where: { isChecked: false }, select: { id: true } });

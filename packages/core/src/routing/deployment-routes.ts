@@ -48,7 +48,9 @@ function endpointOf({ endpoint }: Operation, clients: EndpointClient[]): Endpoin
   return {
     public: access === 'public',
     clients: clients.map(({ name, hash, expiresAt }) => ({ name, hash, expiresAt: expiresAt?.getTime() ?? null })),
-    rateLimit: rateLimit ? { perSecond: rateLimit.perSecond, burst: rateLimit.burst ?? Math.ceil(rateLimit.perSecond) } : null,
+    rateLimit: rateLimit
+      ? { perSecond: rateLimit.perSecond, burst: rateLimit.burst ?? Math.ceil(rateLimit.perSecond) }
+      : null,
     cache: cache ? { ttlMs: toSeconds(cache.ttl) * 1000, maxBytes: toBytes(cache.maxSize) } : null,
     maxBodyBytes: toBytes(maxBody),
     maxQueue,
@@ -82,7 +84,10 @@ export async function deploymentRoutes(db: Queries): Promise<DeploymentRoute[]> 
       ARRAY(SELECT origin FROM "Replica" WHERE "workloadId" = r."workloadId" AND ready AND "drainingAt" IS NULL ORDER BY name) AS origins
     FROM "DeploymentRevision" r WHERE weight IS NOT NULL ORDER BY number`;
   const revisionsOf = Map.groupBy(routed, ({ deploymentId }) => deploymentId);
-  const clientsOf = Map.groupBy(await db.endpointClient.findMany({ orderBy: { id: 'asc' } }), (one) => one.deploymentId);
+  const clientsOf = Map.groupBy(
+    await db.endpointClient.findMany({ orderBy: { id: 'asc' } }),
+    (one) => one.deploymentId,
+  );
   const byId = new Map(deployments.map((deployment) => [deployment.id, deployment]));
   const replicasOf = ({ serverId, origins }: Routed): string[] =>
     serverId ? (revisionsOf.get(serverId) ?? []).flatMap((host) => (host.weight > 0 ? host.origins : [])) : origins;
@@ -91,7 +96,9 @@ export async function deploymentRoutes(db: Queries): Promise<DeploymentRoute[]> 
     const { id, project, name, isServer } = deployment;
     const operation = operationOf(deployment);
     const revisions = isServer ? [] : (revisionsOf.get(id) ?? []);
-    const targets = revisions.map((one) => targetOf(one, replicasOf(one))).filter(({ replicas }) => replicas.length > 0);
+    const targets = revisions
+      .map((one) => targetOf(one, replicasOf(one)))
+      .filter(({ replicas }) => replicas.length > 0);
     const shadow = revisions.find((one) => one.isShadow && one.weight === 0 && replicasOf(one).length > 0);
     const hosts = revisions.flatMap(({ serverId }) => byId.get(serverId ?? '') ?? []);
     return {

@@ -28,7 +28,11 @@ async function tokenRoutes(db: Queries): Promise<TokenRoute[]> {
 /** Everything the router needs, from one snapshot. Equal tables have equal etags, whichever gateway built them. */
 export async function buildRoutingTable(database: Database): Promise<RoutingTable> {
   const content = await database.$transaction(
-    async (db) => ({ tokens: await tokenRoutes(db), deployments: await deploymentRoutes(db), draining: await drainingOrigins(db) }),
+    async (db) => ({
+      tokens: await tokenRoutes(db),
+      deployments: await deploymentRoutes(db),
+      draining: await drainingOrigins(db),
+    }),
     {
       isolationLevel: 'RepeatableRead',
       maxWait: 10_000,

@@ -58,7 +58,10 @@ async function addToTrials(change: Change, traffic: TrafficReport[]): Promise<vo
 
 async function recordTraffic(change: Change, report: RouterReport, now: Date): Promise<void> {
   const { db } = change;
-  const own = { ...Object.fromEntries(report.traffic.map(({ deployment }) => [deployment, LEAST_LOAD])), ...report.load };
+  const own = {
+    ...Object.fromEntries(report.traffic.map(({ deployment }) => [deployment, LEAST_LOAD])),
+    ...report.load,
+  };
   if (Object.keys(own).length === 0) return;
   const others = (await findRouters(db)).filter(({ id }) => id !== report.router);
   const reports = [own, ...others.map(({ load }) => load as Record<string, number>)];

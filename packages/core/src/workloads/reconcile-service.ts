@@ -86,7 +86,8 @@ export async function reconcileService(pass: Pass, known: Replica[]): Promise<vo
   const standing = standingOf(replicas, rows);
   const isAsKnown = isDeepStrictEqual(rows, known.toSorted(byName));
   if (isAsKnown && standing.state === workload.state && standing.message === workload.message) {
-    const areChosen = workload.extraReplicas < 0 && rows.length - surplus.size <= workload.replicas + workload.extraReplicas;
+    const areChosen =
+      workload.extraReplicas < 0 && rows.length - surplus.size <= workload.replicas + workload.extraReplicas;
     if (areChosen && (await pass.areDrained(rows)))
       await pass.commit((change) => reserveReplicas(change, workload, workload.extraReplicas));
     return;
