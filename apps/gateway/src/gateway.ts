@@ -4,6 +4,7 @@ import { keepCollecting } from '@slipway/core/artifacts/collect';
 import { openCore } from '@slipway/core/core';
 import { EventHub } from '@slipway/core/events/event-hub';
 import { prepareFirstStart } from '@slipway/core/identity/first-start';
+import { keepFetchingModels } from '@slipway/core/model-sources/fetching';
 import { keepVolumesSynced } from '@slipway/core/volumes/sync';
 import { addressesOf, type RunningService, type ServiceContext } from '@slipway/service';
 import { type FastifyBaseLogger, type FastifyInstance, fastify, LogController } from 'fastify';
@@ -76,6 +77,7 @@ export async function startGateway(context: ServiceContext): Promise<RunningServ
   await app.listen({ host: settings.SLIPWAY_HOST, port: settings.SLIPWAY_PORT });
 
   const syncing = keepVolumesSynced(core, events, closing.signal);
+  const fetching = keepFetchingModels(core, events, settings.SLIPWAY_HF_ENDPOINT, closing.signal);
   const collecting = keepCollecting(core, settings.SLIPWAY_COLLECT_AFTER, closing.signal);
 
   return {
@@ -85,7 +87,7 @@ export async function startGateway(context: ServiceContext): Promise<RunningServ
       const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
       await app.close();
       clearTimeout(cutOff);
-      await Promise.all([syncing, collecting]);
+      await Promise.all([syncing, fetching, collecting]);
       await events.close();
       await core.close();
     },

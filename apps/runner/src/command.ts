@@ -47,6 +47,7 @@ function whyNotStarted(error: unknown, program: string, cwd: string): string {
 export function expand([program = '', ...args]: string[], onHost: boolean): string[] {
   const own = /^slipway:([\w-]+)$/.exec(program)?.[1];
   if (!own) return [program, ...args];
+  if (own === 'runner') return [...process.argv.slice(0, 2), ...args];
   return onHost ? [process.execPath, join(import.meta.dirname, `${own}.js`), ...args] : [`slipway-${own}`, ...args];
 }
 

@@ -2,13 +2,18 @@ import { randomUUID } from 'node:crypto';
 import { HURRY_SIGNAL, readRunnerSettings, STANDBY } from '@slipway/compute/runner-settings';
 import { messageOf } from '@slipway/specs/errors';
 import { install } from './install.ts';
+import { offerFromVolume } from './offer.ts';
 import { HURRIED, ORDERLY, Runner } from './runner.ts';
 import { standBy } from './standby.ts';
 
 async function main(): Promise<number> {
-  const [, , verb, target] = process.argv;
+  const [, , verb, target, path = ''] = process.argv;
   if (verb === 'install' && target) {
     install(target);
+    return 0;
+  }
+  if (verb === 'offer' && target) {
+    offerFromVolume(target, path);
     return 0;
   }
   let runner: Runner | null = null;

@@ -51,6 +51,7 @@ export const settingsSchema = z.object({
   SLIPWAY_ROUTING_KEY: key,
   SLIPWAY_TRUSTED_PROXIES: z.string().default('loopback'),
   SLIPWAY_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+  SLIPWAY_HF_ENDPOINT: httpUrl.prefault('https://huggingface.co'),
   SLIPWAY_ROUTER_MAX_STALE: seconds('24h'),
   SLIPWAY_ROUTER_MEMORY: memorySchema.default('512Mi').transform(toBytes),
 

@@ -16,6 +16,7 @@ export * from './kinds/serving-runtime.ts';
 export * from './kinds/settings.ts';
 export * from './kinds/volume.ts';
 export * from './manifest.ts';
+export * from './model-uri.ts';
 export * from './names.ts';
 export * from './notification-events.ts';
 export * from './paths.ts';

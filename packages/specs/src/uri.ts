@@ -19,6 +19,9 @@ export type ArtifactUri =
 const FORMS =
   'models:/<name>/<version>, models:/<name>@<alias>, datasets:/<name>/<version>, jobs:/<id>/<output>, steps:/<id>/<output>, runs:/<id>/<path> or files:///<path>';
 
+export const OUTSIDE_FORMS =
+  's3://<bucket>/<path>, gs://<bucket>/<path>, https://<file>, hf://<owner>/<name>, pvc://<volume>/<path> or nfs://<server>/<path>';
+
 function versionIn(text: string): number | 'latest' | undefined {
   if (/^\d{1,9}$/.test(text)) return Number(text);
   return text.toLowerCase() === 'latest' ? 'latest' : undefined;
@@ -42,7 +45,8 @@ export function isUri(source: string): boolean {
   return /^[a-z][a-z0-9]+:\//i.test(source);
 }
 
-export function parseArtifactUri(uri: string, field: string): ArtifactUri {
+/** `otherForms` tells of what else the caller accepts, should this be none of them. */
+export function parseArtifactUri(uri: string, field: string, otherForms = ''): ArtifactUri {
   const [, scheme, rest = ''] = /^([a-z][a-z0-9+.-]*):\/+(.*)$/is.exec(uri.trim()) ?? [];
   switch (scheme?.toLowerCase()) {
     case 'models':
@@ -80,12 +84,24 @@ export function parseArtifactUri(uri: string, field: string): ArtifactUri {
     case 'files':
     case 'phfs':
       return { scheme: 'files', path: normalizePath(rest, field) };
+    case 's3':
+    case 'gs':
+    case 'https':
+    case 'hf':
+    case 'pvc':
+    case 'nfs':
+      throw badInput(
+        field,
+        `${scheme}:// is outside Slipway, and only a deployment's modelUri is fetched from there. Deploy it as it is, ` +
+          'or bring the files in first: upload them with "slipway files put" and name files:///<path>, ' +
+          'or copy them to $SLIPWAY_OUTPUTS in a job and name jobs:/<id>/<output>.',
+      );
     case undefined:
       throw badInput(
         field,
-        `${quote(uri)} is not a URI. Use ${FORMS}. Upload a local file first, with "slipway files put".`,
+        `${quote(uri)} is not a URI. Use ${FORMS}.${otherForms} Upload a local file first, with "slipway files put".`,
       );
     default:
-      throw badInput(field, `the scheme ${quote(scheme ?? '')} is not supported. Use ${FORMS}.`);
+      throw badInput(field, `the scheme ${quote(scheme ?? '')} is not supported. Use ${FORMS}.${otherForms}`);
   }
 }

@@ -27,6 +27,7 @@ export const WorkloadKindType = builder.enumType('WorkloadKind', {
     JOB: 'A job.',
     DEPLOYMENT: "A deployment's servers.",
     STEP: "A step of a pipeline's run.",
+    FETCH: "The copying of a deployment's model from a volume.",
   }),
 });
 

@@ -30,6 +30,8 @@ export type PlatformEvent =
   | { kind: 'PLATFORM' }
   /** A git volume should be synced now. */
   | { kind: 'SYNC' }
+  /** A model's fetch needs a look. */
+  | { kind: 'FETCH' }
   /** Who may do what. Raised by database triggers. */
   | { kind: 'ACCESS' }
   /** What is served where. Raised by database triggers. */

@@ -4,22 +4,31 @@ import { SlipwayError, whyNotWebUrl } from '@slipway/specs';
 import { type AddressPolicy, admitAddresses } from './policy.ts';
 
 export interface Outgoing {
-  method: 'GET' | 'POST';
+  method: 'GET' | 'HEAD' | 'POST';
   /** In lowercase. `authorization` does not follow a redirect to another origin. */
   headers: Record<string, string>;
   body?: string;
+  /** Answers with the redirect itself. For a request whose credentials are in its body or in other headers. */
+  staysPut?: boolean;
   signal: AbortSignal;
 }
 
 const MAX_REDIRECTS = 5;
 /** The others would turn a POST into a GET, and its message would be lost while looking delivered. */
-const followed = { GET: [301, 302, 303, 307, 308], POST: [307, 308] };
+const KEEPING_METHOD = [307, 308];
+const ALL_REDIRECTS = [301, 302, 303, ...KEEPING_METHOD];
 
-async function requestOnce(url: URL, { body, ...options }: Outgoing, policy: AddressPolicy): Promise<IncomingMessage> {
+async function requestOnce(
+  url: URL,
+  { method, headers, body, signal }: Outgoing,
+  policy: AddressPolicy,
+): Promise<IncomingMessage> {
   const addresses = await admitAddresses(url, policy);
   return new Promise((resolve, reject) => {
     (url.protocol === 'https:' ? https : http)(url, {
-      ...options,
+      method,
+      headers,
+      signal,
       agent: false,
       // The very addresses that were judged: a second look-up could give others.
       lookup: (_, { all }, give) => give(null, all ? addresses : (addresses[0]?.address ?? ''), addresses[0]?.family),
@@ -46,7 +55,8 @@ export async function requestOutside(
     const headers = url.origin === new URL(address).origin ? outgoing.headers : harmless;
     const answer = await requestOnce(url, { ...outgoing, headers }, policy);
     const { location } = answer.headers;
-    if (!location || !followed[outgoing.method].includes(answer.statusCode ?? 0)) return answer;
+    const followed = outgoing.method === 'POST' ? KEEPING_METHOD : ALL_REDIRECTS;
+    if (!location || outgoing.staysPut || !followed.includes(answer.statusCode ?? 0)) return answer;
     answer.destroy();
     target = URL.parse(location, url)?.href ?? '';
     if (url.protocol === 'https:' && target.startsWith('http:'))

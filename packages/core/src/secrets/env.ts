@@ -17,7 +17,7 @@ export interface SecretUse {
 export const sharedReference = (name: string): string => `shared/${name}`;
 
 /** The project's own come first, so they win over a shared one of the same name. */
-async function usableSecrets(
+export async function usableSecrets(
   db: Queries,
   { id, group }: ProjectWithGroup,
 ): Promise<(SecretUse['secret'] & { keys: string[]; reference: string })[]> {

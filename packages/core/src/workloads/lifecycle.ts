@@ -30,7 +30,7 @@ export function notifyOwner(
   const { kind, groupId, projectId, ownerId } = workload;
   change.announce({ kind: 'QUEUE', groupId });
   if (!ownerId) return;
-  change.announce({ kind: kind === 'STEP' ? 'RUN' : kind, projectId, id: ownerId });
+  change.announce(kind === 'FETCH' ? { kind } : { kind: kind === 'STEP' ? 'RUN' : kind, projectId, id: ownerId });
   const subject = ownerSubjects[kind];
   if (subject) change.ring(subject, ownerId);
 }

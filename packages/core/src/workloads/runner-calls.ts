@@ -8,7 +8,7 @@ import {
   type StoredBlob,
   validate,
 } from '@slipway/specs';
-import { storeBlob } from '../artifacts/blobs.ts';
+import { storeBlob, storeUpload } from '../artifacts/blobs.ts';
 import { checkFiles, internTree } from '../artifacts/trees.ts';
 import { readSmallFiles, readValues } from '../artifacts/values.ts';
 import { transact } from '../change.ts';
@@ -113,10 +113,17 @@ function requireTask({ workload }: Runner): void {
   if (workload.type !== 'TASK') throw new SlipwayError('FORBIDDEN', 'Only tasks have outputs.');
 }
 
-/** Not held to the storage quota: a job that was let in must not lose its result. */
-export function storeOutputBlob(core: Core, runner: Runner, bytes: AsyncIterable<Uint8Array>): Promise<StoredBlob> {
+/** Not held to the storage quota: a job that was let in must not lose its result. A copy from a volume loses nothing. */
+export async function storeOutputBlob(
+  core: Core,
+  runner: Runner,
+  bytes: AsyncIterable<Uint8Array>,
+): Promise<StoredBlob> {
   requireTask(runner);
-  return storeBlob(core, runner.workload.projectId, bytes, runner.id);
+  const { kind, projectId } = runner.workload;
+  if (kind !== 'FETCH') return storeBlob(core, projectId, bytes, runner.id);
+  const project = await core.db.project.findUniqueOrThrow({ where: { id: projectId }, include: { group: true } });
+  return storeUpload(core, project, bytes, runner.id);
 }
 
 /** Replaces outputs by name, so a later attempt that fails early does not erase what an earlier one saved. */

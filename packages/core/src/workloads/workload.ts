@@ -92,5 +92,7 @@ export function canBeStopped(workload: Workload): boolean {
 }
 
 export function describeWorkload({ kind, id, name, ownerId }: Workload): string {
-  return { JOB: `job ${id}`, DEPLOYMENT: `deployment ${name}`, STEP: `run ${ownerId}` }[kind];
+  return { JOB: `job ${id}`, DEPLOYMENT: `deployment ${name}`, STEP: `run ${ownerId}`, FETCH: `deployment ${name}` }[
+    kind
+  ];
 }

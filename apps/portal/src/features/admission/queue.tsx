@@ -23,7 +23,7 @@ const Queue = graphql(
   [Paging],
 );
 
-const subjects = { JOB: 'job', STEP: 'step', DEPLOYMENT: 'deployment' } as const;
+const subjects = { JOB: 'job', STEP: 'step', DEPLOYMENT: 'deployment', FETCH: 'job' } as const;
 
 const columns: Column<ResultOf<typeof Queue>['queue']['nodes'][number], CommonField>[] = [
   {
@@ -35,6 +35,7 @@ const columns: Column<ResultOf<typeof Queue>['queue']['nodes'][number], CommonFi
         JOB: routes.job(id),
         STEP: run ? routes.run(run.id, id) : undefined,
         DEPLOYMENT: routes.deployment(name),
+        FETCH: routes.deployment(name),
       };
       return (
         <RowName href={hrefs[kind]} detail={detail}>

@@ -1,0 +1,77 @@
+/** From a revision's URI to its files in the storage. */
+import type { ModelFetch } from '@slipway/db';
+import {
+  isRemoteUri,
+  isVolumeUri,
+  parseModelUri,
+  type RemoteUri,
+  type RevisionSpec,
+  SlipwayError,
+  type StagedFile,
+} from '@slipway/specs';
+import { readSettings } from '../settings/read.ts';
+import { isArchiveName } from './archives/names.ts';
+import { unpack } from './archives/unpack.ts';
+import { downloadAll } from './download.ts';
+import type { Intake } from './intake.ts';
+import { findModelLogin, type ModelLogin } from './login.ts';
+import type { RemoteFile } from './remote/files.ts';
+import { listGoogleBucket } from './remote/google.ts';
+import { listHttps } from './remote/https.ts';
+import { listHub } from './remote/hub.ts';
+import { persistently, Web } from './remote/web.ts';
+import { copiedFiles } from './volume-copy.ts';
+
+export interface Gathered {
+  files: StagedFile[];
+  /** What the archive that they came out of can be recognised by. */
+  archives: string[];
+}
+
+async function listRemote(web: Web, uri: RemoteUri, login: ModelLogin, hubUrl: string): Promise<RemoteFile[]> {
+  if (uri.scheme === 'https') return listHttps(web, uri.url, login);
+  if (uri.scheme === 'hf') return listHub(web, uri, { ...login, endpoint: login.endpoint ?? hubUrl });
+  if (uri.scheme === 'gs' && !login.accessKey) return listGoogleBucket(web, uri, login);
+  // The SDK is slow to load, and most installations never need it.
+  const { listS3Bucket } = await import('./remote/s3.ts');
+  return listS3Bucket(web, uri, login);
+}
+
+function loneArchive<File extends { path: string }>(files: File[]): File | undefined {
+  return files.length === 1 ? files.find(({ path }) => isArchiveName(path)) : undefined;
+}
+
+async function unpacked(intake: Intake, files: StagedFile[], version?: string): Promise<Gathered> {
+  const archive = loneArchive(files);
+  if (!archive) return { files, archives: [] };
+  return {
+    files: (await intake.holdUnpacked(archive.digest)) ?? (await unpack(intake, archive)),
+    archives: version ? [archive.digest, version] : [archive.digest],
+  };
+}
+
+async function gatherRemote(intake: Intake, uri: RemoteUri, login: ModelLogin, hubUrl: string): Promise<Gathered> {
+  const { allowedAddresses: allowed = [] } = await readSettings(intake.core.db);
+  const web = new Web({ allowed }, intake.signal);
+  try {
+    const listed = await persistently(() => listRemote(web, uri, login, hubUrl), web.signal);
+    const archive = loneArchive(listed);
+    const known = archive?.version ? await intake.holdUnpacked(archive.version) : null;
+    if (known) return { files: known, archives: [] };
+    return await unpacked(intake, await downloadAll(intake, web, listed), archive?.version);
+  } finally {
+    web.close();
+  }
+}
+
+export async function gather(intake: Intake, fetch: ModelFetch, spec: RevisionSpec, hubUrl: string): Promise<Gathered> {
+  const { db, keys } = intake.core;
+  const uri = parseModelUri(spec.modelUri ?? '', 'modelUri');
+  if (isRemoteUri(uri))
+    return gatherRemote(intake, uri, await findModelLogin(db, keys, intake.project, uri, spec.modelSecret), hubUrl);
+  const files = isVolumeUri(uri) ? await copiedFiles(db, fetch.revisionId) : [fetch.archive as unknown as StagedFile];
+  const held = await intake.hold(files.map(({ digest }) => digest));
+  if (files.some(({ digest }) => !held.has(digest)))
+    throw new SlipwayError('NOT_FOUND', 'Its files were deleted before they could be read.');
+  return unpacked(intake, files);
+}
