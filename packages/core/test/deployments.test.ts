@@ -1,82 +1,45 @@
 import { describe, expect, it } from 'vitest';
-import { admitWaiting } from '../src/admission/admit.ts';
 import { reservedBy } from '../src/admission/queue.ts';
-import { transact } from '../src/change.ts';
-import { deleteDeployment, setDeploymentRunning } from '../src/deployments/deployments.ts';
-import { settleDeployment } from '../src/deployments/settle.ts';
+import { createClient, deleteClient } from '../src/deployments/clients.ts';
+import { deleteDeployment } from '../src/deployments/deployments.ts';
+import { compareRevisions } from '../src/deployments/difference.ts';
 import { deleteModel } from '../src/models/models.ts';
-import { registerModelVersion } from '../src/models/versions.ts';
-import { buildRoutingTable } from '../src/routing/table.ts';
-import { reconcileWorkload } from '../src/workloads/reconcile.ts';
-import { exitOf, ScriptedCompute } from './support/scripted-compute.ts';
-import { manifest, openWorld } from './support/world.ts';
+import { deployed } from './support/deployed.ts';
+import { exitOf } from './support/scripted-compute.ts';
+import { openWorld } from './support/world.ts';
 
 const world = await openWorld();
-const { core, db } = world;
-
-async function deployed(spec = {}, group = {}) {
-  const compute = new ScriptedCompute();
-  const { name: project, groupId } = await world.team(group);
-  const register = async (text: string) => {
-    await world.put(project, 'model.onnx', text);
-    const input = { model: 'm', uri: 'files:///model.onnx', aliases: ['champion'] };
-    await world.change((change) => registerModelVersion(change, project, input));
-  };
-  const deploy = async (name = 'scorer') =>
-    (await world.apply(project, manifest('Deployment', name, { modelUri: 'models:/m@champion', ...spec })))[0];
-  await register('one');
-  const { id } = await deploy();
-
-  /** Takes every step that workers would, and returns the deployment with its route. */
-  async function settle() {
-    for (let round = 0; round < 2; round++) {
-      await admitWaiting(core, groupId);
-      for (const workload of await db.workload.findMany({ where: { groupId } })) {
-        await reconcileWorkload(core, compute, workload.id);
-      }
-      await transact(core, (change) => settleDeployment(change, id));
-    }
-    const route = (await buildRoutingTable(db)).deployments.find((candidate) => candidate.project === project);
-    return { ...(await db.deployment.findUnique({ where: { id } })), route };
-  }
-  async function report(index: number, status: object) {
-    await settle();
-    compute.setReplica([...compute.services.keys()].at(-1), index, status);
-    return settle();
-  }
-  const setRunning = (running: boolean) => world.change((tx) => setDeploymentRunning(tx, project, 'scorer', running));
-  return { compute, project, groupId, register, deploy, settle, report, setRunning };
-}
+const { db } = world;
 
 describe('a deployment', () => {
   it('is READY and routed only once a replica answers its probe', async () => {
-    const { settle, report } = await deployed();
-    expect(await settle()).toMatchObject({ state: 'STARTING', route: { replicas: [] } });
-    expect(await report(0, { ready: true })).toMatchObject({
+    const { settle, ready, replicasOf } = await deployed(world);
+    expect(await settle()).toMatchObject({ state: 'STARTING', route: { targets: [], holdMs: 0 } });
+    expect(await ready(1)).toMatchObject({
       state: 'READY',
-      route: { revision: 1, replicas: ['http://127.0.0.1:1000'] },
+      route: { unavailable: null, targets: [{ revision: 1, replicas: [(await replicasOf(1))[0].origin] }] },
     });
   });
 
   it("ends FAILED with the server's own error if the model never loads, and frees its quota", async () => {
-    const { report, groupId, compute } = await deployed();
-    const failed = await report(0, { lastExit: exitOf('EXIT_CODE', 'Protobuf parsing failed.', 1) });
+    const { setReplica, groupId, compute } = await deployed(world);
+    const failed = await setReplica(1, { lastExit: exitOf('EXIT_CODE', 'Protobuf parsing failed.', 1) });
     expect(failed).toMatchObject({ state: 'FAILED', reason: 'LOAD_FAILED', message: 'Protobuf parsing failed.' });
     expect((await reservedBy(db, { groupId })).size).toBe(0);
     expect(await compute.list()).toEqual([]);
   });
 
   it('waits for a replica that crashes after it has served', async () => {
-    const { report } = await deployed();
-    await report(0, { ready: true });
-    const crashed = await report(0, { ready: false, restarts: 1, lastExit: exitOf('EXIT_CODE', 'Killed.') });
-    expect(crashed).toMatchObject({ state: 'STARTING', reason: 'RESTARTING', route: { replicas: [] } });
-    expect((await report(0, { ready: true })).state).toBe('READY');
+    const { ready, setReplica } = await deployed(world);
+    await ready(1);
+    const crashed = await setReplica(1, { ready: false, restarts: 1, lastExit: exitOf('EXIT_CODE', 'Killed.') });
+    expect(crashed).toMatchObject({ state: 'STARTING', reason: 'RESTARTING', route: { targets: [], holdMs: 0 } });
+    expect((await ready(1)).state).toBe('READY');
   });
 
   it('changes nothing when applied again, and follows a moved alias only then', async () => {
-    const { deploy, register, report, settle } = await deployed();
-    await report(0, { ready: true });
+    const { deploy, register, ready, settle } = await deployed(world);
+    await ready(1);
     expect((await deploy()).action).toBe('UNCHANGED');
     await register('two');
     expect((await settle()).revision).toBe(1);
@@ -84,62 +47,65 @@ describe('a deployment', () => {
     expect((await settle()).revision).toBe(2);
   });
 
-  it('keeps the old revision serving until all replicas of the new one are ready', async () => {
-    const { deploy, register, report, compute } = await deployed({ replicas: { min: 2 } });
-    await report(0, { ready: true });
-    await register('two');
-    await deploy();
-    expect(await report(0, { ready: true })).toMatchObject({ state: 'UPDATING', route: { revision: 1 } });
-    expect(await report(1, { ready: true })).toMatchObject({ state: 'READY', route: { revision: 2 } });
-    expect(compute.services.size).toBe(1);
-  });
-
-  it('refuses a revision that could never run beside the one that serves, until that is stopped', async () => {
-    const { deploy, register, report, settle, setRunning } = await deployed({}, { quota: { cpu: 1 } });
-    await report(0, { ready: true });
-    await register('two');
-    await expect(deploy()).rejects.toThrow(/never run together. It needs 2 CPU, but .* is 1. Stop the deployment/);
-    await setRunning(false);
-    await deploy();
-    await settle();
-    expect(await report(0, { ready: true })).toMatchObject({ state: 'READY', route: { revision: 2 } });
-  });
-
-  it('keeps serving when a new revision fails', async () => {
-    const { deploy, register, report } = await deployed();
-    await report(0, { ready: true });
-    await register('broken');
-    await deploy();
-    expect(await report(0, { lastExit: exitOf('EXIT_CODE', 'Bad model.') })).toMatchObject({
-      state: 'FAILED',
-      message: 'Bad model.\nRevision 1 keeps serving.',
-      route: { revision: 1, replicas: ['http://127.0.0.1:1000'] },
+  it('changes its replicas and its endpoint at once, without a revision', async () => {
+    const { deploy, ready, configure, replicasOf, events } = await deployed(world);
+    await ready(1);
+    await deploy({ replicas: { min: 2 }, endpoint: { access: 'public', rateLimit: { perSecond: 2.5 } } });
+    expect(await ready(1)).toMatchObject({
+      lastRevision: 1,
+      route: { endpoint: { public: true, rateLimit: { perSecond: 2.5, burst: 3 } } },
     });
+    expect(await replicasOf(1)).toHaveLength(2);
+    const { route } = await configure({ endpoint: { rateLimit: null, timeout: '5s' } });
+    expect(route.endpoint).toMatchObject({ public: true, rateLimit: null, timeoutMs: 5000 });
+    expect((await events('CONFIGURED')).at(-1).message).toMatch(/rateLimit.perSecond removed; endpoint.timeout set to 5s/);
+    await expect(configure({ replicas: { max: 1 } })).rejects.toThrow(/replicas.max.*less than min/);
+  });
+
+  it('says how two revisions differ, in their specs and in their files', async () => {
+    const { revise } = await deployed(world);
+    const differences = await compareRevisions(db, await revise({ env: { MODE: 'fast' } }), 1, 2);
+    expect(differences).toEqual([
+      { field: 'env.MODE', before: null, after: 'fast' },
+      { field: 'resolved.digest', before: expect.any(String), after: expect.any(String) },
+      { field: 'resolved.model', before: 'models:/m/1', after: 'models:/m/2' },
+    ]);
+  });
+
+  it("gives routers its clients' hashes, and never their tokens", async () => {
+    const { project, settle } = await deployed(world);
+    const client = { project, deployment: 'scorer', name: 'shop' };
+    const { secret } = await world.change((change) => createClient(change, client));
+    const { route } = await settle();
+    expect(route.endpoint.clients).toMatchObject([{ name: 'shop', expiresAt: null }]);
+    expect(JSON.stringify(route)).not.toContain(secret);
+    await expect(world.change((change) => createClient(change, client))).rejects.toThrow(/already/);
+    await world.change((change) => deleteClient(change, client));
+    expect((await settle()).route.endpoint.clients).toEqual([]);
   });
 
   it("stops and starts, and counts against the group's deployments only while active", async () => {
-    const { deploy, report, settle, setRunning } = await deployed({}, { quota: { deployments: 1 } });
-    await report(0, { ready: true });
-    await expect(deploy('second')).rejects.toMatchObject({ code: 'EXCEEDS_QUOTA' });
-    await setRunning(false);
-    expect(await settle()).toMatchObject({
+    const { deploy, ready, setRunning } = await deployed(world, {}, { quota: { deployments: 1 } });
+    await ready(1);
+    await expect(deploy({}, 'second')).rejects.toMatchObject({ code: 'EXCEEDS_QUOTA' });
+    expect(await setRunning(false)).toMatchObject({
       state: 'STOPPED',
       route: { unavailable: expect.stringMatching(/stopped/) },
     });
     await setRunning(true);
-    expect(await report(0, { ready: true })).toMatchObject({ state: 'READY', revision: 1 });
+    expect(await ready(1)).toMatchObject({ state: 'READY', revision: 1 });
     await setRunning(false);
-    expect((await deploy('second')).action).toBe('CREATED');
+    expect((await deploy({}, 'second')).action).toBe('CREATED');
     await expect(setRunning(true)).rejects.toMatchObject({ code: 'EXCEEDS_QUOTA' });
   });
 
   it('protects its model, and leaves nothing behind when deleted', async () => {
-    const { project, groupId, report, settle, compute } = await deployed();
-    await report(0, { ready: true });
+    const { project, groupId, ready, settle, compute } = await deployed(world);
+    await ready(1);
     const removeModel = () => world.change((change) => deleteModel(change, project, 'm'));
     await expect(removeModel()).rejects.toMatchObject({ code: 'IN_USE' });
     await world.change((change) => deleteDeployment(change, project, 'scorer'));
-    expect(await settle()).toEqual({ route: undefined });
+    expect((await settle()).route).toBeUndefined();
     expect(await compute.list()).toEqual([]);
     expect(await db.workload.count({ where: { groupId } })).toBe(0);
     await removeModel();

@@ -4,6 +4,9 @@ export function exitOf(reason: string, message = '', exitCode: number | null = n
   return { reason, message, exitCode, finishedAt: new Date().toISOString() };
 }
 
+/** Nothing listens on these. They only tell replicas apart. */
+let lastPort = 1000;
+
 /** A compute whose attempts do what the test says, to reach orders of events that real processes rarely take. */
 export class ScriptedCompute implements Compute {
   tasks = new Map<string, TaskStatus>();
@@ -31,11 +34,16 @@ export class ScriptedCompute implements Compute {
     return this.tasks.get(name) ?? { phase: 'absent' };
   }
 
-  async syncService({ name, replicas }) {
-    const starting = { ready: false, origin: null, restarts: 0, lastExit: null, obstacle: null };
-    const fresh = Array.from({ length: replicas }, (_, index) => ({ name: `${name}-${index}`, ...starting }));
-    if (!this.services.has(name)) this.services.set(name, fresh);
-    return this.services.get(name);
+  async syncService({ name, replicas, retiring = [] }) {
+    const leavesFirst = (replica) => Number(retiring.includes(replica.name));
+    const kept = (this.services.get(name) ?? []).toSorted((a, b) => leavesFirst(a) - leavesFirst(b)).slice(0, replicas);
+    const starting = { ready: false, restarts: 0, lastExit: null, obstacle: null };
+    while (kept.length < replicas) {
+      const port = ++lastPort;
+      kept.push({ name: `${name}-${port}`, origin: `http://127.0.0.1:${port}`, ...starting });
+    }
+    this.services.set(name, kept);
+    return kept;
   }
 
   async stop({ name }) {
@@ -64,8 +72,7 @@ export class ScriptedCompute implements Compute {
   }
 
   setReplica(name: string, index: number, status: Partial<ReplicaStatus>) {
-    const origin = `http://127.0.0.1:${1000 + index}`;
-    Object.assign(this.services.get(name)[index], { origin }, status);
+    Object.assign(this.services.get(name)[index], status);
     this.#onChange(name);
   }
 }
