@@ -48,6 +48,8 @@ export async function awaitDeployment(
   const { client, project } = session;
   const onStatus = (line: string): void => say(paint('dim', `${name} is ${printable(line)}`, process.stderr));
   const settled = await waitForDeployment(client, project, name, { onStatus });
-  if (settled.state !== wanted) fail(name, settled, `Its log: slipway logs deployment/${name} -p ${project}`);
+  const isUp = settled.state === 'READY' || settled.state === 'IDLE' || settled.reason === 'PAUSED';
+  if (wanted === 'READY' ? !isUp : settled.state !== wanted)
+    fail(name, settled, `Its log: slipway logs deployment/${name} -p ${project}`);
   return settled;
 }

@@ -4,7 +4,7 @@ import { quote } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { itemOption, wholeNumber } from '../flags.ts';
-import { getDeployment } from '../kinds/deployments.ts';
+import { workloadOfDeployment } from '../kinds/deployments.ts';
 import { findJob } from '../kinds/jobs.ts';
 import { findRun } from '../kinds/runs.ts';
 import { type LogWindow, logPages, logText } from '../logs.ts';
@@ -42,13 +42,13 @@ async function workloadOf(session: Session, target: string, label: string | unde
 async function workloadOfJobOrDeployment(session: Session, target: string): Promise<string> {
   const [, kind, name = ''] = /^(?:(job|deploy)(?:ment)?s?\/)?(.*)$/s.exec(target) ?? [];
   const lookups = {
-    deploy: () => getDeployment(session.client, session.project, name),
-    job: () => findJob(session, name),
+    deploy: () => workloadOfDeployment(session, name),
+    job: async () => (await findJob(session, name)).workload,
   };
-  if (kind === 'job' || kind === 'deploy') return (await lookups[kind]()).workload;
+  if (kind === 'job' || kind === 'deploy') return lookups[kind]();
   for (const lookup of Object.values(lookups)) {
     try {
-      return (await lookup()).workload;
+      return await lookup();
     } catch (error) {
       // A job's id holds in any project, even if the current one is closed to this user.
       if (!hasCode(error, 'NOT_FOUND') && !(hasCode(error, 'FORBIDDEN') && lookup === lookups.deploy)) throw error;

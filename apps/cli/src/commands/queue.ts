@@ -2,6 +2,7 @@ import { allPages, graphql } from '@slipway/client';
 import { formatBytes } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
+import { workloadOfDeployment } from '../kinds/deployments.ts';
 import { findJob } from '../kinds/jobs.ts';
 import { PAGE_SIZE } from '../kinds/kind.ts';
 import { isIdOf } from '../pipelines/steps.ts';
@@ -30,9 +31,6 @@ const Samples = graphql(`
   query Samples($id: ID!) {
     workload(id: $id) { resources { cpu memory gpu } samples { time replica cpu memory gpu gpuMemory gpuMemoryTotal } }
   }
-`);
-const Serving = graphql(`
-  query Serving($project: String!, $name: String!) { project(name: $project) { deployment(name: $name) { revision { workload { id } } } } }
 `);
 
 function describeWork({ id, kind, name, run }: { id: string; kind: string; name: string; run: string | null }): string {
@@ -90,10 +88,10 @@ async function capacity({ client, output }: Session): Promise<void> {
 }
 
 async function top(session: Session, target: string): Promise<void> {
-  const { client, project, output } = session;
+  const { client, output } = session;
   const [, name] = /^deployment\/(.*)/.exec(target) ?? [];
   const id = name
-    ? (await client.request(Serving, { project, name })).project.deployment.revision.workload.id
+    ? await workloadOfDeployment(session, name)
     : isIdOf('step', target)
       ? target
       : (await findJob(session, target.replace(/^job\//, ''))).workload;

@@ -1,4 +1,4 @@
-import { allPages, graphql, type ResultOf, type SlipwayClient } from '@slipway/client';
+import { allPages, graphql, type ResultOf, type SlipwayClient, SlipwayError } from '@slipway/client';
 import type { Session } from '../session.ts';
 import { age, table } from '../terminal/table.ts';
 import { printable } from '../terminal/text.ts';
@@ -6,10 +6,10 @@ import { defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
 
 const DeploymentFields = graphql(`
   fragment DeploymentFields on Deployment {
-    id name state reason message project { name } url readyReplicas follows followProblem
+    id name state reason message project { name } url readyReplicas wantedReplicas follows followProblem
     revision {
-      number modelUri digest runtime instanceType minReplicas
-      workload { id replicas { name ready restarts message } }
+      number modelUri digest runtime instanceType
+      server { name } workload { id replicas { name ready restarts message } }
     }
     servingRevision { number } createdAt updatedAt manifest
   }
@@ -40,19 +40,20 @@ const Delete = graphql(`
   mutation DeleteDeployment($input: DeleteDeploymentInput!) { deleteDeployment(input: $input) { name } }
 `);
 
-const SETTLED_STATES = ['READY', 'STOPPED', 'FAILED'] as const;
+const SETTLED_STATES = ['READY', 'IDLE', 'STOPPED', 'FAILED'] as const;
 const STATES = [...SETTLED_STATES, 'WAITING', 'STARTING', 'UPDATING', 'STOPPING'] as const;
 
 function flatten({ project, revision, servingRevision, ...deployment }: ResultOf<typeof DeploymentFields>) {
-  const { number, workload, ...served } = revision;
+  const { number, workload, server, ...served } = revision;
   return {
     ...deployment,
     project: project.name,
     revision: number,
     servingRevision: servingRevision?.number ?? null,
     ...served,
-    workload: workload.id,
-    replicas: workload.replicas,
+    server: server?.name ?? null,
+    workload: workload?.id ?? null,
+    replicas: workload?.replicas ?? [],
   };
 }
 /** Only one that was fetched by name has its `device`, which takes a call to its server. */
@@ -71,12 +72,21 @@ export async function waitForDeployment(
 ): Promise<Deployment> {
   const report = statusReporter(onStatus);
   for await (const { deployment } of client.subscribe(WatchDeployment, { project, name }, { signal })) {
-    if (SETTLED_STATES.some((state) => state === deployment.state)) return flatten(deployment);
+    if (deployment.reason === 'PAUSED' || SETTLED_STATES.some((state) => state === deployment.state))
+      return flatten(deployment);
     report(deployment);
   }
   signal?.throwIfAborted();
   // The subscription ends when the deployment is deleted, which this then reports.
   return getDeployment(client, project, name);
+}
+
+/** The replicas whose log and use of resources are the deployment's. */
+export async function workloadOfDeployment({ client, project }: Session, name: string): Promise<string> {
+  const { workload, server, message } = await getDeployment(client, project, name);
+  if (workload) return workload;
+  const why = server ? `It is hosted by a shared server: ask for deployment/${server}.` : (message ?? '');
+  throw new SlipwayError('CONFLICT', `The deployment "${name}" has no replicas of its own. ${why}`.trim());
 }
 
 async function list({ client, project }: Session, { search, states }: Filter): Promise<Deployment[]> {
@@ -114,7 +124,7 @@ export const deployments = defineKind<Deployment>({
   columns: {
     NAME: ({ name }) => name,
     STATE: ({ state }) => state,
-    READY: ({ readyReplicas, minReplicas }) => `${readyReplicas}/${minReplicas}`,
+    READY: ({ readyReplicas, wantedReplicas }) => `${readyReplicas}/${wantedReplicas}`,
     REVISION: ({ revision }) => revision,
     RUNTIME: ({ runtime }) => runtime,
     MODEL: ({ modelUri }) => modelUri,

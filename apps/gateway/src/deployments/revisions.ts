@@ -1,7 +1,7 @@
 import type { StoredServing } from '@slipway/core/deployments/revisions';
-import { operationOf, revisionSpecOf } from '@slipway/core/deployments/spec';
+import { revisionSpecOf } from '@slipway/core/deployments/spec';
 import type { DeploymentRevision } from '@slipway/db';
-import { type DeploymentSpec, maxReplicasOf, toSeconds } from '@slipway/specs';
+import { type DeploymentSpec, toSeconds } from '@slipway/specs';
 import { builder, doc, nullable } from '../graphql/builder.ts';
 import { implement, valueType } from '../graphql/define.ts';
 import { toProjectOf } from '../graphql/guard.ts';
@@ -83,14 +83,6 @@ export const RevisionType = implement(
     }),
     servedAt: t.expose('servedAt', { type: 'DateTime', ...nullable('When it first took over. Null if it never did.') }),
     instanceType: t.string({ ...doc('For each replica.'), resolve: (row) => revisionSpecOf(row).instanceType }),
-    minReplicas: t.int({
-      ...doc('How many are kept running.'),
-      resolve: async (row, _, { load }) => operationOf(await load.deployment(row.deploymentId)).replicas.min,
-    }),
-    maxReplicas: t.int({
-      description: 'How many there may be.',
-      resolve: async (row, _, { load }) => maxReplicasOf(operationOf(await load.deployment(row.deploymentId))),
-    }),
     batching: t.field({
       type: Batching,
       description: 'How requests are joined.',

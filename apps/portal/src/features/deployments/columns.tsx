@@ -6,7 +6,7 @@ import type { CommonField } from '@/ui/table/use-list.ts';
 
 export const DeploymentRow = graphql(`
   fragment DeploymentRow on Deployment {
-    name state reason message readyReplicas createdAt revision { number modelUri runtime minReplicas }
+    name state reason message readyReplicas wantedReplicas createdAt revision { number modelUri runtime }
   }
 `);
 
@@ -35,7 +35,7 @@ export function deploymentColumns(routes: ProjectRoutes) {
       width: 80,
       align: 'right',
       secondary: true,
-      cell: ({ readyReplicas, revision }) => `${readyReplicas} of ${revision.minReplicas}`,
+      cell: ({ readyReplicas, wantedReplicas }) => `${readyReplicas} of ${wantedReplicas}`,
     },
     created: createdColumn,
   } satisfies Record<string, Column<FragmentOf<typeof DeploymentRow>, CommonField>>;

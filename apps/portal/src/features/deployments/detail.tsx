@@ -73,7 +73,7 @@ function DeploymentActions({ deployment: { name, state } }: { deployment: Deploy
 function deviceOf({ device, revision, servingRevision }: Deployment): string | null {
   if (!device || servingRevision?.id !== revision.id) return null;
   if (device === 'cuda') return 'GPU (CUDA)';
-  return revision.workload.resources.gpu > 0 ? 'CPU, in place of its GPU. The log says why.' : device.toUpperCase();
+  return revision.workload?.resources.gpu ? 'CPU, in place of its GPU. The log says why.' : device.toUpperCase();
 }
 
 function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement {
@@ -94,12 +94,13 @@ function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement
           Runtime: revision.runtime,
           Instance: (
             <>
-              {revision.instanceType} <span className="muted">{formatResources(revision.workload.resources)}</span>
+              {revision.instanceType}{' '}
+              <span className="muted">{revision.workload && formatResources(revision.workload.resources)}</span>
             </>
           ),
           Device: deviceOf(deployment),
-          Replicas: revision.minReplicas,
-          Volumes: revision.workload.volumes.join(', '),
+          Replicas: deployment.replicas.min,
+          Volumes: revision.workload?.volumes.join(', '),
           Batching: batching.maxSize > 1 ? `Up to ${batching.maxSize} rows, ${batching.maxWaitMs} ms wait` : 'Off',
           Made: (
             <>
@@ -117,8 +118,8 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
   const { name, state, url, revision, manifest } = deployment;
   const tabs = [
     { id: 'try', label: 'Try it', content: <TryIt deployment={deployment} /> },
-    { id: 'log', label: 'Log', content: <LogViewer workload={revision.workload} /> },
-    { id: 'resources', label: 'Resources', content: <SamplesTab workload={revision.workload} /> },
+    { id: 'log', label: 'Log', content: revision.workload && <LogViewer workload={revision.workload} /> },
+    { id: 'resources', label: 'Resources', content: revision.workload && <SamplesTab workload={revision.workload} /> },
     { id: 'revisions', label: 'Revisions', count: revision.number, content: <RevisionsTab name={name} /> },
     { id: 'manifest', label: 'Manifest', content: <ManifestPanel manifest={manifest} /> },
   ];
@@ -130,7 +131,7 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
       crumbs={[{ label: 'Deployments', href: routes.deployments }]}
       actions={<DeploymentActions deployment={deployment} />}
     >
-      <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload.queuePosition }} />
+      <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload?.queuePosition }} />
       {deployment.followProblem && (
         <Notice tone="warning" title={`It could not follow ${deployment.follows}`}>
           {deployment.followProblem}

@@ -1,4 +1,4 @@
-import type { DeploymentSpec } from '@slipway/specs/kinds/project';
+import type { DeploymentSpec } from '@slipway/specs/kinds/deployment';
 import type { ReactElement } from 'react';
 import { useApi } from '@/api/api.ts';
 import { formatTimeout } from '@/lib/format.ts';
@@ -20,13 +20,13 @@ function draftOf({ name, manifest, revision }: Deployment): DeploymentDraft {
     modelUri: revision.modelUri ?? '',
     followAlias,
     instanceType: revision.instanceType,
-    replicas: revision.minReplicas,
+    replicas: replicas?.min ?? 1,
     maxReplicas: replicas?.max,
     ...revision.batching,
     allowCpuFallback: revision.allowCpuFallback,
     readyTimeout: formatTimeout(revision.readyTimeoutSeconds),
-    priority: revision.workload.priority,
-    volumes: revision.workload.volumes,
+    priority: revision.workload?.priority ?? 'NORMAL',
+    volumes: revision.workload?.volumes ?? [],
     env: toEnvRows(revision.env),
   };
 }

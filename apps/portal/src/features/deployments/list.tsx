@@ -29,7 +29,7 @@ const Deployments = graphql(
   [Paging, DeploymentRow],
 );
 
-const states = ['READY', 'WAITING', 'STARTING', 'UPDATING', 'FAILED', 'STOPPING', 'STOPPED'] as const;
+const states = ['READY', 'IDLE', 'WAITING', 'STARTING', 'UPDATING', 'FAILED', 'STOPPING', 'STOPPED'] as const;
 
 export function DeploymentsPage(): ReactElement {
   const { project, routes, readOnly } = useProject();

@@ -4,10 +4,10 @@ export const DeploymentQuery = graphql(`
   query Deployment($project: String!, $name: String!) {
     project(name: $project) {
       deployment(name: $name) {
-        name state reason message url readyReplicas device manifest follows followProblem
+        name state reason message url readyReplicas replicas { min } device manifest follows followProblem
         servingRevision { id number workload { replicas { name ready restarts message } } }
         revision {
-          id number modelUri runtime instanceType minReplicas allowCpuFallback readyTimeoutSeconds createdAt
+          id number modelUri runtime instanceType allowCpuFallback readyTimeoutSeconds createdAt
           createdBy { username }
           batching { maxSize maxWaitMs }
           env { name value secret key }

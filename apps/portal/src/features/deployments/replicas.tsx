@@ -6,7 +6,7 @@ import { Status } from '@/ui/status/status.tsx';
 import { type Column, RowName, Table } from '@/ui/table/table.tsx';
 import type { Deployment } from './query.ts';
 
-type Replica = Deployment['revision']['workload']['replicas'][number] & { revision: number };
+type Replica = NonNullable<Deployment['revision']['workload']>['replicas'][number] & { revision: number };
 
 function describe({ revision, restarts, message }: Replica): string {
   return [`Revision ${revision}`, restarts > 0 && count(restarts, 'restart'), message].filter(Boolean).join(' · ');
@@ -25,7 +25,7 @@ const columns: Column<Replica>[] = [
 export function ReplicasPanel({ deployment: { revision, servingRevision } }: { deployment: Deployment }): ReactElement {
   const live = servingRevision && servingRevision.id !== revision.id ? [revision, servingRevision] : [revision];
   const rows = live.flatMap(({ number, workload }) =>
-    workload.replicas.map((replica) => ({ ...replica, revision: number })),
+    (workload?.replicas ?? []).map((replica) => ({ ...replica, revision: number })),
   );
   return (
     <Panel title="Replicas">

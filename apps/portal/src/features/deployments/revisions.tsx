@@ -30,7 +30,7 @@ const Revisions = graphql(
 type Revision = ResultOf<typeof Revisions>['project']['deployment']['revisions']['nodes'][number];
 
 /** A server that runs is ready, and one that was ended on request is stopped. */
-function standingOf({ state, reason, message }: Revision['workload']): {
+function standingOf({ state, reason, message }: NonNullable<Revision['workload']>): {
   state: State;
   reason: string | null;
   message: string | null;
@@ -62,7 +62,7 @@ export function RevisionsTab({ name }: { name: string }): ReactElement {
     {
       header: 'State',
       width: 170,
-      cell: ({ workload }) => <StatusCell subject="deployment" of={standingOf(workload)} />,
+      cell: ({ workload }) => workload && <StatusCell subject="deployment" of={standingOf(workload)} />,
     },
     { header: 'Runtime', width: 80, secondary: true, cell: ({ runtime }) => runtime },
     { header: 'By', width: 100, secondary: true, cell: ({ createdBy }) => createdBy.username },
@@ -80,7 +80,7 @@ export function RevisionsTab({ name }: { name: string }): ReactElement {
         rowKey={({ number }) => String(number)}
         isCurrent={(revision) => revision === open}
       />
-      {open && <LogViewer workload={open.workload} />}
+      {open?.workload && <LogViewer workload={open.workload} />}
     </>
   );
 }

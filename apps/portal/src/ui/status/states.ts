@@ -8,6 +8,7 @@ import {
   IconCircleXFilled,
   IconClock,
   IconLoader2,
+  IconMoon,
   IconPlayerPause,
   IconPlayerSkipForward,
   IconPlayerStop,
@@ -74,6 +75,13 @@ const looks = {
     icon: IconCircleCheckFilled,
     glyph: '✓',
     meaning: 'The model answered its readiness probe.',
+  },
+  IDLE: {
+    label: 'Idle',
+    tone: 'neutral',
+    icon: IconMoon,
+    glyph: '☾',
+    meaning: 'It has scaled to zero. The next request starts a replica, and waits for it.',
   },
   SUCCEEDED: {
     label: 'Succeeded',
