@@ -10,6 +10,8 @@ imagePullSecrets: []
 # Where users reach the portal and the API, and where they reach endpoints. The defaults suit "kubectl port-forward".
 publicUrl: http://127.0.0.1:3000
 publicServeUrl: http://127.0.0.1:8080
+# The same for gRPC. Left empty, it is publicServeUrl behind an ingress or httpRoute, and else that host's gRPC port.
+publicGrpcUrl: ""
 # Whose X-Forwarded-* headers count. Narrow it to your ingress controller's range if you can.
 trustedProxies: loopback,uniquelocal
 logLevel: info
@@ -110,6 +112,10 @@ ingress:
   enabled: false
   className: ""
   annotations: {}
+  # gRPC goes to the endpoints' host, through an Ingress and a Service of its own. Both get these annotations too.
+  grpcAnnotations:
+    nginx.ingress.kubernetes.io/backend-protocol: GRPC
+    traefik.ingress.kubernetes.io/service.serversscheme: h2c
   # The certificate of both hosts, where they are https.
   tlsSecretName: slipway-tls
 httpRoute:

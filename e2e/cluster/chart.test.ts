@@ -57,6 +57,18 @@ test('with a Secret and a bucket of your own it makes no keys and no volume', as
 });
 
 test.each([
+  [{}, 'http://127.0.0.1:8081'],
+  [{ ...hosts, router: { service: { type: 'NodePort', grpcNodePort: 31000 } } }, 'http://serve.ml.example.com:31000'],
+  [{ ...hosts, ingress: { enabled: true } }, 'https://serve.ml.example.com'],
+  [{ ...hosts, httpRoute: { enabled: true } }, 'https://serve.ml.example.com'],
+  [{ publicGrpcUrl: 'https://grpc.example.com' }, 'https://grpc.example.com'],
+])('with %j, the API is told that gRPC is at %s', async (values, value) => {
+  const objects = await render({ ...trial, ...values });
+  const gateway = objects.find(({ kind, metadata }) => kind === 'Deployment' && metadata.name === 'ml-gateway');
+  expect(gateway.spec.template.spec.containers[0].env).toContainEqual({ name: 'SLIPWAY_PUBLIC_GRPC_URL', value });
+});
+
+test.each([
   [{ trialDatabase: { enabled: true } }, 'repository'],
   [{ image }, 'Choose one database'],
   [{ ...trial, secrets: { databaseUrl: 'postgresql://elsewhere' } }, 'Choose one database'],

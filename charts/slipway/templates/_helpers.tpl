@@ -14,6 +14,17 @@
 {{- .Values.secrets.existingSecret | default (include "slipway.name" .) -}}
 {{- end -}}
 
+{{- define "slipway.grpcUrl" -}}
+{{- if .Values.publicGrpcUrl -}}
+{{- .Values.publicGrpcUrl -}}
+{{- else if or .Values.ingress.enabled .Values.httpRoute.enabled -}}
+{{- .Values.publicServeUrl -}}
+{{- else -}}
+{{- $host := regexReplaceAll ":[0-9]+$" (urlParse .Values.publicServeUrl).host "" -}}
+{{- printf "http://%s:%d" $host (int (dig "service" "grpcNodePort" 0 .Values.router | default 8081)) -}}
+{{- end -}}
+{{- end -}}
+
 {{- define "slipway.labels" -}}
 app.kubernetes.io/name: slipway
 app.kubernetes.io/instance: {{ .Release.Name | quote }}

@@ -16,6 +16,7 @@
     "SLIPWAY_INSTALLATION" $name
     "SLIPWAY_PUBLIC_URL" .Values.publicUrl
     "SLIPWAY_PUBLIC_SERVE_URL" .Values.publicServeUrl
+    "SLIPWAY_PUBLIC_GRPC_URL" (include "slipway.grpcUrl" .)
     "SLIPWAY_PORTAL_URL" (printf "http://%s:3000" (include "slipway.host" (list . "portal")))
     "SLIPWAY_ROUTER_URL" (printf "http://%s:8080" (include "slipway.host" (list . "router")))
     "SLIPWAY_SESSION_COOKIE" (printf "%s-session" $name)

@@ -5,6 +5,6 @@
   "port" 8080
   "grpcPort" 8081
   "readyPath" "/readyz"
-  "env" (dict "SLIPWAY_GRPC_PORT" 8081)
+  "env" (dict "SLIPWAY_GRPC_PORT" 8081 "SLIPWAY_PUBLIC_SERVE_URL" .Values.publicServeUrl)
   "secrets" (list "SLIPWAY_ROUTING_KEY")
 ) }}

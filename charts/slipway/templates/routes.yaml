@@ -33,6 +33,37 @@ spec:
             backend:
               service: { name: {{ $name }}-{{ .component }}, port: { name: http } }
     {{- end }}
+---
+# Controllers choose the protocol to the pods for a whole Ingress or a whole Service. The certificate is the one above.
+apiVersion: networking.k8s.io/v1
+kind: Ingress
+metadata:
+  {{- include "slipway.metadata" (list . "grpc") | nindent 2 }}
+  annotations: {{ toJson (merge (dict) .Values.ingress.grpcAnnotations .Values.ingress.annotations) }}
+spec:
+  {{- with .Values.ingress.className }}
+  ingressClassName: {{ . | quote }}
+  {{- end }}
+  rules:
+    - host: {{ $serve.hostname | quote }}
+      http:
+        paths:
+          # With strict path checks, ingress-nginx refuses a dot in a path of type Prefix.
+          - path: /inference.GRPCInferenceService/
+            pathType: ImplementationSpecific
+            backend:
+              service: { name: {{ $name }}-grpc, port: { name: grpc } }
+---
+apiVersion: v1
+kind: Service
+metadata:
+  {{- include "slipway.metadata" (list . "grpc") | nindent 2 }}
+  annotations: {{ toJson .Values.ingress.grpcAnnotations }}
+spec:
+  selector:
+    {{- include "slipway.selector" (list . "router") | nindent 4 }}
+  ports:
+    - { name: grpc, port: 8081, targetPort: grpc, appProtocol: kubernetes.io/h2c }
 {{- end }}
 {{- if .Values.httpRoute.enabled }}
 {{- range $backends }}

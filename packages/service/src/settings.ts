@@ -27,6 +27,7 @@ export const settingsSchema = z.object({
   SLIPWAY_GRPC_PORT: port.optional(),
   SLIPWAY_PUBLIC_URL: httpUrl.optional(),
   SLIPWAY_PUBLIC_SERVE_URL: httpUrl.optional(),
+  SLIPWAY_PUBLIC_GRPC_URL: httpUrl.optional(),
   SLIPWAY_ADMIN_PASSWORD: z.string().min(8, 'must be at least 8 characters long.').optional(),
   SLIPWAY_ADMIN_TOKEN: z
     .string()
@@ -103,16 +104,28 @@ export interface Addresses {
   publicUrl: string;
   /** The endpoints, as users reach them. */
   publicServeUrl: string;
+  /** The same over gRPC, whose clients take `host:port` and are told apart whether to use TLS. */
+  publicGrpc: { address: string; tls: boolean };
   gatewayUrl: string;
   routerUrl: string;
+}
+
+/** A proxy in front of the serve port is not taken to carry gRPC, so only its host name counts. */
+function publicGrpcOf(settings: Settings, serveUrl: string): Addresses['publicGrpc'] {
+  const direct = `http://${new URL(serveUrl).hostname}:${settings.SLIPWAY_GRPC_PORT ?? DEFAULT_GRPC_PORT}`;
+  const { protocol, hostname, port } = new URL(settings.SLIPWAY_PUBLIC_GRPC_URL ?? direct);
+  const tls = protocol === 'https:';
+  return { address: `${hostname}:${port || (tls ? 443 : 80)}`, tls };
 }
 
 export function addressesOf(settings: Settings): Addresses {
   const gateway = originOf(settings.SLIPWAY_HOST, settings.SLIPWAY_PORT);
   const router = originOf(settings.SLIPWAY_HOST, settings.SLIPWAY_SERVE_PORT);
+  const publicServeUrl = settings.SLIPWAY_PUBLIC_SERVE_URL ?? router;
   return {
     publicUrl: settings.SLIPWAY_PUBLIC_URL ?? gateway,
-    publicServeUrl: settings.SLIPWAY_PUBLIC_SERVE_URL ?? router,
+    publicServeUrl,
+    publicGrpc: publicGrpcOf(settings, publicServeUrl),
     gatewayUrl: settings.SLIPWAY_GATEWAY_URL ?? gateway,
     routerUrl: settings.SLIPWAY_ROUTER_URL ?? router,
   };

@@ -71,7 +71,7 @@ export class Platform {
   }
 
   async startService(name: Service, env: NodeJS.ProcessEnv): Promise<void> {
-    const { SLIPWAY_HOME, SLIPWAY_HOST, SLIPWAY_PORTAL_URL } = this.#settings;
+    const { SLIPWAY_HOME, SLIPWAY_HOST, SLIPWAY_PORTAL_URL, SLIPWAY_GRPC_PORT } = this.#settings;
     const { SLIPWAY_ADMIN_PASSWORD: _password, SLIPWAY_ADMIN_TOKEN: _token, ...inherited } = process.env;
     const metricsPort = this.#metricsPorts[SERVICES.indexOf(name)] ?? 0;
     const start = nodeProcess({
@@ -85,6 +85,7 @@ export class Platform {
         NODE_ENV: 'production',
         SLIPWAY_HOME,
         SLIPWAY_PORTAL_URL: SLIPWAY_PORTAL_URL ?? originOf('127.0.0.1', this.#portalPort),
+        SLIPWAY_GRPC_PORT: SLIPWAY_GRPC_PORT?.toString(),
         SLIPWAY_METRICS_PORT: String(metricsPort),
       },
       onSpawn: (pid) => this.#home.record(name, { pid, metricsUrl: `${originOf(SLIPWAY_HOST, metricsPort)}/metrics` }),

@@ -25,10 +25,9 @@ async function startServices(platform: Platform, settings: Settings): Promise<Ad
   const SLIPWAY_DATABASE_URL = await step('database', platform.startDatabase());
   const admin = await prepareAdmin(settings, SLIPWAY_DATABASE_URL);
   await step('gateway', platform.startService('gateway', { SLIPWAY_DATABASE_URL, ...admin.env }));
-  const SLIPWAY_GRPC_PORT = settings.SLIPWAY_GRPC_PORT?.toString();
   await Promise.all([
     step('worker', platform.startService('worker', { SLIPWAY_DATABASE_URL })),
-    step('router', platform.startService('router', { SLIPWAY_DATABASE_URL: undefined, SLIPWAY_GRPC_PORT })),
+    step('router', platform.startService('router', { SLIPWAY_DATABASE_URL: undefined })),
   ]);
   return admin;
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { installRoot } from '@slipway/service/layout';
-import { addressesOf, DEFAULT_GRPC_PORT, originOf, type Settings } from '@slipway/service/settings';
+import { addressesOf, type Settings } from '@slipway/service/settings';
 import { paint, shellQuote } from '../terminal/text.ts';
 import type { Admin } from './admin.ts';
 import { DEMO_REQUEST_FILE, type DemoResult } from './demo.ts';
@@ -18,17 +18,14 @@ export interface Welcome {
 }
 
 export function welcomeOf(settings: Settings, admin: Admin, demo: DemoResult | undefined): Welcome {
-  const { publicUrl: url, publicServeUrl: serveUrl } = addressesOf(settings);
+  const { publicUrl: url, publicServeUrl: serveUrl, publicGrpc } = addressesOf(settings);
   const curl = [
     `curl ${shellQuote(`${demo?.url}/infer`)}`,
     `-H "Authorization: Bearer $(cat ${shellQuote(admin.tokenFile)})"`,
     `-H 'Content-Type: application/json' -d @${shellQuote(DEMO_REQUEST_FILE)}`,
   ].join(' ');
   const logs = join(settings.SLIPWAY_HOME, 'logs');
-  const grpcAddress = originOf(settings.SLIPWAY_HOST, settings.SLIPWAY_GRPC_PORT ?? DEFAULT_GRPC_PORT).replace(
-    'http://',
-    '',
-  );
+  const grpcAddress = publicGrpc.address;
   return { url, serveUrl, grpcAddress, username: 'admin', ...admin.generated, logs, demo: demo && { ...demo, curl } };
 }
 

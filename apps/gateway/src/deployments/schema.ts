@@ -83,6 +83,14 @@ implement(DeploymentType, 'A model behind an endpoint.', toProject, (t) => ({
     description: 'Its Open Inference Protocol address. Add `/infer` for predictions.',
     resolve: async (row, _, context) => context.services.addresses.publicServeUrl + (await pathOf(row, context)),
   }),
+  grpcAddress: t.string({
+    description: 'Where it answers over gRPC, as `host:port`. A call names the project in the key `slipway-project`.',
+    resolve: (_row, _, { services }) => services.addresses.publicGrpc.address,
+  }),
+  grpcTls: t.boolean({
+    description: 'Whether `grpcAddress` needs TLS.',
+    resolve: (_row, _, { services }) => services.addresses.publicGrpc.tls,
+  }),
   readyReplicas: t.int({
     description: 'How many replicas take requests.',
     resolve: (row, _, context) => readyReplicasOf(row, context),
