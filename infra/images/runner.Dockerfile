@@ -15,5 +15,6 @@ RUN cp "$(command -v node)" node && strip node \
 FROM scratch AS runner
 COPY --from=relink /slipway/runner /slipway/runner
 COPY dist/runner.js /slipway/runner/runner.mjs
+COPY dist/adapters /slipway/runner/adapters
 USER 1000:1000
 ENTRYPOINT ["/slipway/runner/node", "/slipway/runner/runner.mjs"]

@@ -1,4 +1,5 @@
 import { chosen, run } from '../workspace.ts';
+import { withAdapters } from './adapters.ts';
 import { bundle } from './bundle.ts';
 import { onnxruntime } from './onnxruntime.ts';
 import { portal } from './portal.ts';
@@ -13,8 +14,14 @@ const prisma: Target = {
   },
 };
 
-const programs = ['cli', 'gateway', 'worker', 'router', 'runner', 'onnx-server'];
-const targets = { prisma, ...Object.fromEntries(programs.map((name) => [name, bundle(name)])), onnxruntime, portal };
+const programs = ['cli', 'gateway', 'worker', 'router', 'onnx-server'].map((name) => [name, bundle(name)] as const);
+const targets = {
+  prisma,
+  ...Object.fromEntries(programs),
+  runner: withAdapters(bundle('runner')),
+  onnxruntime,
+  portal,
+};
 
 /** Builds the named targets, or all. The database client comes first either way: the others import it. */
 export async function buildTargets(names: string[] = []): Promise<void> {

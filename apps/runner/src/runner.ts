@@ -17,7 +17,7 @@ import { announcePresence, LOOPBACK, type Presence } from './presence.ts';
 import { reportUse } from './sampler.ts';
 import { stage } from './stage.ts';
 import { trustVariables } from './trust.ts';
-import { type Address, variablesFor } from './variables.ts';
+import { type Address, argumentsFor, variablesFor } from './variables.ts';
 import { prepareVolumes, volumeFoldersOf } from './volumes.ts';
 
 /** How long the command gets between SIGTERM and SIGKILL, and how long a gateway that is away is waited for. */
@@ -120,7 +120,8 @@ export class Runner {
     if (plan.agent) this.#agent = await this.#startAgent(plan.agent, address);
     const surroundings = { settings, folders, address: this.#agent?.address ?? address, environment, trust };
     const variables = { ...this.#agent?.variables, ...variablesFor(plan, surroundings) };
-    const command = await startCommand(expand(plan.command, isOnHost(settings)), folders, variables, this.#log);
+    const argv = expand(argumentsFor(plan, surroundings), isOnHost(settings));
+    const command = await startCommand(argv, folders, variables, this.#log);
     this.#tree.addSession(command.pid);
     const outcome = await this.#supervise(command, plan, address);
     return plan.type === 'task' ? this.#keepOutputs(outcome) : outcome;

@@ -1,5 +1,5 @@
 import { accessSync, constants } from 'node:fs';
-import { delimiter } from 'node:path';
+import { delimiter, join } from 'node:path';
 import type { ReadyEnvironment } from '@slipway/compute/python';
 import { isOnHost, NO_GPUS, RUNNER_PREFIX, type RunnerSettings } from '@slipway/compute/runner-settings';
 import { commandVariables, type Variables } from '@slipway/compute/variables';
@@ -44,12 +44,27 @@ function visibleGpus(settings: RunnerSettings): Variables {
   return { CUDA_VISIBLE_DEVICES: settings.gpus === NO_GPUS ? '' : (settings.gpus ?? '') };
 }
 
+type Places = Pick<Surroundings, 'folders' | 'address'>;
+
+function fill(template: string, { folders, address }: Places): string {
+  const values: Variables = {
+    '{{': '{',
+    '{host}': address.host,
+    '{port}': String(address.port),
+    '{model}': folders.model,
+    '{adapters}': join(import.meta.dirname, 'adapters'),
+  };
+  return template.replace(/\{\{|\{\w+\}/g, (placeholder) => values[placeholder] ?? placeholder);
+}
+
+/** Only a runtime's command has placeholders. A user's is run as it was written. */
+export function argumentsFor({ command, serverEnv }: RunnerPlan, places: Places): string[] {
+  return 'SLIPWAY_RUNTIME' in serverEnv ? command.map((argument) => fill(argument, places)) : command;
+}
+
 /** The command's whole environment. */
 export function variablesFor(plan: RunnerPlan, surroundings: Surroundings): Variables {
-  const { settings, folders, address, environment, trust } = surroundings;
-  const values: Variables = { '{host}': address.host, '{port}': String(address.port), '{model}': folders.model };
-  const fill = (value: string): string =>
-    value.replace(/\{\w+\}/g, (placeholder) => values[placeholder] ?? placeholder);
+  const { settings, folders, environment, trust } = surroundings;
   const variables: Variables = {
     PYTHONUNBUFFERED: '1',
     PYTHONIOENCODING: 'utf-8',
@@ -57,7 +72,7 @@ export function variablesFor(plan: RunnerPlan, surroundings: Surroundings): Vari
     ...(settings.millicores && { OMP_NUM_THREADS: String(Math.ceil(settings.millicores / 1000)) }),
     ...inherited(surroundings),
     ...trust,
-    ...Object.fromEntries(Object.entries(plan.serverEnv).map(([name, value]) => [name, fill(value)])),
+    ...Object.fromEntries(Object.entries(plan.serverEnv).map(([name, value]) => [name, fill(value, surroundings)])),
     ...(plan.trackingPath && { MLFLOW_TRACKING_URI: settings.gatewayUrl + plan.trackingPath }),
     ...plan.env,
     ...visibleGpus(settings),

@@ -46,8 +46,15 @@ const LoggedModelType = implement(
     uri: t.string({ ...doc('For registering or deploying it.'), resolve: ({ id }) => `models:/${id}` }),
     runtimes: t.stringList({
       description: 'The runtimes that can serve it, the default first.',
-      resolve: async ({ id }, _, { load }) =>
-        namesOf(runtimesFor((await load.artifactPaths(id)).map(({ path }) => path))),
+      async resolve({ id, projectId }, _, { load }) {
+        const [runtimes, files] = await Promise.all([load.runtimes(projectId), load.artifactPaths(id)]);
+        return namesOf(
+          runtimesFor(
+            runtimes,
+            files.map(({ path }) => path),
+          ),
+        );
+      },
     }),
     files: t.field({
       type: ArtifactFileConnection,

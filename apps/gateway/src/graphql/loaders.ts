@@ -10,6 +10,7 @@ import type { DeploymentRevision, Firing, ModelVersion, PipelineRevision, Querie
 import { datasetLoaders } from '../datasets/loaders.ts';
 import { experimentLoaders } from '../experiments/loaders.ts';
 import { lineageLoaders } from '../lineage/loaders.ts';
+import { runtimeLoaders } from '../runtimes/loaders.ts';
 import { batched, by, byId, counts, many, only } from './batch.ts';
 
 export function revisionKey(deploymentId: string, number: number): string {
@@ -23,6 +24,7 @@ export function createLoaders(db: Queries) {
     ...experimentLoaders(db),
     ...datasetLoaders(db),
     ...lineageLoaders(db),
+    ...runtimeLoaders(db),
     user: byId((id) => db.user.findMany({ where: { id } })),
     group: byId((id) => db.group.findMany({ where: { id } })),
     project: byId((id) => db.project.findMany({ where: { id } })),

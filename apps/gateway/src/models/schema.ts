@@ -75,8 +75,15 @@ implement(
     aliases: t.stringList({ ...doc('Those pointing at it.'), resolve: (row, _, { load }) => aliasesOf(load, row) }),
     runtimes: t.stringList({
       description: 'The runtimes that can serve it, the default first.',
-      resolve: async ({ treeId }, _, { load }) =>
-        namesOf(runtimesFor((await load.treeFiles(treeId)).map(({ path }) => path))),
+      async resolve({ modelId, treeId }, _, { load }) {
+        const [{ projectId }, files] = await Promise.all([load.model(modelId), load.treeFiles(treeId)]);
+        return namesOf(
+          runtimesFor(
+            await load.runtimes(projectId),
+            files.map(({ path }) => path),
+          ),
+        );
+      },
     }),
     deployments: t.field({
       type: [DeploymentType],

@@ -20,7 +20,22 @@ export interface Runtime {
   spec: ServingRuntimeSpec;
 }
 
-const files = { catboost, huggingface, lightgbm, mlflow, mlserver, onnx, python, pytorch, sklearn, spark, tensorflow, triton, vllm, xgboost };
+const files = {
+  catboost,
+  huggingface,
+  lightgbm,
+  mlflow,
+  mlserver,
+  onnx,
+  python,
+  pytorch,
+  sklearn,
+  spark,
+  tensorflow,
+  triton,
+  vllm,
+  xgboost,
+};
 
 export const builtInRuntimes: Runtime[] = Object.entries(files).map(([name, data]) => ({
   name,

@@ -41,8 +41,7 @@ export function defaultReadinessPath(protocol: ServerProtocol, model: string): s
   return READINESS_PATHS[protocol].replace('{name}', encodeURIComponent(model));
 }
 
-/** What every server gets, a container included. */
-export function commonVariables({ name, revision, device }: Facts, parameters: Parameters): Record<string, string> {
+function commonVariables({ name, revision, device }: Facts, parameters: Parameters): Record<string, string> {
   return {
     HOST: '{host}',
     PORT: '{port}',
@@ -54,8 +53,34 @@ export function commonVariables({ name, revision, device }: Facts, parameters: P
   };
 }
 
+function seldonTypeOf(value: Parameters[string]): string {
+  if (typeof value === 'number') return Number.isInteger(value) ? 'INT' : 'DOUBLE';
+  return typeof value === 'boolean' ? 'BOOL' : 'STRING';
+}
+
+/** Seldon's wrapper gets the variables that it knows, so that its images run unchanged. */
+export function containerVariables(facts: Facts, parameters: Parameters, protocol: ServerProtocol) {
+  const common = commonVariables(facts, parameters);
+  if (protocol !== 'seldon') return common;
+  const typed = Object.entries(parameters).map(([name, value]) => ({
+    name,
+    value: String(value),
+    type: seldonTypeOf(value),
+  }));
+  return {
+    ...common,
+    PREDICTIVE_UNIT_HTTP_SERVICE_PORT: '{port}',
+    PREDICTIVE_UNIT_PARAMETERS: literal(JSON.stringify(typed)),
+  };
+}
+
 /** A parameter becomes a whole variable or a whole argument, and so never part of a script. */
-export function launchOf({ name, spec }: Runtime, facts: Facts, parameters: Parameters, isShared = false): ServerLaunch {
+export function launchOf(
+  { name, spec }: Runtime,
+  facts: Facts,
+  parameters: Parameters,
+  isShared = false,
+): ServerLaunch {
   const shared = isShared ? spec.shared : undefined;
   const command = (shared?.command ?? spec.command).map((argument) => fill(argument, facts));
   const own = Object.entries({ ...spec.env, ...shared?.env }).map(([key, template]) => [key, fill(template, facts)]);
