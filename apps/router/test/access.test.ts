@@ -3,8 +3,8 @@ import { deployment, grant, routingKey } from './support/gateway.ts';
 import { BODY, fakeReplica, INFER, routerFor, TOKEN } from './support/router.ts';
 
 async function setUp() {
-  const replica = await fakeReplica();
-  return { replica, ...(await routerFor([deployment('scorer', [replica.origin], { revision: 4 })])) };
+  const replica = await fakeReplica((response, body) => response.end(body || '{}'));
+  return { replica, ...(await routerFor([deployment('scorer', [replica.origin], { target: { revision: 4 } })])) };
 }
 
 test('members, admins and the gateway get through, and nobody else', async () => {
@@ -55,12 +55,12 @@ test("a project's deployments are not reached or suggested through another proje
   });
 });
 
-test("only the protocol's health, metadata and infer routes reach a model server", async () => {
+test("a model server's other routes cannot be reached", async () => {
   const { call, replica } = await setUp();
   const refused = [
-    '/v2/repository/index',
-    '/v2/repository/models/scorer/unload',
-    '/v2/models/scorer/docs',
+    '/v2/logging',
+    '/v2/systemsharedmemory/status',
+    '/v2/models/scorer/trace/setting',
     '/v2/models/scorer/../../repository/index',
     '/v2/models/scorer%2F..%2F..%2Frepository/infer',
     '/v2/models/scorer/versions/../infer',
@@ -100,7 +100,7 @@ test.each([200, 302, 400])(
     const headers = { 'content-type': 'text/html', 'set-cookie': 'session=x', location: '/elsewhere' };
     const replica = await fakeReplica((response) => response.writeHead(status, headers).end('<script>1</script>'));
     const { call } = await routerFor([deployment('scorer', [replica.origin])]);
-    const reply = await call('/serve/demo/v2/models/scorer');
+    const reply = await call(INFER);
     expect(reply.status).toBe(status === 302 ? 502 : status);
     expect(reply.headers).toMatchObject({
       'content-type': 'application/json',

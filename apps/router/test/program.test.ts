@@ -10,7 +10,11 @@ const main = join(import.meta.dirname, '../src/main.ts');
 test('the program counts requests, logs them as JSON without tokens, and stops cleanly', async () => {
   const { settings } = await controlPlane([deployment('scorer', [(await fakeReplica()).origin])]);
   const [port, metricsPort] = await Promise.all([freePort(), freePort()]);
-  const ports = { SLIPWAY_SERVE_PORT: String(port), SLIPWAY_METRICS_PORT: String(metricsPort) };
+  const ports = {
+    SLIPWAY_SERVE_PORT: String(port),
+    SLIPWAY_GRPC_PORT: String(await freePort()),
+    SLIPWAY_METRICS_PORT: String(metricsPort),
+  };
   const env = { ...settings, ...ports, SLIPWAY_LOG_LEVEL: 'debug' };
   const router = await startProgram([process.execPath, main], { env, port, readyPath: '/readyz' });
   onTestFinished(async () => void (await router.stop('SIGKILL')));
@@ -37,7 +41,11 @@ test('the program counts requests, logs them as JSON without tokens, and stops c
 
 test('a port that is taken gets one line that names the setting', async () => {
   const { settings } = await controlPlane([]);
-  const env = { ...settings, SLIPWAY_SERVE_PORT: new URL((await fakeReplica()).origin).port };
+  const env = {
+    ...settings,
+    SLIPWAY_GRPC_PORT: String(await freePort()),
+    SLIPWAY_SERVE_PORT: new URL((await fakeReplica()).origin).port,
+  };
   const { status, stderr } = spawnSync(process.execPath, [main], { env, encoding: 'utf8' });
   expect(status).toBe(1);
   expect(JSON.parse(stderr).msg).toMatch(/it is in use. Set SLIPWAY_SERVE_PORT/);

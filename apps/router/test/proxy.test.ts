@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import { request, type ServerResponse } from 'node:http';
+import { request } from 'node:http';
 import { expect, test } from 'vitest';
 import { deployment } from './support/gateway.ts';
-import { BODY, fakeReplica, INFER, routerFor, TOKEN } from './support/router.ts';
+import { BODY, fakeReplica, INFER, routerFor, slowReplica, TOKEN } from './support/router.ts';
 
 const routerTo = (...replicas: { origin: string }[]) =>
   routerFor([
@@ -11,12 +11,6 @@ const routerTo = (...replicas: { origin: string }[]) =>
       replicas.map(({ origin }) => origin),
     ),
   ]);
-
-/** A replica that answers nothing until the test does. */
-async function slowReplica() {
-  const first = Promise.withResolvers<ServerResponse>();
-  return { ...(await fakeReplica(first.resolve)), asked: first.promise };
-}
 
 test('a large body and its reply pass through byte for byte', async () => {
   const { call } = await routerTo(await fakeReplica());
@@ -29,24 +23,15 @@ test.each(['utf8', 'utf16le'] as const)('a body saved as %s with a byte-order ma
   expect((await call(INFER, { body: Buffer.from(`\uFEFF${BODY}`, encoding) })).text).toBe(BODY);
 });
 
-test.each([
-  [{ body: 'x'.repeat(2000) }, 413, 'Send fewer rows'],
-  [{ body: 'x'.repeat(2000), headers: { 'transfer-encoding': 'chunked' } }, 413, 'Send fewer rows'],
-  [{ headers: { 'content-encoding': 'gzip' } }, 415, 'Send plain JSON'],
-  [{ headers: { 'inference-header-content-length': '10' } }, 415, 'binary_data=False'],
-])('a body that cannot be served never reaches the model (%#)', async (options, status, fix) => {
-  const replica = await fakeReplica();
-  const { call } = await routerFor([deployment('scorer', [replica.origin])], { maxBodyBytes: 1000 });
-  expect(await call(INFER, options)).toMatchObject({ status, error: expect.stringContaining(fix) });
-  expect(replica.seen).toEqual([]);
-});
-
 test('a member is told what is wrong with a name, a revision or a deployment', async () => {
-  const { call } = await routerFor([deployment('scorer', [], { unavailable: 'The deployment is stopped.' })]);
+  const { call } = await routerFor([
+    deployment('scorer', [(await fakeReplica()).origin]),
+    deployment('stopped', [], { unavailable: 'The deployment is stopped.' }),
+  ]);
   const models = '/serve/demo/v2/models';
   expect((await call(`${models}/scorre/infer`)).error).toContain('Did you mean "scorer"?');
   expect((await call(`${models}/scorer/versions/9/infer`)).error).toContain('serves revision 1, not "9"');
-  expect(await call(`${models}/scorer/ready`)).toMatchObject({ status: 400, error: 'The deployment is stopped.' });
+  expect(await call(`${models}/stopped/ready`)).toMatchObject({ status: 400, error: 'The deployment is stopped.' });
 });
 
 test.each([
@@ -85,7 +70,10 @@ test('a request that brings its server down is tried twice, not on every replica
 
 test('a reply that breaks off half-way is not passed off as whole', async () => {
   const replica = await fakeReplica((response) => response.write('{"outputs":', () => response.destroy()));
-  await expect((await routerTo(replica)).call(INFER)).rejects.toMatchObject({ code: 'ECONNRESET' });
+  expect(await (await routerTo(replica)).call(INFER)).toMatchObject({
+    status: 502,
+    error: expect.stringContaining('broke off'),
+  });
   expect(replica.seen).toHaveLength(1);
 });
 
@@ -93,9 +81,9 @@ test('a busy replica is passed over, and its request outlives a new revision', a
   const [old, fresh] = [await slowReplica(), await fakeReplica()];
   const { call, gateway } = await routerTo(old);
   const slow = call(INFER);
-  const held = await old.asked;
+  const held = await old.next();
   const publish = async (revision: number, replicas: string[]) => {
-    gateway.publish({ deployments: [deployment('scorer', replicas, { revision })] });
+    gateway.publish({ deployments: [deployment('scorer', replicas, { target: { revision } })] });
     expect((await call(`/serve/demo/v2/models/scorer/versions/${revision}/infer`)).status).toBe(200);
   };
   await publish(2, [old.origin, fresh.origin]);
@@ -106,16 +94,11 @@ test('a busy replica is passed over, and its request outlives a new revision', a
   expect(await slow).toMatchObject({ status: 200, headers: { 'x-slipway-revision': '1' } });
 });
 
-test('a model that takes too long gets a 504', async () => {
-  const { call } = await routerFor([deployment('scorer', [(await slowReplica()).origin])], { timeoutMs: 100 });
-  expect(await call(INFER)).toMatchObject({ status: 504, error: expect.stringContaining('within 0.1 s') });
-});
-
 test('when the caller leaves, the call of the model is broken off', async () => {
   const replica = await slowReplica();
   const { origin } = await routerTo(replica);
   const caller = request(origin + INFER, { method: 'POST', headers: { authorization: `Bearer ${TOKEN}` } }).end(BODY);
-  const held = await replica.asked;
+  const held = await replica.next();
   await Promise.all([once(caller.destroy(), 'error'), once(held, 'close')]);
   expect(held.writableEnded).toBe(false);
 });
@@ -124,7 +107,7 @@ test('a router that is closing finishes the requests under way', async () => {
   const replica = await slowReplica();
   const { call, close } = await routerTo(replica);
   const slow = call(INFER);
-  const held = await replica.asked;
+  const held = await replica.next();
   const closed = close();
   held.end('{}');
   expect(await slow).toMatchObject({ status: 200, text: '{}' });

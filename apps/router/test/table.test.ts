@@ -27,11 +27,11 @@ test('a new token, deployment, replica or revision works at once, ahead of the p
   expect((await call(INFER, { token: 'new' })).status).toBe(200);
 
   const path = '/serve/demo/v2/models/fresh/infer';
-  gateway.publish({ deployments: [deployment('fresh', [], { revision: null, unavailable: 'It is starting.' })] });
+  gateway.publish({ deployments: [deployment('fresh', [], { unavailable: 'It is starting.' })] });
   expect(await call(path)).toMatchObject({ status: 503, error: 'It is starting.', headers: { 'retry-after': '1' } });
   gateway.publish({ deployments: [deployment('fresh', [replica.origin])] });
   expect((await call(path)).status).toBe(200);
-  gateway.publish({ deployments: [deployment('fresh', [replica.origin], { revision: 2 })] });
+  gateway.publish({ deployments: [deployment('fresh', [replica.origin], { target: { revision: 2 } })] });
   expect((await call('/serve/demo/v2/models/fresh/versions/2/infer')).headers['x-slipway-revision']).toBe('2');
 });
 

@@ -1,4 +1,4 @@
-import { type DeploymentRoute, type RoutingTable, serverProtocols, validate } from '@slipway/specs';
+import { type RoutingTable, serverProtocols, validate } from '@slipway/specs';
 import { z } from 'zod';
 
 /** `z.url()` would take most of the time that a large table needs. */
@@ -54,52 +54,6 @@ const tableSchema: z.ZodType<RoutingTable> = z.object({
   draining: z.array(z.string()),
 });
 
-/** A deployment with one revision and no settings, as the first release's gateways and snapshots have it. */
-const plainDeploymentSchema = z
-  .object({
-    project: z.string(),
-    name: z.string(),
-    revision: z.number().nullable(),
-    replicas: origins,
-    unavailable: z.string().nullable(),
-  })
-  .transform(({ project, name, revision, replicas, unavailable }): DeploymentRoute => {
-    const target = {
-      revision: revision ?? 0,
-      model: name,
-      traits: {
-        protocol: 'oip' as const,
-        binaryTensors: false,
-        generate: null,
-        streams: false,
-        rowWise: false,
-        metricsPath: null,
-      },
-      batching: { maxSize: 1, maxWaitMs: 0, rowWise: null },
-      replicas,
-      weight: 1,
-      shared: false,
-      metadata: null,
-    };
-    const limits = { maxBodyBytes: 64 * 2 ** 20, maxQueue: 1024, timeoutMs: 60_000 };
-    return {
-      id: `${project}/${name}`,
-      project,
-      name,
-      targets: replicas.length > 0 ? [target] : [],
-      stickyHeader: null,
-      shadow: null,
-      endpoint: { public: false, clients: [], rateLimit: null, cache: null, ...limits },
-      unavailable,
-      holdMs: 0,
-    };
-  });
-
-const plainTableSchema = z.object({ etag: z.string(), tokens, deployments: z.array(plainDeploymentSchema) });
-
 export function readTable(source: unknown): RoutingTable {
-  if (typeof source === 'object' && source !== null && 'draining' in source) {
-    return validate(tableSchema, source, 'table');
-  }
-  return { ...validate(plainTableSchema, source, 'table'), draining: [] };
+  return validate(tableSchema, source, 'table');
 }

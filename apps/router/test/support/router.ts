@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, on, once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { type IncomingHttpHeaders, request, type ServerResponse } from 'node:http';
 import { tmpdir } from 'node:os';
@@ -55,6 +55,14 @@ export async function fakeReplica(answer: Answer = (response, body) => response.
   return { ...server, seen };
 }
 
+/** A replica that answers nothing until the test does. `next` gives its calls in the order that they came. */
+export async function slowReplica() {
+  const events = new EventEmitter();
+  const calls = on(events, 'call');
+  const replica = await fakeReplica((response, body) => events.emit('call', Object.assign(response, { body })));
+  return { ...replica, next: async (): Promise<ServerResponse & { body: string }> => (await calls.next()).value[0] };
+}
+
 /** A stand-in gateway and a home, and how to start routers on them. All end with the test. */
 export async function controlPlane(deployments: DeploymentRoute[]) {
   const home = mkdtempSync(join(tmpdir(), 'slipway-router-'));
@@ -67,7 +75,13 @@ export async function controlPlane(deployments: DeploymentRoute[]) {
 
   async function start(env: Record<string, string> = {}) {
     const port = String(await freePort());
-    const all = { ...settings, SLIPWAY_SERVE_PORT: port, SLIPWAY_LOG_LEVEL: 'silent', ...env };
+    const all = {
+      ...settings,
+      SLIPWAY_SERVE_PORT: port,
+      SLIPWAY_GRPC_PORT: String(await freePort()),
+      SLIPWAY_LOG_LEVEL: 'silent',
+      ...env,
+    };
     const context = createServiceContext('router', all);
     const router = await startRouter(context);
     let closing: Promise<void> | undefined;
@@ -75,7 +89,13 @@ export async function controlPlane(deployments: DeploymentRoute[]) {
     onTestFinished(close);
     const origin = `http://127.0.0.1:${port}`;
     const metrics = () => context.metrics.metrics();
-    return { origin, close, metrics, call: (path: string, options?: Call) => call(origin, path, options) };
+    /** The sum of the samples of `slipway_<name>` that have all of these labels. */
+    const metric = async (name: string, ...labels: string[]) =>
+      (await metrics())
+        .split('\n')
+        .filter((line) => line.startsWith(`slipway_${name}{`) && labels.every((label) => line.includes(label)))
+        .reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+    return { origin, close, metrics, metric, call: (path: string, options?: Call) => call(origin, path, options) };
   }
   return { gateway, home, settings, start };
 }
