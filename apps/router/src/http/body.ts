@@ -1,25 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import type { Transform } from 'node:stream';
 import { createGunzip, createInflate, createInflateRaw } from 'node:zlib';
-import { decodeText, formatBytes, messageOf, quote } from '@slipway/specs';
+import { decodeText, messageOf, quote } from '@slipway/specs';
 import { Refusal } from '../refusal.ts';
 import type { ModelCall } from '../serving/model-call.ts';
 
-/** For a call that is for no endpoint, whose limits would apply. */
-const SMALL_BODY_BYTES = 2 ** 20;
 /** Few enough that a body which expands a thousandfold is stopped early, and enough to keep trips to a thread rare. */
 const INFLATE_CHUNK_BYTES = 64 * 1024;
 
 type Reserve = (bytes: number) => void;
-
-function reserverFor(call: ModelCall): Reserve {
-  if (call.admitted) return (bytes) => call.reserve(bytes);
-  let size = 0;
-  return (bytes) => {
-    size += bytes;
-    if (size > SMALL_BODY_BYTES) throw new Refusal(413, `body: is larger than ${formatBytes(SMALL_BODY_BYTES)}.`);
-  };
-}
 
 function encodingOf({ headers }: IncomingMessage): string | undefined {
   const encoding = headers['content-encoding']?.trim().toLowerCase();
@@ -82,7 +71,7 @@ async function expand(packed: Buffer, encoding: string, call: ModelCall, reserve
 /** Reads the whole body, as it may have to be sent to a second replica. The limit is on its size when expanded. */
 export async function readBody(request: IncomingMessage, call: ModelCall, onAccepted: () => void): Promise<Buffer> {
   const encoding = encodingOf(request);
-  const reserve = reserverFor(call);
+  const reserve: Reserve = (bytes) => call.reserve(bytes);
   const declared = Number(request.headers['content-length'] ?? 0);
   reserve(declared);
   onAccepted();

@@ -12,10 +12,16 @@ import { Work } from './work.ts';
 const REQUEST_ID = /^[\w.:-]{1,128}$/;
 /** What a call takes besides its body: its socket, its headers and our objects. */
 const CALL_BYTES = 8 * 1024;
+/** For a call that is for no endpoint, whose limits would apply. */
+const SMALL_BODY_BYTES = 2 ** 20;
 
 function idOf(caller: Caller): string {
   const given = caller.header('x-request-id');
   return given && REQUEST_ID.test(given) ? given : randomUUID();
+}
+
+function bodyTooSlow(timeoutMs: number): Refusal {
+  return new Refusal(408, `body: did not arrive within ${timeoutMs / 1000} s. Send the request again.`);
 }
 
 /** The beginning and the end of a call: who may make it, what it holds meanwhile, and what is recorded of it. */
@@ -37,6 +43,7 @@ export class Admission extends Work {
   #admitted = false;
   #ended = false;
   #requestBytes = 0;
+  #maxBodyBytes = SMALL_BODY_BYTES;
   /** For the log, where the front end has one. */
   path: string | undefined;
 
@@ -91,7 +98,8 @@ export class Admission extends Work {
     this.#endpoint = endpoint;
     this.version = model.version || undefined;
     this.purpose = purpose;
-    this.share = endpoint.share;
+    this.moveTo(endpoint.share);
+    this.#maxBodyBytes = found.endpoint.maxBodyBytes;
     this.trace = this.plane.tracing.begin(this.caller, `${purpose} ${found.project}/${found.name}`, this.startedAt);
     const { name, endpoint: limits } = found;
     if (limits.rateLimit && purpose === 'prediction') this.#checkRate(credentials, limits.rateLimit);
@@ -109,10 +117,20 @@ export class Admission extends Work {
       this.plane.parts.reporter.watch(endpoint);
     }
     this.startClock();
+    if (this.#requestBytes > 0) this.reserve(0);
+  }
+
+  /** For a body that names its deployment. Until `admit`, it is held to the limits of the roomiest candidate. */
+  expectOneOf(candidates: DeploymentRoute[]): void {
+    const [roomiest] = candidates.toSorted((a, b) => b.endpoint.maxBodyBytes - a.endpoint.maxBodyBytes);
+    if (!roomiest) return;
+    this.moveTo(this.plane.endpointOf(roomiest).share);
+    this.#maxBodyBytes = roomiest.endpoint.maxBodyBytes;
+    this.limitTime(roomiest.endpoint.timeoutMs, () => bodyTooSlow(roomiest.endpoint.timeoutMs));
   }
 
   reserve(bytes: number): void {
-    const { maxBodyBytes } = this.deployment.endpoint;
+    const maxBodyBytes = this.#maxBodyBytes;
     this.#requestBytes += bytes;
     if (this.#requestBytes > maxBodyBytes) {
       throw new Refusal(413, `body: is larger than ${formatBytes(maxBodyBytes)}. Send fewer rows in each request.`);
@@ -164,9 +182,7 @@ export class Admission extends Work {
   protected startClock(): void {
     const { name, endpoint } = this.deployment;
     this.limitTime(endpoint.timeoutMs, () =>
-      this.received
-        ? tooSlow(name, endpoint.timeoutMs)
-        : new Refusal(408, `body: did not arrive within ${endpoint.timeoutMs / 1000} s. Send the request again.`),
+      this.received ? tooSlow(name, endpoint.timeoutMs) : bodyTooSlow(endpoint.timeoutMs),
     );
   }
 

@@ -81,6 +81,13 @@ export class Work {
     this.share?.add(bytes);
   }
 
+  /** What it holds already counts against the new share. */
+  protected moveTo(share: MemoryShare): void {
+    this.share?.add(-this.#bytes);
+    this.share = share;
+    share.add(this.#bytes);
+  }
+
   /** Breaks off what is left, and gives back the memory. */
   finish(): void {
     clearTimeout(this.#timer);

@@ -1,7 +1,8 @@
 import OpenAI from 'openai';
 import { expect, test } from 'vitest';
-import { TOKEN } from '../support/router.ts';
-import { echoing, eventsIn, heldStream, routerBefore } from './support.ts';
+import { deployment, endpoint, traits } from '../support/gateway.ts';
+import { routerFor, TOKEN } from '../support/router.ts';
+import { echoing, eventsIn, heldStream, routerBefore, serverWith } from './support.ts';
 
 const CHAT = '/v1/chat/completions';
 const ask = { model: 'm', messages: [{ role: 'user', content: 'Hello' }] };
@@ -31,6 +32,22 @@ test('a conversation of several megabytes is taken', async () => {
   const { client } = await clientOf({ [CHAT]: (body: string) => ({ length: body.length }) });
   const messages = [{ role: 'user', content: 'x'.repeat(3e6) }];
   expect((await client.chat.completions.create({ model: 'm', messages })).length).toBeGreaterThan(3e6);
+});
+
+test('a body is held to the limit of the deployment that it names, and its memory is given back', async () => {
+  const { origin } = await serverWith({ [CHAT]: {} });
+  const taking = (name: string, maxBodyBytes: number) =>
+    deployment(name, [origin], {
+      target: { traits: traits({ protocol: 'openai' }) },
+      endpoint: endpoint({ maxBodyBytes }),
+    });
+  const { call } = await routerFor([taking('small', 1000), taking('large', 2 ** 18)], { SLIPWAY_ROUTER_MEMORY: '1Mi' });
+  const status = async (model: string, size: number) =>
+    (await call(`/serve/demo${CHAT}`, { body: JSON.stringify({ model, user: 'x'.repeat(size) }) })).status;
+  expect(await status('large', 2 ** 18)).toBe(413);
+  for (let round = 0; round < 6; round++) {
+    expect([await status('small', 2e5), await status('large', 2e5), await status('small', 1)]).toEqual([413, 200, 200]);
+  }
 });
 
 test("the server's other routes cannot be reached", async () => {

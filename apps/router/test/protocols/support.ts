@@ -49,7 +49,7 @@ export async function routerBefore(answers: Record<string, Answer>, speaks = {},
 
 export const INNER = '/v2/models/inner';
 export const echo = (body: string) => body.replace('"inputs"', '"outputs"');
-export const echoing = { [INNER]: {}, [`${INNER}/infer`]: echo };
+export const echoing = { [INNER]: {}, [`${INNER}/ready`]: {}, [`${INNER}/infer`]: echo };
 
 /** A stream that the test writes by hand. `left` resolves when the router hangs up. */
 export function heldStream(first: string) {
