@@ -178,7 +178,7 @@ export const otherRoutes = {
     ...features.flatMap(({ otherRoutes }) => otherRoutes ?? []),
   ],
   operator: ['/metrics'],
-  router: ['/api/routing/table'],
+  router: ['/api/routing/table', '/api/routing/reports'],
   worker: ['/api/worker/lost-blobs'],
   runner: ['plan', 'blobs/:digest', 'logs', 'samples', 'outputs', 'blobs', 'started'].map(
     (call) => `/api/runner/${call}`,
