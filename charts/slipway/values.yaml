@@ -121,6 +121,8 @@ ingress:
 httpRoute:
   enabled: false
   parentRefs: []
+  # The worker writes a route for each deployment, with or without the two that "enabled" makes.
+  perDeployment: false
 
 metrics:
   serviceMonitor:

@@ -1,12 +1,14 @@
 import type { Compute } from '@slipway/compute';
 import { type Core, openCore } from '@slipway/core/core';
 import type { Ring } from '@slipway/core/queue/doorbell';
+import { keepPublishingRoutes } from '@slipway/core/routing/published';
 import { workloadIdOf } from '@slipway/core/workloads/reconcile';
 import { addressesOf, type RunningService, type ServiceContext, type Settings } from '@slipway/service';
 import pMap from 'p-map';
 import { Inbox } from './inbox.ts';
 import { Passes } from './passes.ts';
 import { createReconcilers } from './reconcilers.ts';
+import { openRouteProvider } from './routes.ts';
 import { lostBlobFinder } from './storage.ts';
 import { keepSweeping } from './sweep.ts';
 
@@ -45,6 +47,7 @@ const portalUrlOf = (settings: Settings): string | undefined =>
   settings.SLIPWAY_COMPUTE === 'local' ? addressesOf(settings).publicUrl : settings.SLIPWAY_PUBLIC_URL;
 
 export async function startWorker(context: ServiceContext, compute: Compute): Promise<RunningService> {
+  const routeProvider = await openRouteProvider(context);
   const core = await openCore(context);
   const passes = new Passes(
     core,
@@ -66,11 +69,12 @@ export async function startWorker(context: ServiceContext, compute: Compute): Pr
   });
   const closing = new AbortController();
   const sweeping = keepSweeping(core, compute, closing.signal);
+  const publishing = routeProvider && keepPublishingRoutes(core, routeProvider, closing.signal);
 
   return {
     async close() {
       closing.abort();
-      await Promise.all([stopListening(), sweeping]);
+      await Promise.all([stopListening(), sweeping, publishing]);
       await core.doorbell.enqueue((await Promise.all([inbox.close(), outbox.close()])).flat());
       passes.close();
       await compute.close();

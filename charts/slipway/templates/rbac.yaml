@@ -61,15 +61,20 @@ roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: {{ $wor
 subjects:
   - { kind: ServiceAccount, name: {{ $worker }}, namespace: {{ .Release.Namespace | quote }} }
 ---
-# For the pull secrets that images name.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata:
   {{- include "slipway.metadata" (list . "worker") | nindent 2 }}
 rules:
+  # For the pull secrets that images name.
   - apiGroups: [""]
     resources: [secrets]
     verbs: [get]
+  {{- if .Values.httpRoute.perDeployment }}
+  - apiGroups: [gateway.networking.k8s.io]
+    resources: [httproutes]
+    verbs: [list, create, patch, delete]
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

@@ -1,3 +1,6 @@
+{{- if and .Values.httpRoute.perDeployment (not .Values.httpRoute.parentRefs) -}}
+{{- fail "httpRoute.perDeployment needs httpRoute.parentRefs: the Gateways that the routes attach to." -}}
+{{- end -}}
 {{ include "slipway.service" (dict
   "root" .
   "component" "worker"
@@ -7,6 +10,8 @@
     "SLIPWAY_COMPUTE" "kubernetes"
     "SLIPWAY_INSTALLATION" (include "slipway.name" .)
     "SLIPWAY_PUBLIC_URL" .Values.publicUrl
+    "SLIPWAY_PUBLIC_SERVE_URL" .Values.publicServeUrl
+    "SLIPWAY_ROUTE_PARENTS" (ternary (toJson .Values.httpRoute.parentRefs) "" .Values.httpRoute.perDeployment)
     "SLIPWAY_NAMESPACE" .Release.Namespace
     "SLIPWAY_IMAGE_REPOSITORY" .Values.image.repository
     "SLIPWAY_IMAGE_TAG" (include "slipway.tag" .)

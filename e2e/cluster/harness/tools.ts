@@ -1,7 +1,7 @@
 /** The Go programs that the tests need, built once for each version. */
 import { execFileSync } from 'node:child_process';
 import { hash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, run, secondsSince } from '../../../scripts/workspace.ts';
 
@@ -16,6 +16,12 @@ const PROGRAMS = {
   versitygw: { module: 'github.com/versity/versitygw@v1.8.0', main: './cmd/versitygw' },
   helmfile: { module: 'github.com/helmfile/helmfile@v1.8.0', main: '.' },
 };
+
+const GATEWAY_API = 'sigs.k8s.io/gateway-api@v1.4.0';
+
+function download(module: string): string {
+  return JSON.parse(execFileSync('go', ['mod', 'download', '-json', module], { encoding: 'utf8' })).Dir;
+}
 
 async function cached(name: string, identity: string, build: (folder: string) => Promise<void>): Promise<string> {
   const folder = join(cacheFolder, 'tools', `${name}-${hash('sha256', identity).slice(0, 12)}`);
@@ -50,13 +56,23 @@ function buildKubernetes(): Promise<string> {
   });
 }
 
+/** The file that defines the kind HTTPRoute. */
+export async function fetchRouteDefinition(): Promise<string> {
+  const file = 'gateway.networking.k8s.io_httproutes.yaml';
+  const copy = async (to: string) =>
+    copyFileSync(join(download(GATEWAY_API), 'config/crd/standard', file), join(to, file));
+  return join(await cached('gateway-api', GATEWAY_API, copy), file);
+}
+
 /** Returns the folders to put on PATH, that of Kubernetes first. */
 export async function buildTools(): Promise<string[]> {
+  // Now, since there is no route out of the cluster.
+  await fetchRouteDefinition();
   const folders = [await buildKubernetes()];
   for (const [name, { module, main }] of Object.entries(PROGRAMS)) {
     // In its own folder, because `go install` refuses a module that has `replace` lines.
     const build = (folder: string) => {
-      const cwd = JSON.parse(execFileSync('go', ['mod', 'download', '-json', module], { encoding: 'utf8' })).Dir;
+      const cwd = download(module);
       return run('go', ['build', ...FLAGS, '-ldflags', '-s -w', '-o', `${folder}/`, main], { cwd, env, quiet: true });
     };
     folders.push(await cached(name, module, build));

@@ -13,6 +13,14 @@ function url(protocol: RegExp, example: string) {
 const folder = z.string().transform((path) => resolve(path.startsWith('~/') ? join(homedir(), path.slice(2)) : path));
 const key = z.string().trim().min(32, 'must be at least 32 characters long.').optional();
 const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
+const json = z.string().transform((text): unknown => {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+});
+const parentsError = 'must be a JSON list of parentRefs, like [{"name": "edge"}].';
 const httpUrl = url(/^https?$/, 'https://slipway.example.com');
 
 /** Used only if it is free, so that an installation that never chose a gRPC port starts beside any other. */
@@ -74,6 +82,9 @@ export const settingsSchema = z.object({
   SLIPWAY_PULL_SECRETS: list.prefault(''),
   SLIPWAY_CA_FILE: z.string().optional(),
   SLIPWAY_PYTHON_INDEX_URL: url(/^(https?|file)$/, 'https://packages.example.com/simple').optional(),
+  SLIPWAY_ROUTE_PARENTS: json
+    .pipe(z.array(z.looseObject({ name: z.string(parentsError) }, parentsError), parentsError).min(1, parentsError))
+    .optional(),
 
   // How the services find each other. `slipway up` sets these.
   SLIPWAY_GATEWAY_URL: httpUrl.optional(),

@@ -16,6 +16,10 @@ import type {
   V1Service,
 } from '@kubernetes/client-node';
 
+export interface HttpRoute extends KubernetesObject {
+  spec?: object;
+}
+
 interface Objects {
   Namespace: V1Namespace;
   ResourceQuota: V1ResourceQuota;
@@ -30,6 +34,7 @@ interface Objects {
   PersistentVolumeClaim: V1PersistentVolumeClaim;
   Node: V1Node;
   Event: CoreV1Event;
+  HTTPRoute: HttpRoute;
 }
 
 export type Kind = keyof Objects;
@@ -55,6 +60,7 @@ const resources: Record<Kind, [apiVersion: string, plural: string]> = {
   PersistentVolumeClaim: ['v1', 'persistentvolumeclaims'],
   Node: ['v1', 'nodes'],
   Event: ['v1', 'events'],
+  HTTPRoute: ['gateway.networking.k8s.io/v1', 'httproutes'],
 };
 
 export function pathOf({ kind, namespace, name }: Ref): string {
