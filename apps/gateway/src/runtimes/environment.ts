@@ -1,7 +1,7 @@
 import type { EnvironmentReport, Mismatch } from '@slipway/specs';
+import { RevisionType } from '../deployments/revisions.ts';
 import { builder, doc, nullable } from '../graphql/builder.ts';
 import { valueType } from '../graphql/define.ts';
-import { DeploymentRevisionType } from '../graphql/refs.ts';
 
 const MismatchType = valueType<Mismatch>(
   'EnvironmentMismatch',
@@ -21,7 +21,7 @@ const EnvironmentType = valueType<EnvironmentReport>('ServerEnvironment', 'What 
   mismatches: t.expose('mismatches', { type: [MismatchType], ...doc('Empty if the model has all that it asks for.') }),
 }));
 
-builder.objectField(DeploymentRevisionType, 'environment', (t) =>
+builder.objectField(RevisionType, 'environment', (t) =>
   t.field({
     type: EnvironmentType,
     ...nullable("That of its latest replica. Null before one has started, and where the runtime's Python is not ours."),
