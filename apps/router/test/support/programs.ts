@@ -5,6 +5,7 @@ import { freePort } from '@slipway/service/free-port';
 
 export interface Program {
   origin: string;
+  pid: number;
   /** Everything it has printed. */
   output(): string;
   /** Resolves with the exit code. */
@@ -39,6 +40,7 @@ export async function startProgram([file = '', ...args]: string[], options: Prog
   }
   return {
     origin,
+    pid: child.pid,
     output: () => output,
     stop(signal = 'SIGTERM') {
       child.kill(signal);

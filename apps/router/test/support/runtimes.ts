@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { ensureEnvironment } from '@slipway/compute/python';
 import { commandVariables } from '@slipway/compute/variables';
-import { chooseRuntime, fillTemplate } from '@slipway/core/runtimes/runtimes';
+import { builtInRuntimes } from '@slipway/core/runtimes/built-in';
+import { launchOf } from '@slipway/core/runtimes/launch';
 import { examplesFolder, installRoot } from '@slipway/service/layout';
 import type { PythonEnvironment } from '@slipway/specs';
 import image from '../../../../packages/core/src/runtimes/catalog/python-image.json' with { type: 'json' };
@@ -11,9 +12,12 @@ import { freePort, type Program, startProgram } from './programs.ts';
 
 const run = promisify(execFile);
 
-async function pythonOf(environment: PythonEnvironment): Promise<string> {
-  const cacheFolder = process.env.SLIPWAY_CACHE_DIR || join(installRoot, '.cache');
-  return (await ensureEnvironment(environment, { cacheFolder })).python;
+export const cacheFolder = process.env.SLIPWAY_CACHE_DIR || join(installRoot, '.cache');
+
+export const runtimeNamed = (name: string) => builtInRuntimes.find((runtime) => runtime.name === name);
+
+export async function pythonOf({ python, requirements }: PythonEnvironment, more: string[] = []): Promise<string> {
+  return (await ensureEnvironment({ python, requirements: [...requirements, ...more] }, { cacheFolder })).python;
 }
 
 /** Runs Python in the default image's environment, as a job would. */
@@ -26,37 +30,34 @@ export function trainDigits(outputs: string): Promise<void> {
 }
 
 export interface ServerOptions {
-  runtime: 'sklearn' | 'onnx';
+  runtime: string;
   name: string;
   /** The model's folder. */
   model: string;
   cwd: string;
   env?: Record<string, string>;
+  /** Beside those of the runtime. */
+  requirements?: string[];
 }
 
 /** Starts a model server with the command and the variables that the catalog gives its runtime. */
 export async function startModelServer({ name, model, cwd, ...options }: ServerOptions): Promise<Program> {
-  const runtime = chooseRuntime(options.runtime, ['model.onnx', 'model.joblib']);
-  const command = runtime.environment
-    ? [await pythonOf(runtime.environment), ...runtime.command.slice(1)]
-    : [process.execPath, join(installRoot, 'apps/onnx-server/src/main.ts')];
+  const runtime = runtimeNamed(options.runtime);
+  const { environment } = runtime.spec;
+  const batching = { batchMaxSize: 64, batchMaxWaitMs: 0 };
+  const facts = { name, revision: 1, device: 'cpu', devices: 1, allowCpuFallback: false, ...batching } as const;
+  const { command, serverEnv, readinessPath } = launchOf(runtime, facts, {});
   const port = await freePort();
-  const values = {
-    host: '127.0.0.1',
-    port,
-    model,
-    name,
-    revision: 1,
-    batchMaxSize: 64,
-    batchMaxWaitMs: 0,
-    device: 'cpu',
-    allowCpuFallback: 'false',
-  };
-  const env = Object.fromEntries(Object.entries(runtime.env).map(([key, text]) => [key, fillTemplate(text, values)]));
-  return startProgram(command, {
+  const places = { host: '127.0.0.1', port, model, adapters: join(installRoot, 'packages/python/adapters') };
+  const fill = (text: string) => text.replace(/\{\{|\{(\w+)\}/g, (found, key) => (key ? (places[key] ?? found) : '{'));
+  const program = environment
+    ? [await pythonOf(environment, options.requirements), ...command.slice(1).map(fill)]
+    : [process.execPath, join(installRoot, 'apps/onnx-server/src/main.ts')];
+  const env = Object.fromEntries(Object.entries(serverEnv).map(([key, text]) => [key, fill(text)]));
+  return startProgram(program, {
     cwd,
-    env: { ...commandVariables(), ...env, ...options.env },
+    env: { ...commandVariables(), PYTHONDONTWRITEBYTECODE: '1', ...env, ...options.env },
     port,
-    readyPath: fillTemplate(runtime.readinessPath, values),
+    readyPath: readinessPath,
   });
 }
