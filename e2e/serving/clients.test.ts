@@ -7,7 +7,6 @@ import { eventsIn } from '../../apps/router/test/protocols/support.ts';
 import { deployment, traits } from '../../apps/router/test/support/gateway.ts';
 import { freePort, type Program, startProgram } from '../../apps/router/test/support/programs.ts';
 import { routerFor, TOKEN } from '../../apps/router/test/support/router.ts';
-import { startModelServer } from '../../apps/router/test/support/runtimes.ts';
 import { folderWith } from '../support/projects.ts';
 import { mlserverEnvironment, useTritonclient } from './protocols/tritonclient.ts';
 
@@ -15,14 +14,16 @@ const TYPES = 'BOOL BYTES UINT8 UINT16 UINT32 UINT64 INT8 INT16 INT32 INT64 FP16
 let onnx: Program;
 let mlserver: Program;
 
-function startOnnx() {
+async function startOnnx() {
   const file = onnxFile({
     inputs: TYPES.map((type) => tensor(type, type, [`rows of ${type}`, 2])),
     nodes: TYPES.map((type) => node('Identity', [type], `${type}_out`)),
     outputs: TYPES.map((type) => tensor(`${type}_out`, type, [`rows of ${type}`, 2])),
   });
   const model = folderWith({ 'model.onnx': file });
-  return startModelServer({ runtime: 'onnx', name: 'onnx', model, cwd: model });
+  const port = await freePort();
+  const env = { ONNX_HOST: '127.0.0.1', ONNX_PORT: String(port), ONNX_MODEL_PATH: model, ONNX_MODEL_NAME: 'onnx' };
+  return startProgram([process.execPath, join(import.meta.dirname, '../../apps/onnx-server/src/main.ts')], { cwd: model, env, port, readyPath: '/v2/models/onnx/ready' });
 }
 
 async function startMlserver() {
