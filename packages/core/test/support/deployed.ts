@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { latencyBucketOf } from '@slipway/specs';
 import { onTestFinished } from 'vitest';
 import { admitWaiting } from '../../src/admission/admit.ts';
@@ -38,11 +39,11 @@ export async function deployed(world, spec = {}, group = {}) {
   const workloads = () => db.workload.findMany({ where: { groupId }, orderBy: { id: 'asc' } });
   /** Takes every step that workers would, and returns the deployment with its route. */
   async function settle() {
-    for (let before: string, now = ''; before !== now; ) {
+    for (let before: unknown, now: unknown = []; !isDeepStrictEqual(before, now); ) {
       await admitWaiting(core, groupId);
       for (const workload of await workloads()) await reconcileWorkload(core, compute, workload.id);
       await reconcileDeployment(core, id);
-      [before, now] = [now, JSON.stringify([await workloads(), [...compute.services]])];
+      [before, now] = [now, [await workloads(), structuredClone(compute.services)]];
     }
     const { deployments, draining } = await buildRoutingTable(db);
     const route = deployments.find((candidate) => candidate.project === project);
