@@ -1,7 +1,7 @@
 import { Metadata, type ServerDuplexStream, status } from '@grpc/grpc-js';
 import { badInput } from '@slipway/specs';
 import { CALLER_LEFT, Refusal } from '../refusal.ts';
-import type { Call, Caller } from '../serving/contract.ts';
+import type { Caller } from '../serving/contract.ts';
 import type { DataPlane } from '../serving/data-plane.ts';
 import type { ModelCall } from '../serving/model-call.ts';
 
@@ -38,16 +38,15 @@ export class Rpc implements Caller {
   readonly #stream: ServerDuplexStream<Buffer, Buffer>;
   readonly #plane: DataPlane;
   #messages: AsyncIterator<Buffer> | undefined;
-  #call: ModelCall | undefined;
-  #abandonWrite: (() => void) | undefined;
+  /** What to break off when the caller leaves. */
+  readonly #leaving = new Set<(reason: Refusal) => void>();
   #headersSent = false;
 
   constructor(stream: ServerDuplexStream<Buffer, Buffer>, plane: DataPlane) {
     this.#stream = stream;
     this.#plane = plane;
     stream.once('cancelled', () => {
-      this.#call?.cancel();
-      this.#abandonWrite?.();
+      for (const breakOff of this.#leaving) breakOff(left());
     });
   }
 
@@ -66,9 +65,11 @@ export class Rpc implements Caller {
   }
 
   /** Runs one of the router's calls. Resolves with its refusal, if it failed. */
-  async attempt(work: (call: Call) => Promise<void>): Promise<Refusal | undefined> {
+  async attempt(work: (call: ModelCall) => Promise<void>): Promise<Refusal | undefined> {
     const call = this.#plane.open(this, 'grpc');
-    this.#call = call;
+    const cancel = (): void => call.cancel();
+    if (this.#stream.cancelled) cancel();
+    this.#leaving.add(cancel);
     let refusal: Refusal | undefined;
     try {
       await work(call);
@@ -76,7 +77,7 @@ export class Rpc implements Caller {
       const { status, message, headers } = this.#stream.cancelled ? left() : call.explain(error);
       refusal = new Refusal(status, message, { ...headers, ...call.replyHeaders() });
     }
-    this.#call = undefined;
+    this.#leaving.delete(cancel);
     call.end(refusal?.status ?? 200);
     return refusal;
   }
@@ -88,27 +89,26 @@ export class Rpc implements Caller {
   }
 
   /** Resolves when the connection has taken the message. A caller who does not read runs out of time. */
-  write(message: Buffer): Promise<void> {
-    const call = this.#call;
-    if (this.#stream.cancelled || this.#stream.writableEnded) return Promise.reject(left());
+  async write(message: Buffer, call?: ModelCall): Promise<void> {
+    if (this.#stream.cancelled || this.#stream.writableEnded) throw left();
     if (!this.#headersSent) this.#stream.sendMetadata(metadataOf(call?.replyHeaders() ?? {}));
     this.#headersSent = true;
     call?.renewTime();
-    return new Promise((resolve, reject) => {
-      // The library never calls back for a caller who has left.
-      this.#abandonWrite = () => reject(left());
-      call?.onCancel(reject);
-      this.#stream.write(message, () => {
-        call?.offCancel(reject);
-        resolve();
-      });
+    const { promise, resolve, reject } = Promise.withResolvers<unknown>();
+    // The library never calls back for a caller who has left.
+    this.#leaving.add(reject);
+    call?.onCancel(reject);
+    this.#stream.write(message, resolve);
+    await promise.finally(() => {
+      this.#leaving.delete(reject);
+      call?.offCancel(reject);
     });
   }
 
-  /** Writes the only message, which stays in memory for as long as the caller takes to read it. */
-  reply(message: Buffer): Promise<void> {
-    this.#call?.keep(message.length);
-    return this.write(message);
+  /** Writes a call's only message, which stays in memory for as long as the caller takes to read it. */
+  reply(message: Buffer, call: ModelCall): Promise<void> {
+    call.keep(message.length);
+    return this.write(message, call);
   }
 
   finish(refusal?: Refusal): void {

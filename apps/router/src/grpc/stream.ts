@@ -3,11 +3,13 @@ import type { InferRequest, InferResponse } from '@slipway/inference';
 import { type InferMessage, readInferMessage, writeInferResponse } from '@slipway/inference/grpc/infer';
 import { decodeMessage, encodeMessage } from '@slipway/inference/grpc/schema';
 import { modelOf, streamOf } from '../generate/responses.ts';
-import { CALLER_LEFT, Refusal, TRY_AGAIN } from '../refusal.ts';
+import { Refusal, refusalOf, TRY_AGAIN } from '../refusal.ts';
 import type { Call } from '../serving/contract.ts';
 import type { Rpc } from './rpc.ts';
 
 const WANTS_FINAL = 'triton_enable_empty_final_response';
+/** Beyond this the stream is not read, which holds the caller back. */
+const MOST_UNDER_WAY = 64;
 
 export async function admitInference(
   call: Call,
@@ -20,42 +22,79 @@ export async function admitInference(
   return readInferMessage(message);
 }
 
-async function answer(rpc: Rpc, call: Call, message: InferMessage, size: number): Promise<void> {
-  const asked = await admitInference(call, rpc.project(), message, size);
-  const { [WANTS_FINAL]: wantsFinal, ...parameters } = asked.parameters ?? {};
-  const request = { ...asked, parameters: Object.keys(parameters).length > 0 ? parameters : undefined };
-  const reply = (given: InferResponse, final: boolean): Promise<void> => {
-    const marked = { ...given, id: request.id, parameters: { ...given.parameters, triton_final_response: final } };
-    const response = writeInferResponse(modelOf(call), marked, message.raw.length > 0);
-    return rpc.write(encodeMessage('StreamResponse', { response }));
-  };
-  const responses = await streamOf(call, request);
-  if (!responses) return reply(await call.infer(request), true);
-  for await (const response of responses) await reply(response, false);
-  if (wantsFinal) await reply({ outputs: [] }, true);
+/** Pieces are told apart by their id, and a sequence must reach the model in order. */
+function mayOverlap({ id, parameters }: InferMessage): boolean {
+  return id !== '' && !Object.hasOwn(parameters, 'sequence_id');
 }
 
-/** Requests are answered one after another, which keeps a sequence in order. */
+/** A single reply waits for `earlier`, so that a model that answers once answers in order. Pieces go as they come. */
+async function answer(rpc: Rpc, message: InferMessage, size: number, earlier: Promise<unknown>): Promise<void> {
+  let turn = earlier;
+  const refusal = await rpc.attempt(async (call) => {
+    const asked = await admitInference(call, rpc.project(), message, size);
+    const { [WANTS_FINAL]: wantsFinal, ...parameters } = asked.parameters ?? {};
+    const request = { ...asked, parameters: Object.keys(parameters).length > 0 ? parameters : undefined };
+    const reply = (given: InferResponse, final: boolean): Promise<void> => {
+      const marked = { ...given, id: request.id, parameters: { ...given.parameters, triton_final_response: final } };
+      const response = writeInferResponse(modelOf(call), marked, message.raw.length > 0);
+      const bytes = encodeMessage('StreamResponse', { response });
+      return final ? rpc.reply(bytes, call) : rpc.write(bytes, call);
+    };
+    const pieces = await streamOf(call, request);
+    if (!pieces) {
+      const response = await call.infer(request);
+      await call.within(earlier);
+      return reply(response, true);
+    }
+    turn = Promise.resolve();
+    for await (const piece of pieces) await reply(piece, false);
+    if (wantsFinal) await reply({ outputs: [] }, true);
+  });
+  if (!refusal) return;
+  await turn;
+  const response = { id: message.id, parameters: { triton_final_response: { bool: true } } };
+  await rpc.write(encodeMessage('StreamResponse', { error: refusal.message, response })).catch(() => {});
+}
+
+/** Each message until the caller's last, or until the router stops. */
+async function* messagesOf(rpc: Rpc, closing: AbortSignal): AsyncGenerator<Buffer> {
+  while (!closing.aborted) {
+    const { promise, resolve } = Promise.withResolvers<Buffer | undefined>();
+    const giveUp = (): void => resolve(undefined);
+    closing.addEventListener('abort', giveUp);
+    void rpc.read().then(resolve);
+    const bytes = await promise;
+    closing.removeEventListener('abort', giveUp);
+    if (!bytes) return;
+    yield bytes;
+  }
+}
+
 export async function streamInfer(rpc: Rpc, closing: AbortSignal): Promise<Refusal | undefined> {
   const refused = await rpc.attempt(async (call) => void (await call.authorize(rpc.project())));
   if (refused) return refused;
-  const goodbye = new Refusal(503, 'The router is stopping. Open another stream.', TRY_AGAIN);
-  const hangUp = (): void => rpc.finish(goodbye);
-  while (!closing.aborted) {
-    closing.addEventListener('abort', hangUp);
-    const bytes = await rpc.read();
-    closing.removeEventListener('abort', hangUp);
-    if (!bytes) return undefined;
-    let id: string | undefined;
-    const refusal = await rpc.attempt((call) => {
+  let earlier: Promise<void> = Promise.resolve();
+  let underWay = 0;
+  let wake = (): void => {};
+  try {
+    for await (const bytes of messagesOf(rpc, closing)) {
       const message = decodeMessage<InferMessage>('InferRequest', bytes);
-      id = message.id;
-      return answer(rpc, call, message, bytes.length);
-    });
-    if (refusal?.status === CALLER_LEFT) return refusal;
-    if (!refusal) continue;
-    const response = { id, parameters: { triton_final_response: { bool: true } } };
-    await rpc.write(encodeMessage('StreamResponse', { error: refusal.message, response })).catch(() => {});
+      const alone = !mayOverlap(message);
+      if (alone) await earlier;
+      const answered = answer(rpc, message, bytes.length, earlier).finally(() => {
+        underWay--;
+        wake();
+      });
+      earlier = Promise.all([earlier, answered]).then(() => {});
+      if (++underWay === MOST_UNDER_WAY) await new Promise<void>((resolve) => (wake = resolve));
+      if (alone) await answered;
+    }
+  } catch (error) {
+    const refusal = refusalOf(error);
+    if (refusal) return refusal;
+    throw error;
+  } finally {
+    await earlier;
   }
-  return goodbye;
+  return closing.aborted ? new Refusal(503, 'The router is stopping. Open another stream.', TRY_AGAIN) : undefined;
 }

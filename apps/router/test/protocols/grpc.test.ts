@@ -4,7 +4,7 @@ import { decodeMessage, encodeMessage, joinHalves, splitHalves } from '@slipway/
 import { expect, onTestFinished, test } from 'vitest';
 import { endpoint } from '../support/gateway.ts';
 import { routerFor, TOKEN } from '../support/router.ts';
-import { echoing, heldStream, INNER, routerBefore, serverWith } from './support.ts';
+import { echo, echoing, heldStream, INNER, routerBefore, serverWith } from './support.ts';
 
 const SERVICE = '/inference.GRPCInferenceService/';
 const BIG = 9007199254740993n;
@@ -89,6 +89,65 @@ test('a stream answers in order, and outlives a request that fails', async () =>
     ['b', expect.stringContaining('"n"')],
     ['c', ''],
   ]);
+});
+
+/** A server that answers nothing until the test calls the function that it left in `held`. */
+function holding() {
+  const held = new Map<string, () => void>();
+  const infer = (body: string) => new Promise((resolve) => held.set(JSON.parse(body).id, () => resolve(echo(body))));
+  return { held, answers: { ...echoing, [`${INNER}/infer`]: infer } };
+}
+
+test("a stream's requests are worked on side by side, 64 at most, and answered in order", async () => {
+  const { held, answers } = holding();
+  const client = await clientOf(answers, { streams: false, generate: null, rowWise: false });
+  const stream = client.stream();
+  const ids = Array.from({ length: 70 }, (_, index) => String(index));
+  for (const id of ids) stream.write({ ...request, id });
+  const replies = stream.end().toArray();
+  for (const size of [64, 6]) {
+    await expect.poll(() => held.size).toBe(size);
+    await client.call('/serve/demo/v2/models/m/ready');
+    expect(held.size).toBe(size);
+    for (const release of [...held.values()].reverse()) release();
+    held.clear();
+  }
+  expect((await replies).map(({ error, response }) => error || response.id)).toEqual(ids);
+});
+
+test('a sequence reaches the model one request at a time', async () => {
+  const { held, answers } = holding();
+  const client = await clientOf(answers, { streams: false, generate: null });
+  const stream = client.stream();
+  for (const id of 'abc') stream.write({ ...request, id, parameters: { sequence_id: { int64: 7 } } });
+  for (const id of 'abc') {
+    await expect.poll(() => held.has(id)).toBe(true);
+    await client.call('/serve/demo/v2/models/m/ready');
+    expect([...held.keys()].at(-1)).toBe(id);
+    held.get(id)();
+  }
+  expect(await stream.end().toArray()).toHaveLength(3);
+});
+
+test("one request's pieces do not wait for another's, and cancelling ends both", async () => {
+  const servers = [heldStream('{"outputs":[]}'), heldStream('{"outputs":[]}')];
+  const answer = (body: string, response) => servers[JSON.parse(body).id].answer(body, response);
+  const stream = (await clientOf({ ...echoing, [`${INNER}/infer_stream`]: answer }, { streams: true })).stream();
+  for (const id of '01') {
+    stream.write({ ...request, id });
+    expect((await once(stream, 'data'))[0].response.id).toBe(id);
+  }
+  stream.cancel();
+  await Promise.all(servers.map(({ left }) => left));
+});
+
+test('cancelling a single prediction hangs up on the server', async () => {
+  const server = heldStream('');
+  const answer = (await clientOf({ ...echoing, [`${INNER}/infer`]: server.answer })).infer();
+  const response = await server.opened;
+  answer.call.cancel();
+  await server.left;
+  expect([(await answer).code, response.writableFinished]).toEqual([status.CANCELLED, false]);
 });
 
 test('cancelling ends the work, and frees its place in the queue', async () => {
