@@ -5,8 +5,8 @@ import { hasCode } from '@slipway/compute/state-files';
 import { quote } from '@slipway/specs/errors';
 import { MAX_TREE_FILES } from './protocol-limits.ts';
 
-/** What file systems and filers keep in a share for themselves. */
-const HOUSEKEEPING = ['lost+found', '.snapshot', '.zfs'];
+/** What file systems, filers and Git keep in a folder for themselves. */
+const HOUSEKEEPING = ['lost+found', '.snapshot', '.zfs', '.git'];
 
 /** Makes the file or the folder at `path` the one output, a folder. Links are followed within the volume only. */
 export function offerFromVolume(volume: string, path: string, env = process.env): void {

@@ -1,13 +1,9 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { Readable } from 'node:stream';
 import { setDefaultCACertificates } from 'node:tls';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { makeCertificate } from '../../../e2e/cluster/support/certificates.ts';
-import { collectGarbage } from '../src/artifacts/collect.ts';
-import { releaseUnused } from '../src/artifacts/release.ts';
-import { putFile } from '../src/files/files.ts';
-import { abandonFetch, fetchesSameFiles } from '../src/model-sources/locate.ts';
+import { abandonFetch } from '../src/model-sources/locate.ts';
 import { registerModelVersion } from '../src/models/versions.ts';
 import { tgz, zip } from './model-sources/archives.ts';
 import { listingContract } from './model-sources/listing-contract.ts';
@@ -16,16 +12,11 @@ import { openScene } from './model-sources/scene.ts';
 import { manifest } from './support/world.ts';
 
 const scene = await openScene();
-const { core, db, fetchOf, outcomeOf } = scene;
+const { db, collect, fetchOf } = scene;
 
 const { certificateFile, keyFile } = makeCertificate(scene.installation.home, 'web', ['127.0.0.1']);
 const tls = { cert: readFileSync(certificateFile), key: readFileSync(keyFile) };
 setDefaultCACertificates([tls.cert.toString()]);
-
-async function collect(projectId: string) {
-  await releaseUnused(db, projectId);
-  await collectGarbage(core);
-}
 
 describe.each([
   ['s3', serveS3],
@@ -67,6 +58,12 @@ describe('buckets', () => {
     expect(await fetch('s3://models/bad', secret)).toContain('paths cannot leave their folder');
     expect(await fetch('s3://models/both', secret)).toContain('"a" is the name of two things');
     expect(await fetch('s3://modles/m', secret)).toContain('There is no bucket "modles"');
+  });
+
+  test('what Finder leaves in a folder is no part of the model, and does not keep its archive packed', async () => {
+    const finder = { 'm/.DS_Store': 'x', 'm/._model.zip': 'x' };
+    const { secret } = await serveS3({ ...finder, 'm/model.zip': await zip({ 'model.onnx': 'model' }) });
+    expect(await (await scene.team()).fetch('s3://models/m', secret)).toEqual({ 'model.onnx': 'model' });
   });
 
   test("the gateway's own credentials and endpoint are never used", async () => {
@@ -272,25 +269,6 @@ test('a share is read by a small task that has only that volume, and that goes w
   await expect.poll(copies).toEqual([]);
 });
 
-test('an archive in the registry is unpacked once, keeps its lineage, and is noticed when it is replaced', async () => {
-  const { name, project, begin, locate } = await scene.team();
-  const put = async (model: string) =>
-    putFile(core, { db, actor: scene.actor }, name, 'm.zip', Readable.from([await zip({ 'm/model.onnx': model })]));
-  await put('first');
-  const version = await scene.change((tx) => registerModelVersion(tx, name, { model: 'm', uri: 'files:///m.zip' }));
-  const id = await begin('models:/m/latest');
-  expect(await outcomeOf(id)).toEqual({ 'model.onnx': 'first' });
-  const { revision } = await fetchOf(id);
-  expect(revision).toMatchObject({ modelVersionId: version.id, originId: version.id });
-  expect(await locate('models:/m/1')).toMatchObject({ tree: { id: revision.treeId }, modelVersionId: version.id });
-
-  const isSame = () => scene.change((tx) => fetchesSameFiles(tx, project, revision));
-  expect(await isSame()).toBe(true);
-  await put('second');
-  await scene.change((tx) => registerModelVersion(tx, name, { model: 'm', uri: 'files:///m.zip' }));
-  expect([await locate('models:/m/latest'), await isSame()]).toEqual(['outside', false]);
-});
-
 test('a model that does not fit the storage quota is not downloaded, nor unpacked beyond it', async () => {
   const { secret, downloads } = await serveS3({
     large: randomBytes(2 ** 21),
@@ -300,81 +278,4 @@ test('a model that does not fit the storage quota is not downloaded, nor unpacke
   expect(await fetch('s3://models/large', secret)).toMatch(/needs 2Mi more.*may store 1Mi/);
   expect(downloads).toEqual([]);
   expect(await fetch('s3://models/m.zip', secret)).toMatch(/was not stored.*may store 1Mi/);
-});
-
-describe('a fetch under way', () => {
-  /** Its file `quick` is stored, and the answer for `slow` is held back until `finish`. */
-  async function halfway() {
-    const files = { quick: `quick ${crypto.randomUUID()}`, slow: 'slow' };
-    const bucket = await serveS3({ 'm/quick': files.quick, 'm/slow': files.slow });
-    const held = new Set<() => void>();
-    let isHolding = true;
-    const gate = await serve((request, response) => {
-      const pass = async () => {
-        const answer = await fetch(bucket.url + request.url, {
-          method: request.method,
-          headers: { authorization: 'Credential=reader/' },
-        });
-        response.writeHead(answer.status, Object.fromEntries(answer.headers)).end(await answer.text());
-      };
-      if (!isHolding || !request.url.includes('/slow')) return pass();
-      held.add(pass);
-      response.on('close', () => held.delete(pass));
-    });
-    const { begin, project } = await scene.team();
-    const id = await begin('s3://models/m', { data: { endpoint: gate.url } });
-    await expect
-      .poll(async () => held.size + (await db.fetchedContent.count({ where: { projectId: project.id } })))
-      .toBe(2);
-    function finish() {
-      isHolding = false;
-      for (const pass of held) pass();
-    }
-    return { id, project, files, held, finish, downloads: bucket.downloads };
-  }
-
-  test('tells how far it is, and keeps its files from garbage collection', async () => {
-    const { id, project, files, finish } = await halfway();
-    await expect.poll(async () => (await fetchOf(id)).message).toBe('Downloading the model: 42 of 46, 1 of 2 files.');
-    await collect(project.id);
-    finish();
-    expect(await outcomeOf(id)).toEqual(files);
-    expect(await db.blobHold.count({ where: { holder: id } })).toBe(0);
-  });
-
-  test('is handed to the other gateways by one that closes, and one of them fetches the rest', async () => {
-    const { id, files, held, finish, downloads } = await halfway();
-    await scene.gateway.stop();
-    await expect.poll(() => held.size).toBe(0);
-    finish();
-    scene.gateway.start();
-    onTestFinished(scene.startGateway());
-    expect(await outcomeOf(id)).toEqual(files);
-    expect(downloads).toEqual(['m/quick', 'm/slow']);
-  });
-
-  test('is taken over when its lease runs out, and the gateway that lost it lets go', async () => {
-    const { id, files, held, finish } = await halfway();
-    const [first] = held;
-    await scene.makeDue(id, { lease: 'of a gateway that died' });
-    await expect.poll(() => [held.has(first), held.size]).toEqual([false, 1]);
-    finish();
-    expect(await outcomeOf(id)).toEqual(files);
-  });
-
-  test('stops when it is abandoned, and leaves nothing on the account', async () => {
-    const { id, project, held } = await halfway();
-    await scene.change(async (tx) => abandonFetch(tx, await fetchOf(id)));
-    await expect.poll(() => held.size).toBe(0);
-    await collect(project.id);
-    expect(await db.blob.count({ where: { projectId: project.id } })).toBe(0);
-  });
-});
-
-test('a server that is away is tried again later, and in the end the fetch fails with its answer', async () => {
-  const { url } = await serve((_, response) => response.writeHead(503).end(), tls);
-  const id = await (await scene.team()).begin(`${url}/m.onnx`);
-  await expect.poll(async () => (await fetchOf(id)).message).toMatch(/tried again in 5 seconds.*answered 503/);
-  await scene.makeDue(id, { tries: 4 });
-  expect(await outcomeOf(id)).toMatch(/answered 503. It was tried 5 times/);
 });

@@ -1,6 +1,6 @@
 import { badInput, quote } from './errors.ts';
 
-const MAX_PATH_BYTES = 1024;
+export const MAX_PATH_BYTES = 1024;
 const MAX_SEGMENT_BYTES = 255;
 const utf8 = new TextEncoder();
 

@@ -14,7 +14,7 @@ import { auditApplied } from '../apply/audit-applied.ts';
 import type { UserChange } from '../change.ts';
 import { alreadyExists } from '../errors.ts';
 import { newId } from '../ids.ts';
-import { locateModel } from '../model-sources/locate.ts';
+import { fetchesSameFiles, locateModel } from '../model-sources/locate.ts';
 import { wakeSteps } from '../runs/wake.ts';
 import { disown } from '../workloads/lifecycle.ts';
 import { setOperation } from './configure.ts';
@@ -28,9 +28,16 @@ import { settleDeployment, settled } from './settle.ts';
 import { fewestReplicasOf, revisionSpecOf, wholeSpecOf } from './spec.ts';
 
 /** Files outside Slipway are taken to be as they were: only a restart looks at them again. */
-function isSame(current: DeploymentRevision, spec: RevisionSpec, model: LocatedModel): boolean {
+async function isSame(
+  change: UserChange,
+  project: ProjectWithGroup,
+  current: DeploymentRevision,
+  spec: RevisionSpec,
+  model: LocatedModel,
+): Promise<boolean> {
   if (!sameJson(current.spec, spec)) return false;
-  if (model === 'outside' || model === null) return true;
+  if (model === null) return true;
+  if (model === 'outside') return fetchesSameFiles(change, project, current);
   return current.treeId === model.tree.id && current.modelVersionId === model.modelVersionId;
 }
 
@@ -73,7 +80,7 @@ async function update(
   const model = await locateModel(change, project, revision);
   const deployment = await setOperation(change, existing, operation);
   const isConfigured = deployment !== existing;
-  if (isSame(current, revision, model)) {
+  if (await isSame(change, project, current, revision, model)) {
     if (isConfigured) await refuseIfNoRoom(change, project, deployment, revision);
     return (await resume(change, project, deployment)) || isConfigured;
   }

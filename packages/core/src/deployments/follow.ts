@@ -4,6 +4,7 @@ import type { Keys } from '@slipway/service';
 import { SlipwayError, storable } from '@slipway/specs';
 import { resolveUri } from '../artifacts/resolve.ts';
 import type { Change } from '../change.ts';
+import { locateModel } from '../model-sources/locate.ts';
 import { actAsMakerOf, whyUndone } from './delegated.ts';
 import { lockDeployment } from './lock.ts';
 import { getRevision, wantedRevision } from './queries.ts';
@@ -29,14 +30,10 @@ async function catchUp(change: Change, keys: Keys, deployment: Deployment, uri: 
   if (!(await db.modelVersion.count({ where: { id: current.modelVersionId ?? '', modelId } })))
     throw new SlipwayError('CONFLICT', "That name is now another model's. Apply the deployment again to follow it.");
   const { user, project } = await actAsMakerOf(change, keys, deployment, { ...current, chain });
-  await addRevision(
-    user,
-    project,
-    deployment,
-    revisionSpecOf(current),
-    model,
-    `Its alias moved to version ${version}.`,
-  );
+  const spec = revisionSpecOf(current);
+  // Not `model` itself, which may be an archive.
+  const located = await locateModel(user, project, spec);
+  await addRevision(user, project, deployment, spec, located, `Its alias moved to version ${version}.`);
   const after = { revision: lastRevision + 1, uri, version };
   await user.audit({ action: 'follow alias', kind: 'Deployment', name, project: project.name, after });
 }

@@ -12,6 +12,7 @@ import {
 import { readSettings } from '../settings/read.ts';
 import { isArchiveName } from './archives/names.ts';
 import { unpack } from './archives/unpack.ts';
+import { withoutClutter } from './clutter.ts';
 import { downloadAll } from './download.ts';
 import type { Intake } from './intake.ts';
 import { findModelLogin, type ModelLogin } from './login.ts';
@@ -54,7 +55,7 @@ async function gatherRemote(intake: Intake, uri: RemoteUri, login: ModelLogin, h
   const { allowedAddresses: allowed = [] } = await readSettings(intake.core.db);
   const web = new Web({ allowed }, intake.signal);
   try {
-    const listed = await persistently(() => listRemote(web, uri, login, hubUrl), web.signal);
+    const listed = withoutClutter(await persistently(() => listRemote(web, uri, login, hubUrl), web.signal));
     const archive = loneArchive(listed);
     const known = archive?.version ? await intake.holdUnpacked(archive.version) : null;
     if (known) return { files: known, archives: [] };
@@ -69,7 +70,9 @@ export async function gather(intake: Intake, fetch: ModelFetch, spec: RevisionSp
   const uri = parseModelUri(spec.modelUri ?? '', 'modelUri');
   if (isRemoteUri(uri))
     return gatherRemote(intake, uri, await findModelLogin(db, keys, intake.project, uri, spec.modelSecret), hubUrl);
-  const files = isVolumeUri(uri) ? await copiedFiles(db, fetch.revisionId) : [fetch.archive as unknown as StagedFile];
+  const files = isVolumeUri(uri)
+    ? withoutClutter(await copiedFiles(db, fetch.revisionId))
+    : [fetch.archive as unknown as StagedFile];
   const held = await intake.hold(files.map(({ digest }) => digest));
   if (files.some(({ digest }) => !held.has(digest)))
     throw new SlipwayError('NOT_FOUND', 'Its files were deleted before they could be read.');

@@ -49,14 +49,16 @@ export async function locateModel(
 export async function fetchesSameFiles(
   { db }: UserChange,
   project: ProjectWithGroup,
-  { id: revisionId, spec }: DeploymentRevision,
+  { id: revisionId, spec, treeId }: DeploymentRevision,
 ): Promise<boolean> {
   const { modelUri = '' } = spec as RevisionSpec;
   const uri = parseModelUri(modelUri, FIELD);
   if (isRemoteUri(uri) || isVolumeUri(uri)) return true;
   const now = await archiveIn(db, await resolveUri(db, project.id, modelUri, FIELD));
   const fetch = await db.modelFetch.findUnique({ where: { revisionId } });
-  return (fetch?.archive as StagedFile | null | undefined)?.digest === now?.digest;
+  // One that was stopped before it had files takes what is there when it starts again.
+  if (!fetch) return treeId === null;
+  return (fetch.archive as StagedFile | null)?.digest === now?.digest;
 }
 
 /** Keeps the archive for the fetch, whatever happens at its URI meanwhile, and gives the revision its lineage. */

@@ -1,6 +1,8 @@
 import { text } from 'node:stream/consumers';
 import { deploymentSpecSchema, splitSpec } from '@slipway/specs';
 import { afterAll, expect } from 'vitest';
+import { collectGarbage } from '../../src/artifacts/collect.ts';
+import { releaseUnused } from '../../src/artifacts/release.ts';
 import { filesOfTree } from '../../src/artifacts/trees.ts';
 import { EventHub } from '../../src/events/event-hub.ts';
 import { newId } from '../../src/ids.ts';
@@ -16,7 +18,7 @@ export async function openScene() {
   await events.connect();
   function startGateway() {
     const closing = new AbortController();
-    const ended = keepFetchingModels(core, events, 'http://127.0.0.1:1', closing.signal);
+    const ended = keepFetchingModels(core, events, 'each test names its hub in a secret', closing.signal);
     return async () => {
       closing.abort();
       await ended;
@@ -86,5 +88,10 @@ export async function openScene() {
       tx.announce({ kind: 'FETCH' });
     });
 
-  return { ...world, team, gateway, startGateway, allow, fetchOf, outcomeOf, contentsOf, makeDue };
+  async function collect(projectId: string) {
+    await releaseUnused(db, projectId);
+    await collectGarbage(core);
+  }
+
+  return { ...world, collect, team, gateway, startGateway, allow, fetchOf, outcomeOf, contentsOf, makeDue };
 }

@@ -126,7 +126,7 @@ test.each([
   ['Deflate64', async () => patched(await zip(long), 10, 9, 2), 'another compression than Deflate'],
   ['a bomb of bytes', async () => patched(await zip(long), 24, 2 ** 31), 'unpacks to more than 1Gi'],
   ['a bomb of copies', () => tgz(doubling(11, Buffer.alloc(2 ** 20))), 'unpacks to more than 1Gi'],
-  ['a bomb of links', () => tgz(doubling(30, '')), /more than 100000 files|too many folders or links/],
+  ['a bomb of links', () => tgz(doubling(30, '')), 'holds more than 100000 files'],
 ])('%s is refused', async (_, make, message) => {
   await expect(unpacked(make())).rejects.toThrow(message);
 });

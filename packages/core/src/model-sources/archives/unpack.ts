@@ -2,9 +2,10 @@
 import { buffer } from 'node:stream/consumers';
 import { formatBytes, MAX_TREE_FILES, messageOf, quote, SlipwayError, type StagedFile } from '@slipway/specs';
 import type { Bytes } from '../../artifacts/content.ts';
+import { isClutter } from '../clutter.ts';
 import type { Intake } from '../intake.ts';
 import { BadArchive, type Entry, type Packed } from './entry.ts';
-import { isClutter, Layout, pathOf } from './layout.ts';
+import { Layout, pathOf } from './layout.ts';
 import { tarEntries } from './tar.ts';
 import { zipEntries } from './zip.ts';
 
