@@ -1,6 +1,6 @@
 // Just enough of the protobuf wire format and of onnx.proto to write small models without Python.
 
-type Fields = Record<number, number | string | Buffer | (string | Buffer)[]>;
+type Fields = Record<number, number | string | Buffer | (number | string | Buffer)[]>;
 
 function varint(value: number): number[] {
   return value < 128 ? [value] : [(value % 128) + 128, ...varint(Math.floor(value / 128))];
@@ -11,7 +11,7 @@ function message(fields: Fields): Buffer {
     [values].flat().map((value) => {
       if (typeof value === 'number') return Buffer.from([...varint(Number(field) * 8), ...varint(value)]);
       const bytes = Buffer.from(value);
-      return Buffer.from([...varint(Number(field) * 8 + 2), ...varint(bytes.length), ...bytes]);
+      return Buffer.concat([Buffer.from([...varint(Number(field) * 8 + 2), ...varint(bytes.length)]), bytes]);
     }),
   );
   return Buffer.concat(parts);
@@ -59,7 +59,23 @@ export function node(
   return message({ 1: inputs, 2: output, 4: operator, 5: attributes });
 }
 
-export function onnxFile({ inputs, nodes, outputs }: Record<'inputs' | 'nodes' | 'outputs', Buffer[]>): Buffer {
-  const graph = message({ 1: nodes, 2: 'test', 11: inputs, 12: outputs });
+export function weights(name: string, shape: number[], values: Float32Array): Buffer {
+  return message({ 1: shape, 2: elementTypes.FP32, 8: name, 9: Buffer.from(values.buffer) });
+}
+
+type Graph = Record<'inputs' | 'nodes' | 'outputs', Buffer[]> & { constants?: Buffer[] };
+
+export function onnxFile({ inputs, nodes, outputs, constants = [] }: Graph): Buffer {
+  const graph = message({ 1: nodes, 2: 'test', 5: constants, 11: inputs, 12: outputs });
   return message({ 1: 8, 7: graph, 8: message({ 2: 17 }) });
+}
+
+/** Answers `value` for each index in `x`, from a table of so many bytes. */
+export function lookupModel(value: number, bytes = 64): Buffer {
+  return onnxFile({
+    inputs: [tensor('x', 'INT64', ['rows'])],
+    constants: [weights('table', [bytes / 4], new Float32Array(bytes / 4).fill(value))],
+    nodes: [node('Gather', ['table', 'x'], 'y')],
+    outputs: [tensor('y', 'FP32', ['rows'])],
+  });
 }
