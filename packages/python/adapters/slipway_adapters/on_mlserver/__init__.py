@@ -1,0 +1,1 @@
+"""The runtimes that MLServer serves. A module that is named after a runtime has its class `Model`."""

@@ -1,0 +1,82 @@
+"""Seldon's message and what a model makes of it. Two tags carry the datatypes of callers who sent tensors."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from ..datatypes import Array, datatype_of, dtype_of, to_array
+
+Message = dict[str, Any]
+
+LARGEST_EXACT = 2**53
+
+
+def input_datatypes(message: Message) -> dict[str, str]:
+    return dict(((message.get("meta") or {}).get("tags") or {}).get("input_datatypes") or {})
+
+
+def read_array(data: Message, datatype: str | None) -> Array:
+    if "ndarray" in data:
+        return np.array(data["ndarray"], dtype_of(datatype)) if datatype else to_array(data["ndarray"])
+    if not isinstance(data.get("tensor"), dict):
+        raise ValueError('data: must have "ndarray", or "tensor" with "shape" and "values".')
+    values = to_array(data["tensor"].get("values", []))
+    # These are doubles, unless that would round an integer.
+    rounds = values.dtype.kind in "iu" and bool(np.any(np.abs(values) > LARGEST_EXACT))
+    return (values if rounds else values.astype(float)).reshape(data["tensor"].get("shape", -1))
+
+
+def read_payload(message: Message) -> tuple[Any, list[str]]:
+    """The first two arguments of `predict`."""
+    datatypes = input_datatypes(message)
+    if (data := message.get("data")) is not None:
+        if not isinstance(data, dict):
+            raise ValueError('data: must be an object, like {"ndarray": [[0.5, 1.5]]}.')
+        return read_array(data, next(iter(datatypes.values()), None)), data.get("names") or []
+    if message.get("binData") is not None:
+        return base64.b64decode(message["binData"], altchars="-_"), []
+    if len(datatypes) > 1:
+        return {name: np.array(message["jsonData"][name], dtype_of(kind)) for name, kind in datatypes.items()}, []
+    return next((message[key] for key in ("strData", "jsonData", "customData") if key in message), None), []
+
+
+def write_array(result: Any, asked: Message, class_names: list[str] | None) -> tuple[Message, Array]:
+    array = to_array(result)
+    names = class_names or [str(column) for column in getattr(result, "columns", [])]
+    if not names and array.ndim > 1 and not input_datatypes(asked):
+        names = [f"t:{index}" for index in range(array.shape[1])]
+    if array.dtype.kind not in "iuf" or "ndarray" in (asked.get("data") or {}):
+        return {"names": names, "ndarray": array.tolist()}, array
+    return {"names": names, "tensor": {"shape": array.shape, "values": array.ravel().tolist()}}, array
+
+
+def write_payload(
+    result: Any, asked: Message, class_names: list[str] | None, output: str
+) -> tuple[Message, dict[str, str]]:
+    """The reply without its `meta`, and the datatype of each tensor in it. `output` names a lone array."""
+    if result is None:
+        raise TypeError("predict returned None. Return an array, text, bytes or a dict.")
+    if isinstance(result, str):
+        return {"strData": result}, {}
+    if isinstance(result, bytes | bytearray):
+        return {"binData": base64.b64encode(result).decode()}, {}
+    if isinstance(result, dict):
+        are_tensors = all(isinstance(value, np.ndarray) for value in result.values())
+        return {"jsonData": result}, {name: datatype_of(result[name].dtype) for name in result if are_tensors}
+    if isinstance(result, list) and any(isinstance(item, dict) for item in result):
+        return {"jsonData": result}, {}
+    data, array = write_array(result if hasattr(result, "__len__") else [result], asked, class_names)
+    is_uniform = array.dtype.kind != "O" or all(isinstance(item, str) for item in array.flat)
+    return {"data": data}, {output: datatype_of(array.dtype)} if is_uniform else {}
+
+
+def to_plain(value: Any) -> Any:
+    """For what `json` does not know."""
+    if isinstance(value, bytes):
+        return value.decode()
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"The model returned a {type(value).__name__}, which cannot be written as JSON.")
