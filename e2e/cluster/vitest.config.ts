@@ -19,6 +19,7 @@ export default defineConfig({
           include: [
             'e2e/cluster/installed/*.test.ts',
             'e2e/journeys/{main-job,jobs,sharing,pipelines,python,triggers,registry}.test.ts',
+            'e2e/serving/rollouts.test.ts',
           ],
         },
       },

@@ -25,7 +25,10 @@ const [tiny, huge, absent] = ['tiny', 'huge', 'absent'].map(unique);
 const input =
   manifest('InstanceType', tiny, { cpu: 0.25, memory: '256Mi', requests: { cpu: '10m', memory: '64Mi' } }) +
   manifest('InstanceType', huge, { cpu: 0.25, memory: '64Gi' }) +
-  manifest('Image', absent, { address: '127.0.0.1:1/absent', requirements: ['absent @ file:///absent-1-py3-none-any.whl'] });
+  manifest('Image', absent, {
+    address: '127.0.0.1:1/absent',
+    requirements: ['absent @ file:///absent-1-py3-none-any.whl'],
+  });
 await platform.json(['apply', '-f', '-'], { input });
 const team = await newTeam(platform, { quota: { memory: '16Gi' } });
 const container = {
@@ -78,7 +81,9 @@ async function serving(name: string, base: object = {}, owner = team) {
 test.concurrent('a name that is no DNS label is refused, with the rule', async ({ expect }) => {
   const long = 'a'.repeat(69);
   for (const name of ['acme-labs/large-code-instruct-accelerator-model', `${long}1`]) {
-    const { code, stderr } = await team.cli(['apply', '-f', '-'], { input: manifest('Deployment', name, { container }) });
+    const { code, stderr } = await team.cli(['apply', '-f', '-'], {
+      input: manifest('Deployment', name, { container }),
+    });
     expect([code, stderr]).toEqual([expect.toSatisfy(Boolean), expect.stringContaining('up to 63 lowercase letters')]);
   }
   const twins = await Promise.all([1, 2].map((last) => serving(`${'a'.repeat(62)}${last}`)));
@@ -160,7 +165,7 @@ test.concurrent('revisions that cannot start name their causes, while the earlie
   };
   expect(await failure({ container: { ...container, image: absent }, readyTimeout: '20s' })).toContain('absent');
   expect(await failure({ instanceType: huge })).toMatch(/64Gi.*16Gi/);
-  expect(await failure({ env: { NEVER_READY: '1' }, readyTimeout: '5s' })).toMatch(/5 s/);
+  expect(await failure({ env: { NEVER_READY: '1' }, readyTimeout: '5s' })).toContain('not ready within 5s');
   expect(await standing()).toMatchObject({ state: 'FAILED', message: expect.stringContaining('1 keeps serving') });
   await team.json(['rollback', 'unlucky', '--wait']);
   expect((await standing()).state).toBe('READY');
@@ -172,7 +177,9 @@ test.concurrent('without quota an update waits, and with recreate requests wait'
   const { apply, standing, steadyLoad } = await serving('cramped', {}, poor);
   const load = steadyLoad();
   await apply({ env: { ANSWER: '2' } });
-  await expect.poll(standing).toMatchObject({ reason: 'QUOTA', message: expect.stringContaining('strategy: recreate') });
+  await expect
+    .poll(standing)
+    .toMatchObject({ reason: 'QUOTA', message: expect.stringContaining('strategy: recreate') });
   expect((await apply({ env: { ANSWER: '2' }, strategy: 'recreate' }, '--wait')).code).toBe(0);
   await expect.poll(load.last).toBe(2);
   expect(await load.end()).toEqual([]);

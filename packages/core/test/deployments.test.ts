@@ -58,7 +58,9 @@ describe('a deployment', () => {
     expect(await replicasOf(1)).toHaveLength(2);
     const { route } = await configure({ endpoint: { rateLimit: null, timeout: '5s' } });
     expect(route.endpoint).toMatchObject({ public: true, rateLimit: null, timeoutMs: 5000 });
-    expect((await events('CONFIGURED')).at(-1).message).toMatch(/rateLimit.perSecond removed; endpoint.timeout set to 5s/);
+    expect((await events('CONFIGURED')).at(-1).message).toMatch(
+      /rateLimit.perSecond removed; endpoint.timeout set to 5s/,
+    );
     await expect(configure({ replicas: { max: 1 } })).rejects.toThrow(/replicas.max.*less than min/);
   });
 

@@ -4,6 +4,7 @@ import { Webhook } from 'standardwebhooks';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { transact } from '../src/change.ts';
 import { settleDeployment } from '../src/deployments/settle.ts';
+import { rollBackDeployment } from '../src/deployments/steering.ts';
 import { cancelJob } from '../src/jobs/jobs.ts';
 import { deliver, forgetOldDeliveries, MAX_TRIES } from '../src/notifications/deliver.ts';
 import { retryDelivery } from '../src/notifications/deliveries.ts';
@@ -72,10 +73,14 @@ describe('the outbox', () => {
 
     await world.put(project, 'model.onnx', 'bytes');
     const [{ id }] = await team.apply('Deployment', 'scorer', { modelUri: 'files:///model.onnx' });
+    const service = () => db.workload.findFirst({ where: { projectId, kind: 'DEPLOYMENT' }, orderBy: { id: 'asc' } });
+    await db.replica.create({ data: { workloadId: (await service()).id, name: 'r', ready: true, restarts: 0 } });
     for (const state of ['RUNNING', 'RUNNING', 'FAILED']) {
-      await end(await db.workload.findFirst({ where: { projectId, kind: 'DEPLOYMENT' } }), state);
+      await end(await service(), state);
       await transact(core, (change) => settleDeployment(change, id));
     }
+    await team.apply('Deployment', 'scorer', { modelUri: 'files:///model.onnx', env: { A: 'a' } });
+    await world.change((change) => rollBackDeployment(change, project, 'scorer', 1));
     // Each of the pipeline's two revisions was ready.
     expect((await team.log()).map(({ event }) => event).sort()).toEqual(
       [...notificationEvents, 'pipeline.ready'].sort(),

@@ -20,8 +20,15 @@ const statementNameGenerator = ({ sql }: { sql: string }): string =>
 
 export function connectDatabase(url: string, onError: (error: Error) => void): Database {
   const adapter = new PrismaPg(
-    // Prisma sends times without a zone, so the session's must be UTC whatever the server's is.
-    { connectionString: url, max: 10, connectionTimeoutMillis: 15_000, options: '-c TimeZone=UTC' },
+    {
+      connectionString: url,
+      max: 10,
+      connectionTimeoutMillis: 15_000,
+      // Prisma sends times without a zone, so the session's must be UTC whatever the server's is.
+      options: '-c TimeZone=UTC',
+      // Prisma asks for a row's relations all at once, also on a transaction's one connection.
+      pipeline: true,
+    },
     { onPoolError: onError, onConnectionError: onError, statementNameGenerator },
   );
   return new PrismaClient({ adapter });

@@ -4,7 +4,15 @@ import { expect, it } from 'vitest';
 import { planRollout } from './rollout.ts';
 
 const standing = (number: number, replicas: number, ready: number) =>
-  ({ number, state: ready ? 'RUNNING' : 'STARTING', reason: null, message: null, replicas, ready, shortage: null }) as const;
+  ({
+    number,
+    state: ready ? 'RUNNING' : 'STARTING',
+    reason: null,
+    message: null,
+    replicas,
+    ready,
+    shortage: null,
+  }) as const;
 
 const rollouts = fc.record({
   strategy: fc.constantFrom(...strategies),

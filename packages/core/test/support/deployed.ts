@@ -50,7 +50,12 @@ export async function deployed(world, spec = {}, group = {}) {
     const targets = route?.targets ?? [];
     const total = targets.reduce((sum, { weight }) => sum + weight, 0);
     const shares = targets.map(({ revision, weight }) => [revision, Math.round((100 * weight) / (total || 1))]);
-    return { ...(await db.deployment.findUnique({ where: { id } })), route, draining, percent: Object.fromEntries(shares) };
+    return {
+      ...(await db.deployment.findUnique({ where: { id } })),
+      route,
+      draining,
+      percent: Object.fromEntries(shares),
+    };
   }
   async function replicasOf(number: number) {
     const { workloadId } = await db.deploymentRevision.findFirst({ where: { deploymentId: id, number } });
@@ -102,7 +107,8 @@ export async function deployed(world, spec = {}, group = {}) {
     configure: (patch: object) => act(configureDeployment, patch),
     promote: (fully = false) => act(promoteDeployment, fully),
     rollBack: (revision?: number) => act(rollBackDeployment, revision),
-    events: (kind: string) => db.deploymentEvent.findMany({ where: { deploymentId: id, kind }, orderBy: { id: 'asc' } }),
+    events: (kind: string) =>
+      db.deploymentEvent.findMany({ where: { deploymentId: id, kind }, orderBy: { id: 'asc' } }),
     /** Moves what has happened into the past, in place of waiting. */
     async age(seconds: number) {
       const ago = `${seconds} seconds`;

@@ -16,7 +16,9 @@ export const deployments = {
     const disagreements = [{ requestId: 'r', difference: 'output "y"' }];
     await db.trial.create({ data: { revisionId, isShadow: true, disagreements } });
     const counts = { requests: 1, errors: 0, refused: 0, latency: [1], load: 0 };
-    await db.traffic.create({ data: { deploymentId: id, revision: 1, time: new Date(), loadAt: new Date(), ...counts } });
+    await db.traffic.create({
+      data: { deploymentId: id, revision: 1, time: new Date(), loadAt: new Date(), ...counts },
+    });
   },
   nestedArguments: { from: '1', to: '1' },
   entryPoints: ({ project }) => ({
