@@ -99,7 +99,7 @@ test.concurrent('an update and its rollback fail no request, not even a slow one
   await expect.poll(load.last).toBe(2);
   expect(await slow.end()).toEqual([]);
   expect(slow.replies[0].revision).toBe(1);
-  await team.json(['rollback', 'updated', '--wait']);
+  await team.json(['rollout', 'undo', 'updated', '--wait']);
   await expect.poll(load.last).toBe(1);
   expect(await load.end()).toEqual([]);
   expect(await standing()).toMatchObject({ state: 'READY', servingRevision: { number: 1 } });
@@ -126,7 +126,7 @@ test.concurrent('a canary that takes 10 s to load gets nothing until then, and k
   const first = await revisions();
   expect(await revisions()).toEqual(first);
   expect(first.filter((revision) => revision === 2).length).toSatisfy((count) => count > 15 && count < 70);
-  await team.json(['promote', 'canary', '--wait']);
+  await team.json(['rollout', 'promote', 'canary', '--wait']);
   expect(await load.end()).toEqual([]);
   await expect.poll(async () => new Set(await revisions())).toEqual(new Set([2]));
 });
@@ -167,7 +167,7 @@ test.concurrent('revisions that cannot start name their causes, while the earlie
   expect(await failure({ instanceType: huge })).toMatch(/64Gi.*16Gi/);
   expect(await failure({ env: { NEVER_READY: '1' }, readyTimeout: '5s' })).toContain('not ready within 5s');
   expect(await standing()).toMatchObject({ state: 'FAILED', message: expect.stringContaining('1 keeps serving') });
-  await team.json(['rollback', 'unlucky', '--wait']);
+  await team.json(['rollout', 'undo', 'unlucky', '--wait']);
   expect((await standing()).state).toBe('READY');
   expect(await load.end()).toEqual([]);
 });
