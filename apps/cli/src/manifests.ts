@@ -86,6 +86,7 @@ export async function applyDocument(
   project: string,
   document: object,
   { dryRun = false } = {},
-): Promise<void> {
-  await client.request(Apply, { input: { project, dryRun, manifests: [{ document }] } });
+): Promise<Applied> {
+  const { applyManifests } = await client.request(Apply, { input: { project, dryRun, manifests: [{ document }] } });
+  return applyManifests.results[0] as Applied;
 }

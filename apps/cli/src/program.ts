@@ -4,6 +4,7 @@ import { action } from './command.ts';
 import { addAccount } from './commands/account.ts';
 import { addAdministration } from './commands/administration.ts';
 import { addApply } from './commands/apply.ts';
+import { addClients } from './commands/clients.ts';
 import { addCluster } from './commands/cluster.ts';
 import { addDatabase } from './commands/database.ts';
 import { addDataset } from './commands/dataset.ts';
@@ -22,7 +23,9 @@ import { addPipeline } from './commands/pipeline.ts';
 import { addPredict } from './commands/predict.ts';
 import { addQueue } from './commands/queue.ts';
 import { addRestore } from './commands/restore.ts';
+import { addRollout } from './commands/rollout.ts';
 import { addSecret } from './commands/secret.ts';
+import { addTraffic } from './commands/traffic.ts';
 import { addTrigger } from './commands/trigger.ts';
 import { addUsage } from './commands/usage.ts';
 import { addUsers } from './commands/users.ts';
@@ -45,7 +48,10 @@ const COMMANDS = [
   addModel,
   addLineage,
   addDeploy,
+  addRollout,
   addPredict,
+  addClients,
+  addTraffic,
   addSecret,
   addQueue,
   addUsage,

@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type DeploymentSpec, splitSpec } from '@slipway/specs';
 import { type Deployment, waitForDeployment } from './kinds/deployments.ts';
 import { followJob, type Job } from './kinds/jobs.ts';
 import type { Status } from './kinds/kind.ts';
 import { logText } from './logs.ts';
+import type { Applied } from './manifests.ts';
 import type { Session } from './session.ts';
 import { paint, printable, say } from './terminal/text.ts';
 
@@ -39,17 +42,27 @@ export async function awaitJob({ client }: Session, job: Job): Promise<Job> {
   return ended;
 }
 
-/** `--wait` for a deployment. */
-export async function awaitDeployment(
-  session: Session,
-  name: string,
-  wanted: Deployment['state'],
-): Promise<Deployment> {
+/** `newest` also fails for one that serves, but was rolled back. */
+export type Expectation = 'stopped' | 'serving' | 'newest';
+
+/** An earlier rollback is no failure of a manifest that asks for nothing new of the server. */
+export function expectationOf({ before, after }: Applied): Expectation {
+  const serverOf = (manifest: unknown) => manifest && splitSpec((manifest as { spec: DeploymentSpec }).spec).revision;
+  return isDeepStrictEqual(serverOf(before), serverOf(after)) ? 'serving' : 'newest';
+}
+
+/** `--wait` for a deployment. One that has scaled to zero, or waits to be promoted, has got as far as it will. */
+export async function awaitDeployment(session: Session, name: string, expected: Expectation): Promise<Deployment> {
   const { client, project } = session;
   const onStatus = (line: string): void => say(paint('dim', `${name} is ${printable(line)}`, process.stderr));
-  const settled = await waitForDeployment(client, project, name, { onStatus });
-  const isUp = settled.state === 'READY' || settled.state === 'IDLE' || settled.reason === 'PAUSED';
-  if (wanted === 'READY' ? !isUp : settled.state !== wanted)
-    fail(name, settled, `Its log: slipway logs deployment/${name} -p ${project}`);
+  const { settled, wentBack } = await waitForDeployment(client, project, name, { onStatus });
+  const { state, reason, workload } = settled;
+  const isServing = state === 'READY' || state === 'IDLE' || reason === 'PAUSED';
+  if (expected === 'stopped' ? state !== 'STOPPED' : !isServing) {
+    fail(name, settled, workload ? `Its log: slipway logs deployment/${name} -p ${project}` : eventsHint(settled));
+  } else if (wentBack || (expected === 'newest' && reason === 'ROLLED_BACK')) fail(name, settled, eventsHint(settled));
   return settled;
 }
+
+const eventsHint = ({ name, project }: Deployment): string =>
+  `Its history: slipway rollout events ${name} -p ${project}`;

@@ -11,7 +11,7 @@ import type { Session } from '../session.ts';
 import { paint, print, printable, say } from '../terminal/text.ts';
 import { describePlanned, factsOf, type PlannedTrigger, planTriggers, triggersOf } from '../triggers/applying.ts';
 import { awaitTrigger } from '../triggers/waiting.ts';
-import { awaitDeployment, awaitJob } from '../waiting.ts';
+import { awaitDeployment, awaitJob, expectationOf } from '../waiting.ts';
 
 interface ApplyFlags {
   filename: string[];
@@ -35,9 +35,11 @@ async function send(session: Session, flags: ApplyFlags): Promise<{ item: Applie
   return applied.map((item) => ({ item, triggers: triggersOf(item, planned) }));
 }
 
-async function outcomeOf(session: Session, { kind, id, name, project }: Applied) {
+async function outcomeOf(session: Session, applied: Applied) {
+  const { kind, id, name, project } = applied;
   if (kind === 'Job') return awaitJob(session, await getJob(session.client, id));
-  if (kind === 'Deployment') return awaitDeployment(session.inProject(project ?? undefined), name, 'READY');
+  if (kind === 'Deployment')
+    return awaitDeployment(session.inProject(project ?? undefined), name, expectationOf(applied));
   return undefined;
 }
 

@@ -21,11 +21,16 @@ const Revoke = graphql(
   'mutation RevokeClient($input: DeleteEndpointClientInput!) { deleteEndpointClient(input: $input) { name } }',
 );
 
-async function create(session: Session, deployment: string, name: string, flags: { expiresInDays?: number }): Promise<void> {
+async function create(
+  session: Session,
+  deployment: string,
+  name: string,
+  flags: { expiresInDays?: number },
+): Promise<void> {
   const input = { project: session.project, deployment, name, expiresInDays: flags.expiresInDays };
   const { client, secret } = (await session.client.request(Create, { input })).createEndpointClient;
   session.output.result({ ...client, deployment, token: secret }, secret);
-  if (!session.output.format) say('It is shown only this once. Send it as "Authorization: Bearer <token>".');
+  say('This is the only time it is shown. Send it as "Authorization: Bearer <token>".');
 }
 
 async function list({ client, project, output }: Session, name: string): Promise<void> {
@@ -47,7 +52,9 @@ async function revoke({ client, project, output }: Session, deployment: string, 
 }
 
 export function addClients(program: Command): void {
-  const client = program.command('client').description("tokens that call one deployment's endpoint and do nothing else");
+  const client = program
+    .command('client')
+    .description("tokens that call one deployment's endpoint and do nothing else");
   onDeployment(client, 'create', 'print a new token')
     .argument('<name>', 'who will use it')
     .option('--expires-in-days <days>', 'how long it works (default: until it is revoked)', wholeNumber)

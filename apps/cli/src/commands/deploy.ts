@@ -49,14 +49,19 @@ async function deploy(session: Session, name: string, flags: DeployFlags & WaitF
 }
 
 /** The API spells `blueGreen` as BLUE_GREEN. */
-const enumOf = (choice: string | undefined): string | undefined => choice?.replace(/[A-Z]/g, '_$&').toUpperCase() ?? choice;
+const enumOf = (choice: string | undefined): string | undefined =>
+  choice?.replace(/[A-Z]/g, '_$&').toUpperCase() ?? choice;
 
 async function configure(session: Session, name: string, flags: GivenFlags & WaitFlag): Promise<void> {
   const { client, project } = session;
   if (!flags.unset && operationFlags.every((flag) => flags[attributeOf(flag)] === undefined))
     throw badInput('configure', 'give a setting to change, like --max-replicas 4.');
   const { strategy, endpoint, ...rest } = patchOf(operationFlags, flags, await specOf(session, name));
-  const patch = { ...rest, strategy: enumOf(strategy), endpoint: endpoint && { ...endpoint, access: enumOf(endpoint.access) } };
+  const patch = {
+    ...rest,
+    strategy: enumOf(strategy),
+    endpoint: endpoint && { ...endpoint, access: enumOf(endpoint.access) },
+  };
   const input = { project, name, ...patch } as VariablesOf<typeof Configure>['input'];
   const { state } = (await client.request(Configure, { input })).configureDeployment.deployment;
   await report(session, name, flags, state.startsWith('STOP') ? 'stopped' : 'serving');

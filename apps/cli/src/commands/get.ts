@@ -16,6 +16,7 @@ const OWN_FLAGS = [
   ['deleted', '--deleted', 'experiment', 'experiment-run'],
   ['limit', '--limit', 'experiment-run'],
   ['tag', '--tag', 'dataset'],
+  ['server', '--server', 'hosted-model'],
   ['createdBy', '--created-by', 'run'],
   ['pipeline', '--pipeline', 'run', 'trigger'],
 ] as const;
@@ -56,6 +57,7 @@ export function addGet(program: Command): void {
     .option('--created-by <username>', 'only the runs that this user started')
     .option('--group <name>', "only this group's invitations")
     .option('--service-account <username>', "this account's tokens instead of yours")
+    .option('--server <name>', 'the shared server whose hosted models are listed')
     .option('--tag <tag>', 'only the datasets with this tag')
     .option('--experiment <name>', "only this experiment's runs")
     .option(

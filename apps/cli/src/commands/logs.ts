@@ -15,6 +15,7 @@ import { paint } from '../terminal/text.ts';
 
 interface LogFlags extends LogWindow {
   item?: number;
+  revision?: number;
   timestamps?: boolean;
   prefix?: boolean;
 }
@@ -36,6 +37,8 @@ async function workloadOf(session: Session, target: string, label: string | unde
   if (kind || label !== undefined || flags.item !== undefined) {
     return workloadInRun(client, await findRun(session, name), label, flags);
   }
+  if (flags.revision !== undefined)
+    return workloadOfDeployment(session, target.replace(/^deploy(ment)?s?\//, ''), flags.revision);
   return workloadOfJobOrDeployment(session, target);
 }
 
@@ -80,6 +83,7 @@ export function addLogs(program: Command): void {
     .argument('<id>', 'the id of a job, a run or a step, or a name; job/<name> and deployment/<name> say which')
     .argument('[step]', "a step's name, after a run's id or a pipeline's name")
     .addOption(itemOption())
+    .option('--revision <number>', "a deployment's revision (default: the one that it is at)", wholeNumber)
     .option('-f, --follow', 'keep printing until it has ended')
     .option('--tail <lines>', 'start this many lines from the end', wholeNumber)
     .option('--timestamps', 'start each line with its time')

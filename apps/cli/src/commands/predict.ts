@@ -1,6 +1,7 @@
 import { badInput, decodeText, messageOf, SlipwayError } from '@slipway/specs';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
+import { wholeNumber } from '../flags.ts';
 import { getDeployment } from '../kinds/deployments.ts';
 import type { Session } from '../session.ts';
 import { nameOf, readInput } from '../terminal/input.ts';
@@ -34,9 +35,15 @@ export function parseExactly(json: string): unknown {
   });
 }
 
-async function predict({ client, project, output }: Session, name: string, file: string): Promise<void> {
+async function predict(
+  { client, project, output }: Session,
+  name: string,
+  file: string,
+  { revision }: { revision?: number },
+): Promise<void> {
   const body = requestText(await readInput(file), nameOf(file));
-  const reply = await client.predict((await getDeployment(client, project, name)).url, body);
+  const { url } = await getDeployment(client, project, name);
+  const reply = await client.predict(revision === undefined ? url : `${url}/versions/${revision}`, body);
   print(output.format === 'yaml' ? toYaml(parseExactly(reply)) : reply.trimEnd());
 }
 
@@ -46,5 +53,6 @@ export function addPredict(program: Command): void {
     .description("send a request to a deployment's endpoint, and print the reply")
     .argument('<deployment>')
     .argument('<file>', 'an Open Inference Protocol request in JSON, or - for standard input')
+    .option('--revision <number>', 'ask this revision, such as a canary or a shadow, whatever its share', wholeNumber)
     .action(action(predict));
 }

@@ -81,7 +81,12 @@ async function events({ client, project, output }: Session, name: string): Promi
 const cellOf = (value: unknown): string | null =>
   value === null || typeof value === 'string' ? value : JSON.stringify(value);
 
-async function diff({ client, project, output }: Session, name: string, first?: number, second?: number): Promise<void> {
+async function diff(
+  { client, project, output }: Session,
+  name: string,
+  first?: number,
+  second?: number,
+): Promise<void> {
   const to = second ?? (await getDeployment(client, project, name)).revision;
   if (first === undefined && to === 1) throw badInput('from', 'it is at revision 1. Name a revision to compare with.');
   const from = first ?? to - 1;

@@ -2,9 +2,9 @@ import { graphql, type ResultOf } from '@slipway/client';
 import type { Command } from 'commander';
 import { action } from '../command.ts';
 import { countColumns } from '../deployments/counts.ts';
-import { nextStepOf, onDeployment, report, WAIT_HELP, type WaitFlag } from '../deployments/report.ts';
+import { onDeployment, report, WAIT_HELP, type WaitFlag } from '../deployments/report.ts';
 import { wholeNumber } from '../flags.ts';
-import { type Deployment, getDeployment } from '../kinds/deployments.ts';
+import { type Deployment, getDeployment, nextStepOf } from '../kinds/deployments.ts';
 import type { Session } from '../session.ts';
 import { table } from '../terminal/table.ts';
 import { printable } from '../terminal/text.ts';
@@ -39,13 +39,19 @@ type Trial = NonNullable<Facts['revision']['trial']>;
 
 function describeTrial(trial: Trial): string[] {
   const title = trial.isShadow ? 'SHADOW' : 'CANARY';
-  const counts = table([trial], { [title]: ({ isShadow, step }) => (isShadow ? 'copies' : `step ${step}`), ...countColumns });
+  const counts = table([trial], {
+    [title]: ({ isShadow, step }) => (isShadow ? 'copies' : `step ${step}`),
+    ...countColumns,
+  });
   if (!trial.agreement) return [counts];
   const { compared, agreed, rate, skipped, disagreements } = trial.agreement;
   // Rounded down, so that 100% means all.
   const share = rate === null ? '' : ` (${Math.floor(rate * 1000) / 10}%)`;
   const left = skipped > 0 ? ` ${skipped} copies were left out, because the shadow had fallen behind.` : '';
-  const latest = table(disagreements, { REQUEST: ({ requestId }) => requestId, DIFFERENCE: ({ difference }) => difference });
+  const latest = table(disagreements, {
+    REQUEST: ({ requestId }) => requestId,
+    DIFFERENCE: ({ difference }) => difference,
+  });
   return [counts, `${agreed} of ${compared} answers agree${share}.${left}`, disagreements.length > 0 ? latest : ''];
 }
 
@@ -72,7 +78,12 @@ async function status(session: Session, name: string, { wait }: WaitFlag): Promi
   const facts = (await client.request(Rollout, { project, name })).project.deployment;
   const { state, reason, message, revision } = deployment;
   const { canPromote, rollbackTarget, routedRevisions } = facts;
-  const rollout = { canPromote, rollbackTarget: rollbackTarget?.number ?? null, routedRevisions, trial: facts.revision.trial };
+  const rollout = {
+    canPromote,
+    rollbackTarget: rollbackTarget?.number ?? null,
+    routedRevisions,
+    trial: facts.revision.trial,
+  };
   output.result({ name, state, reason, message, revision, ...rollout }, describeStatus(deployment, facts));
 }
 

@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { type Deployment, getDeployment } from '../kinds/deployments.ts';
+import { type Deployment, getDeployment, nextStepOf } from '../kinds/deployments.ts';
 import type { Session } from '../session.ts';
 import { printable } from '../terminal/text.ts';
 import { awaitDeployment, type Expectation } from '../waiting.ts';
@@ -16,21 +16,14 @@ export function onDeployment(parent: Command, name: string, description: string)
   return parent.command(name).description(description).addArgument(argument);
 }
 
-/** The commands that a deployment waits for, if any. */
-export function nextStepOf({ name, project, state, reason }: Deployment): string | null {
-  const target = `${name} -p ${project}`;
-  if (reason === 'PAUSED') return `Go on with "slipway rollout promote ${target}", or back with "slipway rollout undo ${target}".`;
-  const isStuck = state === 'UPDATING' && (reason === 'QUOTA' || reason === 'CAPACITY');
-  return isStuck ? `To end the old replicas first: slipway configure ${target} --strategy recreate` : null;
-}
-
 function describe(deployment: Deployment): string {
-  const { name, state, reason, message, revision, url, memoryBudget } = deployment;
+  const { name, state, reason, message, revision, url, memoryBudget, mismatches } = deployment;
   const call = memoryBudget ? `Deploy a model on it with --server ${name}.` : `POST ${url}/infer`;
   return [
     `deployment/${name} ${state} (revision ${revision})`,
     reason && state !== 'FAILED' && printable(message ?? ''),
     nextStepOf(deployment),
+    mismatches.length > 0 && `Some packages are not those that the model asks for. See: slipway get deployment ${name}`,
     !state.startsWith('STOP') && call,
   ]
     .filter(Boolean)
@@ -40,5 +33,8 @@ function describe(deployment: Deployment): string {
 /** Prints how a deployment stands after a command, or with `--wait` how it ends up. */
 export async function report(session: Session, name: string, { wait }: WaitFlag, expected: Expectation): Promise<void> {
   const { client, project, output } = session;
-  output.result(await (wait ? awaitDeployment(session, name, expected) : getDeployment(client, project, name)), describe);
+  output.result(
+    await (wait ? awaitDeployment(session, name, expected) : getDeployment(client, project, name)),
+    describe,
+  );
 }

@@ -23,7 +23,8 @@ export function addSpecFlags(command: Command, heading: string, flags: SpecFlag[
   for (const { name, argument, help, takes } of flags) {
     const option = new Option(argument ? `--${name} <${argument}>` : `--${name}`, help);
     if (!argument) command.addOption(option).option(`--no-${name}`, 'turn that off');
-    else command.addOption(typeof takes === 'string' ? option.argParser<unknown>(PARSERS[takes]) : option.choices(takes));
+    else
+      command.addOption(typeof takes === 'string' ? option.argParser<unknown>(PARSERS[takes]) : option.choices(takes));
   }
   return command.optionsGroup('Options:');
 }

@@ -6,12 +6,13 @@ import { defineKind, type Filter, PAGE_SIZE, statusReporter } from './kind.ts';
 
 const DeploymentFields = graphql(`
   fragment DeploymentFields on Deployment {
-    id name state reason message project { name } url readyReplicas wantedReplicas follows followProblem
+    id name state reason message project { name } url grpcAddress readyReplicas wantedReplicas follows followProblem
     revision {
-      number modelUri digest runtime instanceType
+      number modelUri digest runtime protocol instanceType memoryBudget
+      environment { mismatches { name wanted installed source reason } }
       server { name } workload { id replicas { name ready restarts message } }
     }
-    servingRevision { number } createdAt updatedAt manifest
+    servingRevision { number } endpoint { access } createdAt updatedAt manifest
   }
 `);
 const GetDeployment = graphql(
@@ -36,6 +37,13 @@ const WatchDeployment = graphql(
   }`,
   [DeploymentFields],
 );
+const RevisionWorkload = graphql(`
+  query RevisionWorkload($project: String!, $name: String!, $number: Int!) {
+    project(name: $project) {
+      deployment(name: $name) { numberedRevision(number: $number) { workload { id } server { name } } }
+    }
+  }
+`);
 const Delete = graphql(`
   mutation DeleteDeployment($input: DeleteDeploymentInput!) { deleteDeployment(input: $input) { name } }
 `);
@@ -43,8 +51,8 @@ const Delete = graphql(`
 const SETTLED_STATES = ['READY', 'IDLE', 'STOPPED', 'FAILED'] as const;
 const STATES = [...SETTLED_STATES, 'WAITING', 'STARTING', 'UPDATING', 'STOPPING'] as const;
 
-function flatten({ project, revision, servingRevision, ...deployment }: ResultOf<typeof DeploymentFields>) {
-  const { number, workload, server, ...served } = revision;
+function flatten({ project, revision, servingRevision, endpoint, ...deployment }: ResultOf<typeof DeploymentFields>) {
+  const { number, workload, server, environment, ...served } = revision;
   return {
     ...deployment,
     project: project.name,
@@ -52,6 +60,8 @@ function flatten({ project, revision, servingRevision, ...deployment }: ResultOf
     servingRevision: servingRevision?.number ?? null,
     ...served,
     server: server?.name ?? null,
+    access: endpoint.access,
+    mismatches: environment?.mismatches ?? [],
     workload: workload?.id ?? null,
     replicas: workload?.replicas ?? [],
   };
@@ -63,30 +73,51 @@ export async function getDeployment(client: SlipwayClient, project: string, name
   return flatten((await client.request(GetDeployment, { project, name })).project.deployment);
 }
 
-/** Reports a deployment's progress until it is ready, has stopped or has failed. */
+/** The commands that a deployment waits for, if any. */
+export function nextStepOf({ name, project, state, reason }: Deployment): string | null {
+  const target = `${name} -p ${project}`;
+  if (reason === 'PAUSED')
+    return `Go on with "slipway rollout promote ${target}", or back with "slipway rollout undo ${target}".`;
+  const isStuck = state === 'UPDATING' && (reason === 'QUOTA' || reason === 'CAPACITY');
+  return isStuck ? `To end the old replicas first: slipway configure ${target} --strategy recreate` : null;
+}
+
+/** Reports a deployment's progress until nothing more will happen by itself. */
 export async function waitForDeployment(
   client: SlipwayClient,
   project: string,
   name: string,
   { onStatus, signal }: { onStatus: (line: string) => void; signal?: AbortSignal },
-): Promise<Deployment> {
+): Promise<{ settled: Deployment; wentBack: boolean }> {
   const report = statusReporter(onStatus);
-  for await (const { deployment } of client.subscribe(WatchDeployment, { project, name }, { signal })) {
-    if (deployment.reason === 'PAUSED' || SETTLED_STATES.some((state) => state === deployment.state))
-      return flatten(deployment);
-    report(deployment);
+  let highest = 0;
+  for await (const event of client.subscribe(WatchDeployment, { project, name }, { signal })) {
+    const deployment = flatten(event.deployment);
+    const { state, reason, message, revision } = deployment;
+    highest = Math.max(highest, revision);
+    if (reason === 'PAUSED' || SETTLED_STATES.some((settled) => settled === state))
+      return { settled: deployment, wentBack: revision < highest };
+    report({ state, message: [message, nextStepOf(deployment)].filter(Boolean).join('\n') });
   }
   signal?.throwIfAborted();
   // The subscription ends when the deployment is deleted, which this then reports.
-  return getDeployment(client, project, name);
+  return { settled: await getDeployment(client, project, name), wentBack: false };
 }
 
-/** The replicas whose log and use of resources are the deployment's. */
-export async function workloadOfDeployment({ client, project }: Session, name: string): Promise<string> {
-  const { workload, server, message } = await getDeployment(client, project, name);
-  if (workload) return workload;
-  const why = server ? `It is hosted by a shared server: ask for deployment/${server}.` : (message ?? '');
-  throw new SlipwayError('CONFLICT', `The deployment "${name}" has no replicas of its own. ${why}`.trim());
+/** The replicas whose log and use of resources are those of a revision: the one that it is at, unless given. */
+export async function workloadOfDeployment(
+  { client, project }: Session,
+  name: string,
+  wanted?: number,
+): Promise<string> {
+  const number = wanted ?? (await getDeployment(client, project, name)).revision;
+  const found = await client.request(RevisionWorkload, { project, name, number });
+  const { workload, server } = found.project.deployment.numberedRevision;
+  if (workload) return workload.id;
+  const why = server
+    ? `It is hosted by a shared server: ask for deployment/${server.name}.`
+    : `"slipway get deployment ${name}" says why.`;
+  throw new SlipwayError('CONFLICT', `Revision ${number} of "${name}" has no replicas of its own. ${why}`);
 }
 
 async function list({ client, project }: Session, { search, states }: Filter): Promise<Deployment[]> {
@@ -101,7 +132,32 @@ async function list({ client, project }: Session, { search, states }: Filter): P
   return (await allPages(page)).map(flatten);
 }
 
-function details({ message, url, replicas, device, follows, followProblem }: Deployment): string[] {
+function describeMismatches({ mismatches }: Deployment): string {
+  const rows = table(mismatches, {
+    PACKAGE: ({ name }) => name,
+    WANTED: ({ wanted }) => wanted,
+    INSTALLED: ({ installed }) => installed,
+    FROM: ({ source }) => source,
+    WHY: ({ reason }) => reason,
+  });
+  return mismatches.length > 0 ? `It is not served with all that the model asks for:\n${rows}` : '';
+}
+
+function describeEndpoint({ name, url, grpcAddress, access, server, memoryBudget }: Deployment): string {
+  if (memoryBudget)
+    return `A shared server with ${memoryBudget} for models: slipway get hosted-models --server ${name}`;
+  return [
+    server && `The shared server ${server} hosts it.`,
+    access === 'PUBLIC' && 'It is public: anyone who can reach it may call it.',
+    `gRPC ${grpcAddress}`,
+    `POST ${url}/infer`,
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+function details(deployment: Deployment): string[] {
+  const { message, replicas, device, follows, followProblem } = deployment;
   const replicaTable = table(replicas, {
     REPLICA: ({ name }) => name,
     READY: ({ ready }) => (ready ? 'yes' : 'no'),
@@ -109,10 +165,12 @@ function details({ message, url, replicas, device, follows, followProblem }: Dep
   });
   return [
     printable(message ?? ''),
+    nextStepOf(deployment) ?? '',
+    describeMismatches(deployment),
     follows ? printable(`It follows ${follows}. ${followProblem ?? ''}`.trim()) : '',
     replicas.length > 0 ? replicaTable : '',
     device ? `Device: ${printable(device)}` : '',
-    `POST ${url}/infer`,
+    describeEndpoint(deployment),
   ].filter(Boolean);
 }
 

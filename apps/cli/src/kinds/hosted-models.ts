@@ -46,5 +46,6 @@ export const hostedModels = defineKind<Awaited<ReturnType<typeof list>>[number]>
     MESSAGE: ({ message }) => message,
   },
   list,
-  get: (_session, name) => Promise.reject(badInput('name', `a hosted model is a deployment. Use "slipway get deployment ${name}".`)),
+  get: (_session, name) =>
+    Promise.reject(badInput('name', `a hosted model is a deployment. Use "slipway get deployment ${name}".`)),
 });

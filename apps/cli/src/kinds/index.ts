@@ -1,6 +1,5 @@
 import { badInput, quote, suggest } from '@slipway/specs';
 import { images, instanceTypes, sharedSecrets, volumes } from './catalog.ts';
-import { runtimes } from './runtimes.ts';
 import { datasets } from './datasets.ts';
 import { deliveries } from './deliveries.ts';
 import { deployments } from './deployments.ts';
@@ -8,6 +7,7 @@ import { experimentRuns } from './experiment-runs.ts';
 import { experiments } from './experiments.ts';
 import { firings } from './firings.ts';
 import { groups } from './groups.ts';
+import { hostedModels } from './hosted-models.ts';
 import { invitations } from './invitations.ts';
 import { jobs } from './jobs.ts';
 import { type Kind, pluralOf } from './kind.ts';
@@ -16,6 +16,7 @@ import { notifications } from './notifications.ts';
 import { pipelines } from './pipelines.ts';
 import { projects } from './projects.ts';
 import { runs } from './runs.ts';
+import { runtimes } from './runtimes.ts';
 import { secrets } from './secrets.ts';
 import { settings } from './settings.ts';
 import { tokens } from './tokens.ts';
@@ -35,6 +36,7 @@ export const kinds: Kind[] = [
   experimentRuns,
   models,
   deployments,
+  hostedModels,
   secrets,
   projects,
   groups,

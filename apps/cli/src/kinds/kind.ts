@@ -13,6 +13,7 @@ export interface Filter {
   createdBy?: string;
   group?: string;
   serviceAccount?: string;
+  server?: string;
   tag?: string;
   experiment?: string;
   filter?: string;

@@ -47,7 +47,8 @@ async function setUp(client: SlipwayClient, signal: AbortSignal): Promise<void> 
 
   say('Demo 3/3: deploying it on MLServer, whose Python environment is built once');
   await applyManifests(client, DEFAULT_PROJECT, await readManifests([join(EXAMPLE, 'deployment.yaml')]));
-  const { state, message } = await waitForDeployment(client, DEFAULT_PROJECT, NAME, { onStatus: quietly, signal });
+  const { settled } = await waitForDeployment(client, DEFAULT_PROJECT, NAME, { onStatus: quietly, signal });
+  const { state, message } = settled;
   if (state !== 'READY') throw new SlipwayError('UNAVAILABLE', `The deployment is ${state}. ${message ?? ''}`);
 }
 

@@ -1,6 +1,7 @@
 /** Changes to how a deployment is operated. They take effect at once, and never look at its model's URI. */
 import type { Deployment } from '@slipway/db';
 import { deploymentSpecSchema, type Operation, splitSpec, validate } from '@slipway/specs';
+import { merged } from '@slipway/specs/merge-patch';
 import type { UserChange } from '../change.ts';
 import { differencesOf } from './difference.ts';
 import { recordAction } from './history.ts';
@@ -21,17 +22,6 @@ export async function setOperation(
   const words = differences.map(({ field, after }) => `${field} ${after === null ? 'removed' : `set to ${after}`}`);
   await recordAction(change, deployment, 'CONFIGURED', `${words.join('; ')}.`);
   return change.db.deployment.update({ where: { id: deployment.id }, data: { operation } });
-}
-
-/** As a JSON merge patch: what is left out stays, and null removes. */
-function merged(base: unknown, patch: unknown): unknown {
-  if (typeof patch !== 'object' || patch === null || Array.isArray(patch)) return patch;
-  const result = new Map(Object.entries(base ?? {}));
-  for (const [key, value] of Object.entries(patch)) {
-    if (value === null) result.delete(key);
-    else if (value !== undefined) result.set(key, merged(result.get(key), value));
-  }
-  return Object.fromEntries(result);
 }
 
 export async function configureDeployment(

@@ -14,7 +14,13 @@ export interface SpecFlag {
 
 const flagOf =
   (takes: SpecFlag['takes']) =>
-  (name: string, argument: string | null, path: string, help: string): SpecFlag => ({ name, argument, path, help, takes });
+  (name: string, argument: string | null, path: string, help: string): SpecFlag => ({
+    name,
+    argument,
+    path,
+    help,
+    takes,
+  });
 const [text, whole, decimal] = [flagOf('text'), flagOf('whole'), flagOf('decimal')];
 
 export const serverFlags: SpecFlag[] = [

@@ -70,8 +70,8 @@ export const addressSchema = z.string().regex(/^[a-z0-9][\w.:/@-]{0,499}$/, {
 });
 
 export const pythonRangeSchema = z
-      .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
-      .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' });
+  .string({ error: 'must be text. Quote it, like "3.10", or YAML reads it as the number 3.1.' })
+  .regex(/^[0-9.,<>=!~* ]{1,64}$/, { error: 'must be a Python version or range, like "3.12" or ">=3.10,<3.13".' });
 
 export const imageSpecSchema = z
   .strictObject({
