@@ -11,7 +11,10 @@ from ._errors import PipelineError, suggest
 if TYPE_CHECKING:
     from ._triggers import Notification, Trigger
 
-DURATIONS = ("timeout", "retry_delay", "cache_ttl", "exit_timeout", "ready_timeout", "interval", "wait")
+DURATIONS = (
+    *("timeout", "retry_delay", "cache_ttl", "exit_timeout", "interval", "wait"),
+    *("ready_timeout", "scale_down_after", "response_cache", "request_timeout", "canary_interval"),
+)
 
 Duration = str | int | timedelta
 """Like "90s", "10m" or "2h", or in seconds."""

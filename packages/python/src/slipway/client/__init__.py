@@ -8,7 +8,21 @@ from .._errors import SlipwayError
 from .aliases import AliasMove, ApprovalError
 from .connection import Connection
 from .datasets import Dataset, DatasetFile, Datasets, DatasetVersion
-from .deployments import Deployment, Deployments
+from .deployment_results import (
+    Agreement,
+    Counts,
+    Deployment,
+    DeploymentEvent,
+    EndpointClient,
+    HostedModel,
+    Mismatch,
+    Revision,
+    Runtime,
+    Traffic,
+    TrafficPoint,
+    Trial,
+)
+from .deployments import Deployments
 from .files import File, Files
 from .jobs import Job, Jobs
 from .lineage import Lineage, LineageEdge, LineageNode, find_lineage
@@ -20,26 +34,37 @@ from .tensors import Prediction, Tensor, prediction_of, request_for
 from .triggers import Firing, Trigger, Triggers
 
 __all__ = [
+    "Agreement",
     "AliasMove",
     "ApprovalError",
     "Client",
+    "Counts",
     "Dataset",
     "DatasetFile",
     "DatasetVersion",
     "Deployment",
+    "DeploymentEvent",
+    "EndpointClient",
     "File",
     "Firing",
+    "HostedModel",
     "Job",
     "Lineage",
     "LineageEdge",
     "LineageNode",
+    "Mismatch",
     "Model",
     "ModelVersion",
     "Output",
     "Prediction",
+    "Revision",
     "Run",
+    "Runtime",
     "Step",
     "Tensor",
+    "Traffic",
+    "TrafficPoint",
+    "Trial",
     "Trigger",
     "WaitError",
 ]
@@ -64,7 +89,7 @@ class Client:
         self.datasets = Datasets(self._connection)
         self.models = Models(self._connection)
         self.deployments = Deployments(self._connection)
-        self._endpoints: dict[str, Deployment] = {}
+        self._endpoints: dict[tuple[str, int | None], tuple[str, Any]] = {}
 
     def __repr__(self) -> str:
         return f"Client({self.url!r}, project={self.project!r})"
@@ -79,16 +104,30 @@ class Client:
         """All that led to a thing and all that came of it. It also takes an id, such as an experiment run's."""
         return find_lineage(self._connection, of if isinstance(of, str) else of.id, limit)
 
-    def predict(self, deployment: str, inputs: object) -> Prediction:
-        """`inputs` is rows, an array, a dict of those by input name, or a whole Open Inference Protocol request."""
-        known = self._endpoints.get(deployment)
-        endpoint = known or self.deployments.get(deployment)
+    def predict(self, deployment: str, inputs: object, *, revision: int | None = None) -> Prediction:
+        """`inputs` is rows, an array, a dict of those by input name, or a whole Open Inference Protocol request.
+
+        `revision` asks that one, such as a canary or a shadow, whatever its share.
+        """
+        known = self._endpoints.get((deployment, revision))
+        url, metadata = known or self._look_up(deployment, revision)
         try:
-            reply = self._connection.exchange("POST", f"{endpoint.url}/infer", request_for(inputs, endpoint.metadata))
+            reply = self._connection.exchange("POST", f"{url}/infer", request_for(inputs, metadata))
         except SlipwayError as error:
             # Since it was looked up, the deployment may have got a model with other inputs.
-            if known and error.code == "BAD_USER_INPUT" and self._endpoints.pop(deployment, None):
-                return self.predict(deployment, inputs)
+            if known and error.code == "BAD_USER_INPUT" and self._endpoints.pop((deployment, revision), None):
+                return self.predict(deployment, inputs, revision=revision)
             raise
-        self._endpoints[deployment] = endpoint
+        self._endpoints[deployment, revision] = url, metadata
         return prediction_of(reply)
+
+    def _look_up(self, deployment: str, revision: int | None) -> tuple[str, Any]:
+        found = self.deployments.get(deployment)
+        url = found.url if revision is None else f"{found.url}/versions/{revision:d}"
+        if revision is None and found.state != "IDLE":
+            return url, found.metadata
+        # The API does not wake an idle model to describe it, but the endpoint does.
+        try:
+            return url, self._connection.reply_of(self._connection.open("GET", url))
+        except SlipwayError:
+            return url, None  # The prediction tells what is wrong, if anything is.
