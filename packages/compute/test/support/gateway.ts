@@ -44,7 +44,7 @@ export class Attempt {
   outputs: Record<string, { text: string; executable: boolean }> | null = null;
   over = false;
   /** Returns true if it has dealt with the call itself. */
-  intercept: (call: string, response: ServerResponse) => boolean = () => false;
+  intercept: (call: string, response: ServerResponse, body: Buffer) => boolean = () => false;
 
   constructor(plan: Partial<RunnerPlan>) {
     this.plan = { ...EMPTY_PLAN, ...plan };
@@ -105,12 +105,12 @@ export class StandInGateway {
 
   async #answer(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
     const attempt = this.#attempts.get(request.headers.authorization ?? '');
-    const [route, digest] = (request.url ?? '').replace('/api/runner/', '').split('/');
+    const [route, digest] = (request.url ?? '').replace('/api/runner/', '').split(/[/?]/);
     const call = `${request.method} ${route}`;
     const body = await buffer(request);
     if (!attempt || attempt.over) return refuse(response, 401, 'This attempt is over.');
     attempt.calls.push(call);
-    if (attempt.intercept(call, response)) return;
+    if (attempt.intercept(call, response, body)) return;
 
     if (call === 'GET plan') return response.end(JSON.stringify(attempt.plan));
     if (call === 'POST blobs') return response.end(JSON.stringify(this.file('', body)));

@@ -110,9 +110,14 @@ function applyOne(change: UserChange, { manifest, project, sourceTreeId }: Item)
   }
 }
 
+/** A hosted model comes after the other deployments, one of which may be its shared server. */
+function rankOf({ manifest }: Item): number {
+  return kinds.indexOf(manifest.kind) + (manifest.kind === 'Deployment' && manifest.spec.server ? 0.5 : 0);
+}
+
 /** Applies all of the manifests or none, each after the kinds it may refer to. A dry run does the same and rolls back. */
 export async function applyManifests(core: Core, actor: Actor, request: ApplyRequest): Promise<Applied[]> {
-  const items = checkAll(request).sort((a, b) => kinds.indexOf(a.manifest.kind) - kinds.indexOf(b.manifest.kind));
+  const items = checkAll(request).sort((a, b) => rankOf(a) - rankOf(b));
   return (request.dryRun ? rehearseAs : transactAs)(core, actor, async (change) => {
     const results: Applied[] = [];
     for (const item of items) {
