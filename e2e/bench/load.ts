@@ -1,4 +1,6 @@
-import { Pool } from 'undici';
+/** Requests go out as prepared bytes on plain sockets: an HTTP client would take more of the cores than the servers do. */
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
 import { quantile } from './report.ts';
 
 export interface Target {
@@ -6,11 +8,18 @@ export interface Target {
   headers?: Record<string, string>;
 }
 
+export interface Sample {
+  body: string | Uint8Array;
+  headers?: Record<string, string>;
+  /** `head` is the reply's status line and headers. */
+  isRight(reply: Buffer, head: string): boolean;
+}
+
 export interface Load {
-  /** Each sends its next request when the last has been answered. */
+  /** Each has a connection, and sends its next request when the last has been answered. */
   callers: number;
   /** Sent in turn. A reply that fails `isRight` ends the benchmark. */
-  requests: { body: string; isRight(reply: string): boolean }[];
+  requests: Sample[];
 }
 
 export interface Figures {
@@ -19,29 +28,67 @@ export interface Figures {
   p99Ms: number;
 }
 
-export async function applyLoad(
-  { url, headers }: Target,
-  { callers, requests }: Load,
-  seconds: number,
-): Promise<Figures> {
-  const { origin, pathname: path } = new URL(url);
-  const pool = new Pool(origin, { connections: callers });
-  const sent = { method: 'POST', path, headers: { 'content-type': 'application/json', ...headers } };
+function wireOf({ url, headers: shared }: Target, { body, headers: own }: Sample): Buffer {
+  const { host, pathname } = new URL(url);
+  const headers = { host, 'content-type': 'application/json', ...shared, ...own, 'content-length': Buffer.byteLength(body) };
+  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+  return Buffer.concat([Buffer.from(`POST ${pathname} HTTP/1.1\r\n${lines.join('')}\r\n`), Buffer.from(body)]);
+}
+
+/** For a connection with one request under way at a time, whose replies state their length. */
+function onReplies(socket: Socket, take: (head: string, body: Buffer) => void): void {
+  let chunks: Buffer[] = [];
+  let size = 0;
+  let wanted = 0;
+  socket.on('data', (chunk: Buffer) => {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size < wanted) return;
+    const bytes = chunks.length === 1 ? chunk : Buffer.concat(chunks);
+    const end = bytes.indexOf('\r\n\r\n');
+    if (end < 0) return;
+    const head = bytes.toString('latin1', 0, end);
+    const length = /content-length: *(\d+)/i.exec(head)?.[1];
+    if (!length) return void socket.destroy(new Error(`A reply has no length:\n${head}`));
+    wanted = end + 4 + Number(length);
+    if (size < wanted) return;
+    [chunks, size, wanted] = [[], 0, 0];
+    take(head, bytes.subarray(end + 4));
+  });
+}
+
+export async function applyLoad(target: Target, { callers, requests }: Load, seconds: number): Promise<Figures> {
+  const { hostname: host, port } = new URL(target.url);
+  const wires = requests.map((request) => wireOf(target, request));
+  const sockets = Array.from({ length: callers }, () => connect({ host, port: Number(port), noDelay: true }));
+  await Promise.all(sockets.map((socket) => once(socket, 'connect')));
   const latencies: number[] = [];
   const start = performance.now();
-  let next = 0;
+  let sent = 0;
 
-  async function caller(): Promise<void> {
-    while (performance.now() - start < seconds * 1000) {
-      const { body, isRight } = requests[next++ % requests.length];
-      const began = performance.now();
-      const response = await pool.request({ ...sent, body });
-      const reply = await response.body.text();
-      latencies.push(performance.now() - began);
-      if (response.statusCode !== 200 || !isRight(reply)) throw new Error(`Wrong reply from ${url}: ${reply}`);
-    }
+  const call = (socket: Socket) =>
+    new Promise<void>((resolve, reject) => {
+      let index = 0;
+      let began = 0;
+      const send = () => {
+        index = sent++ % wires.length;
+        began = performance.now();
+        if (began - start < seconds * 1000) socket.write(wires[index]);
+        else resolve();
+      };
+      socket.on('error', reject).on('close', () => reject(new Error(`${target.url} closed a connection.`)));
+      onReplies(socket, (head, body) => {
+        latencies.push(performance.now() - began);
+        if (head.startsWith('HTTP/1.1 200') && requests[index].isRight(body, head)) send();
+        else reject(new Error(`Wrong reply from ${target.url}:\n${head}\n\n${body.subarray(0, 500)}`));
+      });
+      send();
+    });
+  try {
+    await Promise.all(sockets.map(call));
+  } finally {
+    for (const socket of sockets) socket.destroy();
   }
-  await Promise.all(Array.from({ length: callers }, caller)).finally(() => pool.destroy());
   return {
     perSecond: (latencies.length * 1000) / (performance.now() - start),
     medianMs: quantile(latencies, 0.5),

@@ -1,106 +1,111 @@
-/** The digits model on our ONNX server and through the router, against MLServer called directly. */
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+/** Endpoints through the router, with the token checked, against model servers that are called directly. */
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { programPath } from '@slipway/service/layout';
-import { deployment, grant, startGateway } from '../../apps/router/test/support/gateway.ts';
-import { freePort, type Program, startProgram } from '../../apps/router/test/support/programs.ts';
-import { startModelServer, trainDigits } from '../../apps/router/test/support/runtimes.ts';
-import { applyLoad, type Figures, type Load, type Target } from './load.ts';
-import { quantile, type Row, report, rowOf } from './report.ts';
+import { trainDigits } from '../../apps/router/test/support/runtimes.ts';
+import type { Figures, Load } from './load.ts';
+import { type Row, report, rowOf } from './report.ts';
+import { bestOf, compare } from './serving/contest.ts';
+import { startOurs } from './serving/ours.ts';
+import { makeLargeModels, startBare, startMlserver, startTriton } from './serving/peers.ts';
+import { digitSamples, largeSamples } from './serving/samples.ts';
 
+const CALLERS = 32;
 const ROUNDS = 5;
-const SECONDS = 1;
-const WARM_UP_SECONDS = 2;
-const TOKEN = 'benchmark';
-const PEER = 'MLServer';
+const SMALL_BATCHES: [number, number][] = [
+  [16, 2],
+  [32, 2],
+  [32, 20],
+];
+
+const tensor = (kind: string, name: string, type: string, dims: string) =>
+  `${kind} { name: "${name}" data_type: TYPE_${type} dims: [${dims}] }`;
+const LARGE = {
+  minilm: {
+    title: 'MiniLM, 32 tokens',
+    tensors: [
+      ...['input_ids', 'attention_mask', 'token_type_ids'].map((name) => tensor('input', name, 'INT64', '-1')),
+      tensor('output', 'last_hidden_state', 'FP32', '-1, 384'),
+    ],
+  },
+  image: {
+    title: '600 KB tensor',
+    tensors: [tensor('input', 'image', 'FP32', '3, 224, 224'), tensor('output', 'means', 'FP32', '3')],
+  },
+};
 
 const scratch = mkdtempSync(join(tmpdir(), 'slipway-bench-'));
-const programs: Program[] = [];
+const digits = (callers: number): Load => ({ callers, requests: digitSamples(scratch) });
+const rate = (name: string, ours: Figures, peer: Figures) => rowOf(name, ours.perSecond, peer.perSecond, 'requests/s');
+const tail = (name: string, ours: Figures, peer: Figures) => rowOf(name, ours.p99Ms, peer.p99Ms, 'ms (p99)');
 
-async function startTargets(): Promise<{ targets: Record<string, Target>; closeGateway(): void }> {
-  const sklearn = await startModelServer({
-    runtime: 'sklearn',
-    name: 'sklearn',
-    model: join(scratch, 'model'),
-    cwd: scratch,
-  });
-  const onnx = await startModelServer({ runtime: 'onnx', name: 'onnx', model: join(scratch, 'onnx'), cwd: scratch });
-  // No request reaches the gateway, so a stand-in does for handing out the table.
-  const gateway = await startGateway({
-    tokens: [grant(TOKEN, ['demo'])],
-    deployments: [deployment('sklearn', [sklearn.origin]), deployment('onnx', [onnx.origin])],
-  });
-  const port = await freePort();
-  const env = { ...gateway.settings, SLIPWAY_HOME: scratch, SLIPWAY_SERVE_PORT: String(port) };
-  const router = await startProgram([process.execPath, programPath('router')], { env, port, readyPath: '/readyz' });
-  programs.push(router, sklearn, onnx);
-  const routed = (name: string): Target => ({
-    url: `${router.origin}/serve/demo/v2/models/${name}/infer`,
-    headers: { authorization: `Bearer ${TOKEN}` },
-  });
-  const targets = {
-    [PEER]: { url: `${sklearn.origin}/v2/models/sklearn/infer` },
-    'ONNX server': { url: `${onnx.origin}/v2/models/onnx/infer` },
-    'router + ONNX server': routed('onnx'),
-    'router + MLServer': routed('sklearn'),
-  };
-  return { targets, closeGateway: gateway.close };
+async function onnx(): Promise<Row[]> {
+  const load = digits(CALLERS);
+  const slipway = await startOurs(scratch, [{ name: 'onnx', runtime: 'onnx', model: join(scratch, 'onnx') }]);
+  const mlserver = await startMlserver(scratch, join(scratch, 'onnx', 'model.onnx'), SMALL_BATCHES);
+  const [server, proxy] = [await startBare(), await startBare(slipway.servers.onnx.origin)];
+  const constant = load.requests.map(({ body }) => ({ body, isRight: (reply: Buffer) => reply.includes('outputs') }));
+  const { ours, peer, bare } = await compare(
+    {
+      ours: { target: slipway.routed('onnx'), load },
+      peer: await bestOf('MLServer with ONNX', mlserver.settings, load),
+      bare: { target: { url: server.origin }, load: { ...load, requests: constant } },
+    },
+    ROUNDS,
+  );
+  await mlserver.stop();
+  const { direct, routed, proxied } = await compare(
+    {
+      direct: { target: slipway.direct('onnx'), load: digits(1) },
+      routed: { target: slipway.routed('onnx'), load: digits(1) },
+      proxied: { target: { url: `${proxy.origin}/v2/models/onnx/infer` }, load: digits(1) },
+    },
+    ROUNDS,
+  );
+  await Promise.all([slipway.stop(), server.stop(), proxy.stop()]);
+  const [ourDelay, bareDelay] = [routed, proxied].map(({ medianMs }) => medianMs - direct.medianMs);
+  return [
+    rate('ONNX, to MLServer (at least 5)', ours, peer),
+    tail('ONNX p99, to MLServer (below 1)', ours, peer),
+    rate('ONNX, to bare Node (at least 0.4)', ours, bare),
+    rowOf('added latency, to a bare proxy (at most 1.5)', ourDelay, bareDelay, 'ms (median)'),
+  ];
 }
 
-/** The held-out digits, `size` to a request, each checked against scikit-learn's own prediction. */
-function requestsOf(size: number): Load['requests'] {
-  const { rows, predictions } = JSON.parse(readFileSync(join(scratch, 'holdout.json'), 'utf8'));
-  return Array.from({ length: rows.length / size }, (_, index) => {
-    const own = (all: unknown[]) => all.slice(index * size, (index + 1) * size);
-    const expected = `"data":[${own(predictions)}]`;
-    return {
-      body: JSON.stringify({
-        inputs: [{ name: 'pixels', datatype: 'FP32', shape: [size, 64], data: own(rows).flat() }],
-      }),
-      isRight: (reply) => reply.includes(expected),
-    };
-  });
+async function sklearn(): Promise<Row[]> {
+  const load = digits(CALLERS);
+  const slipway = await startOurs(scratch, [{ name: 'sklearn', runtime: 'sklearn', model: join(scratch, 'model') }]);
+  const mlserver = await startMlserver(scratch, join(scratch, 'model', 'model.joblib'), SMALL_BATCHES);
+  const settings = { ...mlserver.settings, 'as the sklearn runtime starts it': slipway.direct('sklearn') };
+  const { ours, peer } = await compare(
+    { ours: { target: slipway.routed('sklearn'), load }, peer: await bestOf('MLServer with scikit-learn', settings, load) },
+    ROUNDS,
+  );
+  await Promise.all([slipway.stop(), mlserver.stop()]);
+  return [rate('scikit-learn, to MLServer (at least 3)', ours, peer), tail('scikit-learn p99, to MLServer', ours, peer)];
 }
 
-/** Targets take turns, so that a busy moment on the machine hits them alike. Each figure is the median of its rounds. */
-async function compare(
-  targets: Record<string, Target>,
-  title: string,
-  load: Load,
-  wanted: (keyof Figures)[],
-): Promise<Row[]> {
-  const rounds: Record<string, Figures[]> = {};
-  for (const [name, target] of Object.entries(targets)) {
-    await applyLoad(target, load, WARM_UP_SECONDS);
-    rounds[name] = [];
-  }
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, target] of Object.entries(targets)) rounds[name].push(await applyLoad(target, load, SECONDS));
-  }
-  const units = { perSecond: 'requests/s', medianMs: 'ms (median)', p99Ms: 'ms (p99)' };
-  const labels = { perSecond: 'throughput', medianMs: 'latency', p99Ms: 'tail latency' };
-  return wanted.flatMap((figure) => {
-    const median = (name: string) =>
-      quantile(
-        rounds[name].map((figures) => figures[figure]),
-        0.5,
-      );
-    const ours = Object.keys(targets).filter((name) => name !== PEER);
-    return ours.map((name) => rowOf(`${labels[figure]}, ${title}: ${name}`, median(name), median(PEER), units[figure]));
-  });
+async function large(name: keyof typeof LARGE): Promise<Row[]> {
+  const { title, tensors } = LARGE[name];
+  const file = join(scratch, name, 'model.onnx');
+  const load = { callers: CALLERS, requests: largeSamples(scratch, name) };
+  const slipway = await startOurs(scratch, [{ name, runtime: 'onnx', model: join(scratch, name) }]);
+  const triton = await startTriton(scratch, file, tensors.join('\n'));
+  const { ours, peer } = await compare(
+    { ours: { target: slipway.routed(name), load }, peer: await bestOf(`Triton with ${title}`, triton.settings, load) },
+    ROUNDS,
+  );
+  await Promise.all([slipway.stop(), triton.stop()]);
+  return [rate(`${title}, to Triton`, ours, peer), tail(`${title} p99, to Triton`, ours, peer)];
 }
 
-try {
-  await trainDigits(scratch);
-  const { targets, closeGateway } = await startTargets();
-  report([
-    ...(await compare(targets, '16 callers, 1 row', { callers: 16, requests: requestsOf(1) }, ['perSecond', 'p99Ms'])),
-    ...(await compare(targets, '1 caller, 1 row', { callers: 1, requests: requestsOf(1) }, ['medianMs'])),
-    ...(await compare(targets, '4 callers, 120 rows', { callers: 4, requests: requestsOf(120) }, ['perSecond'])),
-  ]);
-  closeGateway();
-} finally {
-  await Promise.all(programs.map((program) => program.stop()));
-  rmSync(scratch, { recursive: true });
-}
+const cases = { onnx, sklearn, minilm: () => large('minilm'), image: () => large('image') };
+const named = Object.keys(cases).filter((name) => process.argv.includes(`--${name}`));
+const chosen = named.length > 0 ? named : Object.keys(cases);
+
+process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
+await trainDigits(scratch);
+if (chosen.some((name) => name in LARGE)) await makeLargeModels(scratch);
+const rows: Row[] = [];
+for (const name of chosen) rows.push(...(await cases[name]()));
+report(rows);

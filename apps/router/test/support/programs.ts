@@ -16,7 +16,7 @@ interface ProgramOptions {
   cwd?: string;
   env: NodeJS.ProcessEnv;
   port: number;
-  readyPath: string;
+  readyPath: string | string[];
 }
 
 export { freePort };
@@ -34,7 +34,8 @@ export async function startProgram([file = '', ...args]: string[], options: Prog
   });
 
   const origin = `http://127.0.0.1:${options.port}`;
-  while (!(await fetch(origin + options.readyPath).catch(() => undefined))?.ok) {
+  const answers = async (path: string) => (await fetch(origin + path).catch(() => undefined))?.ok;
+  while (!(await Promise.all([options.readyPath].flat().map(answers))).every(Boolean)) {
     if (child.exitCode !== null || child.signalCode) throw new Error(`Exited with ${await closed}:\n${output}`);
     await sleep(50);
   }
