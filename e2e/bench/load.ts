@@ -30,7 +30,13 @@ export interface Figures {
 
 function wireOf({ url, headers: shared }: Target, { body, headers: own }: Sample): Buffer {
   const { host, pathname } = new URL(url);
-  const headers = { host, 'content-type': 'application/json', ...shared, ...own, 'content-length': Buffer.byteLength(body) };
+  const headers = {
+    host,
+    'content-type': 'application/json',
+    ...shared,
+    ...own,
+    'content-length': Buffer.byteLength(body),
+  };
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
   return Buffer.concat([Buffer.from(`POST ${pathname} HTTP/1.1\r\n${lines.join('')}\r\n`), Buffer.from(body)]);
 }

@@ -78,11 +78,17 @@ async function sklearn(): Promise<Row[]> {
   const mlserver = await startMlserver(scratch, join(scratch, 'model', 'model.joblib'), SMALL_BATCHES);
   const settings = { ...mlserver.settings, 'as the sklearn runtime starts it': slipway.direct('sklearn') };
   const { ours, peer } = await compare(
-    { ours: { target: slipway.routed('sklearn'), load }, peer: await bestOf('MLServer with scikit-learn', settings, load) },
+    {
+      ours: { target: slipway.routed('sklearn'), load },
+      peer: await bestOf('MLServer with scikit-learn', settings, load),
+    },
     ROUNDS,
   );
   await Promise.all([slipway.stop(), mlserver.stop()]);
-  return [rate('scikit-learn, to MLServer (at least 3)', ours, peer), tail('scikit-learn p99, to MLServer', ours, peer)];
+  return [
+    rate('scikit-learn, to MLServer (at least 3)', ours, peer),
+    tail('scikit-learn p99, to MLServer', ours, peer),
+  ];
 }
 
 async function large(name: keyof typeof LARGE): Promise<Row[]> {

@@ -20,7 +20,9 @@ function proxyTo(pool: Pool): RequestListener {
         { method, path, headers: ['content-type', 'application/json'], body: Buffer.concat(asked) },
         {
           onRequestStart() {},
-          onResponseStart: (_, status) => void (response.statusCode = status),
+          onResponseStart(_, status) {
+            response.statusCode = status;
+          },
           onResponseData: (_, chunk) => void answered.push(chunk),
           onResponseEnd: () => void response.end(Buffer.concat(answered)),
           onResponseError: () => void response.destroy(),

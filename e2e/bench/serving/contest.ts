@@ -24,7 +24,15 @@ export async function compare<Name extends string>(
     for (const { contender, all } of entries) all.push(await run(contender, ROUND_SECONDS));
   }
   const medians = (all: Figures[]) =>
-    Object.fromEntries(Object.keys(all[0]).map((key) => [key, quantile(all.map((figures) => figures[key]), 0.5)]));
+    Object.fromEntries(
+      Object.keys(all[0]).map((key) => [
+        key,
+        quantile(
+          all.map((figures) => figures[key]),
+          0.5,
+        ),
+      ]),
+    );
   return Object.fromEntries(entries.map(({ name, all }) => [name, medians(all)])) as Record<Name, Figures>;
 }
 

@@ -41,7 +41,12 @@ export async function startBare(origin?: string): Promise<Program> {
 export async function startMlserver(scratch: string, file: string, batches: [number, number][]): Promise<Peer> {
   const python = await pythonOf(runtimeNamed('sklearn').spec.environment, [ONNXRUNTIME]);
   const implementation = file.endsWith('.onnx') ? 'mlserver_onnx.OnnxModel' : 'mlserver_sklearn.SKLearnModel';
-  const env = { ...commandVariables(), PYTHONPATH: import.meta.dirname, PYTHONDONTWRITEBYTECODE: '1', ORT_DISABLE_TELEMETRY: '1' };
+  const env = {
+    ...commandVariables(),
+    PYTHONPATH: import.meta.dirname,
+    PYTHONDONTWRITEBYTECODE: '1',
+    ORT_DISABLE_TELEMETRY: '1',
+  };
   const settings: Peer['settings'] = {};
 
   async function start(workers: number): Promise<Program> {
@@ -71,7 +76,11 @@ export async function startMlserver(scratch: string, file: string, batches: [num
 export async function startTriton(scratch: string, file: string, tensors: string): Promise<Peer> {
   const settings: Peer['settings'] = {};
   const servers: Program[] = [];
-  for (const [instances, batches] of [[1, true], [CORES, true], [CORES, false]] as const) {
+  for (const [instances, batches] of [
+    [1, true],
+    [CORES, true],
+    [CORES, false],
+  ] as const) {
     const model = mkdtempSync(join(scratch, 'triton-'));
     const config = [
       `backend: "python" max_batch_size: 32 ${batches ? 'dynamic_batching {}' : ''}`,
@@ -84,9 +93,18 @@ export async function startTriton(scratch: string, file: string, tensors: string
     mkdirSync(join(model, 'peer', '1'));
     copyFileSync(join(import.meta.dirname, 'triton_onnx.py'), join(model, 'peer', '1', 'model.py'));
     const env = { ORT_DISABLE_TELEMETRY: '1' };
-    const server = await startModelServer({ runtime: 'triton', name: 'peer', model, cwd: scratch, env, requirements: [ONNXRUNTIME] });
+    const server = await startModelServer({
+      runtime: 'triton',
+      name: 'peer',
+      model,
+      cwd: scratch,
+      env,
+      requirements: [ONNXRUNTIME],
+    });
     servers.push(server);
-    settings[`${instances} instances, ${batches ? 'dynamic' : 'no'} batching`] = { url: `${server.origin}/v2/models/peer/infer` };
+    settings[`${instances} instances, ${batches ? 'dynamic' : 'no'} batching`] = {
+      url: `${server.origin}/v2/models/peer/infer`,
+    };
   }
   return { settings, stop: () => Promise.all(servers.map((server) => server.stop())) };
 }

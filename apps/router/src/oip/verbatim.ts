@@ -6,6 +6,7 @@ const needles = (...texts: string[]): Buffer[] => texts.map((text) => Buffer.fro
 const BINARY = needles('binary_data');
 /** Triton, the model for servers with binary tensors, takes neither NaN nor the short floats in JSON. */
 const BETTER_AS_BINARY = needles('null', '16"');
+const SEQUENCE = Buffer.from('sequence_id');
 const LITERALS = needles('NaN', 'Inf');
 
 const TEXT = String.raw`"(?:[^"\\]|\\.)*"`;
@@ -20,6 +21,7 @@ const jsonOf = (body: Buffer, headerLength: number | undefined): Buffer =>
 /** A false alarm, such as a text that holds one of the words, only costs a parse. */
 export function serverTakes(traits: ServerTraits, body: Buffer, headerLength: number | undefined): boolean {
   if (traits.protocol !== 'oip' || headerLength === 0) return false;
+  if (jsonOf(body, headerLength).includes(SEQUENCE)) return false;
   if (headerLength !== undefined) return traits.binaryTensors;
   return !(traits.binaryTensors ? BETTER_AS_BINARY : BINARY).some((needle) => body.includes(needle));
 }

@@ -29,6 +29,13 @@ export class Choice extends Admission {
     }
   }
 
+  /** Chooses afresh, as every other step of the sequence will. */
+  protected joinSequence(id: unknown): void {
+    this.sequence = JSON.stringify(id);
+    this.#draw = undefined;
+    this.chosen = undefined;
+  }
+
   /** Does the work on the chosen revision, or on another that `fits` if none of its replicas can be reached. */
   protected async attempt<Result>(
     work: (target: Target) => Promise<Result>,
@@ -55,7 +62,7 @@ export class Choice extends Admission {
     if (this.version) return open.find(({ revision }) => String(revision) === this.version);
     if (open.length === 1) return open[0]?.weight ? open[0] : undefined;
     if (this.#draw === undefined) {
-      const sticky = stickyHeader && this.caller.header(stickyHeader);
+      const sticky = (stickyHeader && this.caller.header(stickyHeader)) || this.sequence;
       this.#draw = sticky ? fractionOf(`${id} ${sticky}`) : Math.random();
     }
     return pickByWeight(open, this.#draw);

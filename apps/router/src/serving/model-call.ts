@@ -32,8 +32,9 @@ export class ModelCall extends Choice implements Call {
   }
 
   infer(request: InferRequest): Promise<InferResponse> {
+    if (isStateful(request)) this.joinSequence(request.parameters?.sequence_id);
     return this.attempt((target) => {
-      const plain = (!this.deployment.endpoint.cache && !this.#shadow) || isStateful(request);
+      const plain = (!this.deployment.endpoint.cache && !this.#shadow) || this.sequence;
       return plain ? target.infer(this, request) : this.#inferRepeatable(target, request);
     });
   }

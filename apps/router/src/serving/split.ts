@@ -18,10 +18,10 @@ export function pickByWeight(targets: readonly TargetRoute[], draw: number): Tar
   return picked;
 }
 
-/** Rendezvous hashing: each model has an order of its own, which a replica that comes or goes does not upset. */
-export function byAffinity(model: string, origins: readonly string[]): string[] {
+/** Rendezvous hashing: each key has an order of its own, which a replica that comes or goes does not upset. */
+export function byAffinity(key: string, origins: readonly string[]): string[] {
   return origins
-    .map((origin) => ({ origin, score: fractionOf(`${model} ${origin}`) }))
+    .map((origin) => ({ origin, score: fractionOf(`${key} ${origin}`) }))
     .sort((left, right) => right.score - left.score)
     .map(({ origin }) => origin);
 }

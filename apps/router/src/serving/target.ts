@@ -104,8 +104,12 @@ export class Target {
     };
   }
 
-  #pick(except: readonly string[]): Replica | undefined {
+  #pick({ sequence }: Work, except: readonly string[]): Replica | undefined {
     const { replicas } = this.endpoint.parts;
+    if (sequence) {
+      const origin = byAffinity(sequence, this.origins).find((origin) => !except.includes(origin));
+      return origin ? replicas.at(origin) : undefined;
+    }
     if (!this.route.shared) return replicas.leastBusy(this.origins, except);
     this.#byAffinity ??= byAffinity(this.route.model, this.origins);
     return replicas.firstWithRoom(this.#byAffinity, except);
@@ -122,7 +126,7 @@ export class Target {
     let caughtUp = false;
     let unavailable: Reply | undefined;
     for (;;) {
-      const replica = this.#pick(tried);
+      const replica = this.#pick(work, tried);
       if (!replica) {
         if (unavailable) return unavailable;
         if (caughtUp || this.origins.length === 0) throw new Unreachable(this.#name);

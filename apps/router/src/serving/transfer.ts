@@ -91,13 +91,17 @@ export class BufferedTransfer extends Transfer<ReplicaReply> {
     if (this.status !== 200 && this.#size > MAX_ERROR_BYTES) {
       this.#chunks.length = 0;
       this.onResponseEnd();
-      return controller.abort(new Error('abandoned'));
+      controller.abort(new Error('abandoned'));
+      return;
     }
     if (this.#size > this.#claimed) {
       // Claiming all of it at once keeps large replies from each taking a part, and all failing.
       const wanted = Math.max(this.#size, this.status === 200 ? Number(this.headers['content-length']) || 0 : 0);
       const refusal = this.work.claim(wanted - this.#claimed);
-      if (refusal) return this.abandon(refusal);
+      if (refusal) {
+        this.abandon(refusal);
+        return;
+      }
       this.#claimed = wanted;
     }
     this.#chunks.push(chunk);

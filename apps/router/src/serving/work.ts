@@ -15,6 +15,8 @@ export class Work {
   readonly id: string;
   trace: Trace | undefined;
   failure: Refusal | undefined;
+  /** Names the sequence that it is a step of, whose state one replica holds. */
+  sequence: string | undefined;
   protected share: MemoryShare | undefined;
   #bytes = 0;
   #listeners: Listener[] = [];
