@@ -39,5 +39,6 @@ export async function startS3(host = '127.0.0.1') {
   const credentials = { AWS_ACCESS_KEY_ID: 'tester', AWS_SECRET_ACCESS_KEY: crypto.randomUUID() };
   const keys = ['--access', credentials.AWS_ACCESS_KEY_ID, '--secret', credentials.AWS_SECRET_ACCESS_KEY];
   const stop = await startServer('versitygw', [...keys, '--port', `${host}:${port}`, 'posix', root], host, port);
-  return { root, credentials, stop, urlOf: (place: string) => `s3://${place}?endpoint=http://${host}:${port}` };
+  const endpoint = `http://${host}:${port}`;
+  return { root, credentials, endpoint, stop, urlOf: (place: string) => `s3://${place}?endpoint=${endpoint}` };
 }

@@ -13,7 +13,7 @@ import { Hiccup } from './remote/web.ts';
 import { dropCopies } from './volume-copy.ts';
 
 export const LEASE_SECONDS = 20;
-const HEARTBEAT_MS = 2000;
+const HEARTBEAT_MS = 1000;
 /** In a row, without getting any further. */
 const MAX_TRIES = 5;
 const FIRST_PAUSE_SECONDS = 5;

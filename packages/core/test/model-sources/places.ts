@@ -12,14 +12,14 @@ export type Objects = Record<string, string | Buffer>;
 const PAGE = 2;
 export const etagOf = (bytes: string | Buffer) => `"${hash('md5', bytes)}"`;
 
-export async function serve(handle, tls?: { key: Buffer; cert: Buffer }) {
+export async function serve(handle, tls?: { key: Buffer; cert: Buffer }, port = 0) {
   const requests = [];
   const listener = (request, response) => {
     requests.push({ method: request.method, url: request.url, headers: request.headers });
     handle(request, response, new URL(request.url, 'http://127.0.0.1'));
   };
   const server = tls ? createTlsServer(tls, listener) : createServer(listener);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(port, '127.0.0.1'), 'listening');
   onTestFinished(() => {
     server.closeAllConnections();
     server.close();
@@ -46,7 +46,7 @@ function pageOf(objects: Objects, prefix: string, token: string | null) {
 
 export const ACCESS_KEY = { accessKeyId: 'reader', secretAccessKey: 'its secret' };
 
-/** It knows the key's id and checks no signature. `e2e/cluster/model-sources.test.ts` has a real server for that. */
+/** It knows the key's id and checks no signature. The cluster tests have a real server for that. */
 export async function serveS3(objects: Objects, { isPublic = false } = {}) {
   const downloads = [];
   const server = await serve((request, response, { pathname, searchParams }) => {
@@ -128,39 +128,43 @@ export async function serveGoogle(objects: Objects) {
 }
 
 /** Like the hub, it sends for weights to another host, which here is another port. */
-export async function serveHub(objects: Objects, { served = objects } = {}) {
+export async function serveHub(objects: Objects, { served = objects, port = 0 } = {}) {
   const downloads = [];
   const isLarge = (name) => /weights|\.(safetensors|bin)$/.test(name);
   const commit = () => hash('sha1', JSON.stringify(objects));
   const cdn = await serve((request, response, { searchParams }) =>
     sendFile(request, response, served[searchParams.get('name')]),
   );
-  const server = await serve((request, response, { pathname, searchParams }) => {
-    const refuse = (status, code) => response.writeHead(status, { 'x-error-code': code }).end();
-    if (pathname.includes('/acme/gated')) return refuse(403, 'GatedRepo');
-    if (request.headers.authorization !== 'Bearer hf_token' || !pathname.includes('/acme/net/'))
-      return refuse(401, 'RepoNotFound');
-    const [, revision] = /^\/api\/models\/acme\/net\/revision\/([^/]+)$/.exec(pathname) ?? [];
-    if (['main', 'refs%2Fpr%2F3'].includes(revision)) return response.end(JSON.stringify({ sha: commit() }));
-    if (pathname === `/api/models/acme/net/tree/${commit()}`) {
-      const { names, next } = pageOf(objects, '', searchParams.get('cursor'));
-      // A mirror passes on the hub's own address.
-      if (next) response.setHeader('link', `<${cdn.url}${pathname}?recursive=true&cursor=${next}>; rel="next"`);
-      const entries = names.map((path) => ({
-        type: 'file',
-        path,
-        size: Buffer.byteLength(objects[path]),
-        oid: hash('sha1', objects[path]),
-        ...(isLarge(path) && { lfs: { oid: hash('sha256', objects[path]) } }),
-      }));
-      return response.end(JSON.stringify([{ type: 'directory', path: 'folder', size: 0 }, ...entries]));
-    }
-    const [, name] = decodeURIComponent(pathname).split(`/acme/net/resolve/${commit()}/`);
-    if (!name) return refuse(404, 'RevisionNotFound');
-    downloads.push(name);
-    if (!isLarge(name)) return sendFile(request, response, served[name]);
-    response.writeHead(302, { location: `${cdn.url}/?${new URLSearchParams({ name })}` }).end();
-  });
+  const server = await serve(
+    (request, response, { pathname, searchParams }) => {
+      const refuse = (status, code) => response.writeHead(status, { 'x-error-code': code }).end();
+      if (pathname.includes('/acme/gated')) return refuse(403, 'GatedRepo');
+      if (request.headers.authorization !== 'Bearer hf_token' || !pathname.includes('/acme/net/'))
+        return refuse(401, 'RepoNotFound');
+      const [, revision] = /^\/api\/models\/acme\/net\/revision\/([^/]+)$/.exec(pathname) ?? [];
+      if (['main', 'refs%2Fpr%2F3'].includes(revision)) return response.end(JSON.stringify({ sha: commit() }));
+      if (pathname === `/api/models/acme/net/tree/${commit()}`) {
+        const { names, next } = pageOf(objects, '', searchParams.get('cursor'));
+        // A mirror passes on the hub's own address.
+        if (next) response.setHeader('link', `<${cdn.url}${pathname}?recursive=true&cursor=${next}>; rel="next"`);
+        const entries = names.map((path) => ({
+          type: 'file',
+          path,
+          size: Buffer.byteLength(objects[path]),
+          oid: hash('sha1', objects[path]),
+          ...(isLarge(path) && { lfs: { oid: hash('sha256', objects[path]) } }),
+        }));
+        return response.end(JSON.stringify([{ type: 'directory', path: 'folder', size: 0 }, ...entries]));
+      }
+      const [, name] = decodeURIComponent(pathname).split(`/acme/net/resolve/${commit()}/`);
+      if (!name) return refuse(404, 'RevisionNotFound');
+      downloads.push(name);
+      if (!isLarge(name)) return sendFile(request, response, served[name]);
+      response.writeHead(302, { location: `${cdn.url}/?${new URLSearchParams({ name })}` }).end();
+    },
+    undefined,
+    port,
+  );
   return {
     ...server,
     cdn,
