@@ -180,9 +180,18 @@ export const otherRoutes = {
   operator: ['/metrics'],
   router: ['/api/routing/table', '/api/routing/reports'],
   worker: ['/api/worker/lost-blobs'],
-  runner: ['plan', 'blobs/:digest', 'logs', 'samples', 'outputs', 'blobs', 'started'].map(
-    (call) => `/api/runner/${call}`,
-  ),
+  runner: [
+    'plan',
+    'blobs/:digest',
+    'logs',
+    'samples',
+    'outputs',
+    'blobs',
+    'started',
+    'models',
+    'models/:id',
+    'models/:id/blobs/:digest',
+  ].map((call) => `/api/runner/${call}`),
 };
 
 /** What a field below an entry point needs, by the name of the argument. */
