@@ -1,110 +1,55 @@
-/** Real clients, through a router, against the real ONNX server and an MLServer with none of Slipway's code in it. */
-import { existsSync, readFileSync } from 'node:fs';
+/** The unmodified clients of Triton and OpenAI, on a whole platform. */
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { node, onnxFile, tensor } from '../../apps/onnx-server/test/onnx-file.ts';
-import { eventsIn } from '../../apps/router/test/protocols/support.ts';
-import { deployment, traits } from '../../apps/router/test/support/gateway.ts';
-import { freePort, type Program, startProgram } from '../../apps/router/test/support/programs.ts';
-import { routerFor, TOKEN } from '../../apps/router/test/support/router.ts';
+import OpenAI from 'openai';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { grpcAddressOf } from '../support/grpc.ts';
+import { startPlatform } from '../support/platform.ts';
 import { folderWith } from '../support/projects.ts';
-import { mlserverEnvironment, useTritonclient } from './protocols/tritonclient.ts';
+import { chat, deploy, echo, identity, plain } from './protocols/models.ts';
+import { useTritonclient } from './protocols/tritonclient.ts';
 
 const TYPES = 'BOOL BYTES UINT8 UINT16 UINT32 UINT64 INT8 INT16 INT32 INT64 FP16 FP32 FP64'.split(' ');
-let onnx: Program;
-let mlserver: Program;
 
-async function startOnnx() {
-  const file = onnxFile({
-    inputs: TYPES.map((type) => tensor(type, type, [`rows of ${type}`, 2])),
-    nodes: TYPES.map((type) => node('Identity', [type], `${type}_out`)),
-    outputs: TYPES.map((type) => tensor(`${type}_out`, type, [`rows of ${type}`, 2])),
+const platform = await startPlatform();
+afterAll(() => platform.stop());
+beforeAll(() => deploy(platform, { onnx: identity(TYPES, [2]), echo, plain, chat }));
+
+test('the API and `slipway up` name the gRPC address', async () => {
+  const address = `127.0.0.1:${platform.settings.SLIPWAY_GRPC_PORT}`;
+  expect(await grpcAddressOf(platform, 'demo', 'onnx')).toBe(address);
+  expect(platform.up.seen.stdout).toContain(address);
+});
+
+describe.each(['http', 'grpc'])('tritonclient over %s', (transport) => {
+  test('works with its defaults, for every datatype and each kind of server', async () => {
+    expect(await useTritonclient(platform, transport, 'unary')).toBe('checked');
   });
-  const model = folderWith({ 'model.onnx': file });
-  const port = await freePort();
-  const env = { ONNX_HOST: '127.0.0.1', ONNX_PORT: String(port), ONNX_MODEL_PATH: model, ONNX_MODEL_NAME: 'onnx' };
-  return startProgram([process.execPath, join(import.meta.dirname, '../../apps/onnx-server/src/main.ts')], { cwd: model, env, port, readyPath: '/v2/models/onnx/ready' });
-}
 
-async function startMlserver() {
-  const port = await freePort();
-  const settings = { host: '127.0.0.1', http_port: port, grpc_port: await freePort(), metrics_endpoint: null };
-  const models = readFileSync(join(import.meta.dirname, 'protocols', 'models.py'));
-  const cwd = folderWith({
-    'settings.json': JSON.stringify({ ...settings, parallel_workers: 0, gzip_enabled: false, debug: false }),
-    'echo/model-settings.json': '{"name": "echo", "implementation": "echoing.Echo"}',
-    'echo/echoing.py': models,
-    'words/model-settings.json': '{"name": "words", "implementation": "wording.Words"}',
-    'words/wording.py': models,
+  test('unloads and loads a deployment', async () => {
+    expect(await useTritonclient(platform, transport, 'repository')).toBe('checked');
   });
-  const { bin } = await mlserverEnvironment();
-  return startProgram([join(bin, 'mlserver'), 'start', '.'], {
-    cwd,
-    env: {},
-    port,
-    readyPath: '/v2/models/words/ready',
-  });
-}
-
-beforeAll(async () => {
-  [onnx, mlserver] = await Promise.all([startOnnx(), startMlserver()]);
-});
-afterAll(() => Promise.all([onnx?.stop(), mlserver?.stop()]));
-
-async function scene() {
-  const streaming = { traits: traits({ generate: 'tensors', streams: true }) };
-  const deployments = [
-    deployment('onnx', [onnx.origin], { target: { traits: traits({ binaryTensors: true }) } }),
-    deployment('echo', [mlserver.origin], { target: streaming }),
-    deployment('words', [mlserver.origin], { target: streaming }),
-  ];
-  const port = await freePort();
-  const { origin } = await routerFor(deployments, { SLIPWAY_GRPC_PORT: String(port) });
-  const post = (path: string, body: string, signal?: AbortSignal) =>
-    fetch(origin + path, { method: 'POST', body, signal, headers: { authorization: `Bearer ${TOKEN}` } });
-  return { http: origin, grpc: `127.0.0.1:${port}`, post };
-}
-
-test.each(['http', 'grpc'])('tritonclient works over %s with its defaults, for every datatype', async (transport) => {
-  expect(await useTritonclient('unary', transport, (await scene())[transport], TOKEN)).toBe('checked');
 });
 
-test('tritonclient streams from MLServer, whose own stream it cannot read', async () => {
-  expect(await useTritonclient('stream', 'grpc', (await scene()).grpc, TOKEN)).toBe('checked');
-});
-
-const WORDS = '/serve/demo/v2/models/words';
-
-test('MLServer generates in both dialects, and a late failure is an event', async () => {
-  const { post } = await scene();
-  expect(await (await post(`${WORDS}/generate`, '{"text_input":"a b"}')).json()).toMatchObject({ text_output: 'A B' });
-  const events = await Array.fromAsync(eventsIn(await post(`${WORDS}/generate_stream`, '{"text_input":"a é fail"}')));
-  expect(events).toMatchObject([{ text_output: 'a' }, { text_output: 'é' }, { error: expect.any(String) }]);
-  const body = '{"inputs":[{"name":"prompt","datatype":"BYTES","shape":[1],"data":["a b"]}]}';
-  for (const route of ['infer_stream', 'generate_stream']) {
-    const pieces = await Array.fromAsync(eventsIn(await post(`${WORDS}/${route}`, body)));
-    expect(pieces.map(({ outputs }) => outputs[0].data)).toEqual([['a'], ['b']]);
-  }
-});
-
-test("a caller who leaves cancels the model's work", async () => {
-  const { post } = await scene();
+test("tritonclient streams from each kind of server, and cancelling ends the model's work", async () => {
   const mark = join(folderWith(), 'cancelled');
-  const leaving = new AbortController();
-  const body = JSON.stringify({ text_input: `first hold:${mark}` });
-  const events = eventsIn(await post(`${WORDS}/generate_stream`, body, leaving.signal));
-  expect((await events.next()).value.text_output).toBe('first');
-  expect(existsSync(mark)).toBe(false);
-  leaving.abort();
+  expect(await useTritonclient(platform, 'grpc', 'stream', mark)).toBe('checked');
   await expect.poll(() => existsSync(mark)).toBe(true);
 });
 
-test.each([
-  '"data":{"names":[],"ndarray":[[9007199254740993]]}',
-  '"data":{"names":[],"tensor":{"shape":[3],"values":[1.0,null,3.0]}}',
-  '"strData":"é"',
-  '"binData":"/wA="',
-])('a Seldon caller gets %s back from MLServer', async (payload) => {
-  const reply = await (await scene()).post('/seldon/demo/echo/api/v1.0/predictions', `{${payload}}`);
-  expect(await reply.text()).toContain(payload);
+test("OpenAI's client lists, chats and completes, whole and in pieces", async () => {
+  const client = new OpenAI({ baseURL: `${platform.serveUrl}/serve/demo/v1`, apiKey: platform.token, maxRetries: 0 });
+  expect((await client.models.list()).data.map(({ id }) => id)).toEqual(['chat']);
+  const talk = { model: 'chat', messages: [{ role: 'user', content: 'a é' }] };
+  const prompt = { model: 'chat@1', prompt: 'a é' };
+  expect(await client.chat.completions.create(talk)).toMatchObject({
+    model: 'chat',
+    choices: [{ message: { content: 'a é' } }],
+  });
+  expect((await client.completions.create(prompt)).choices[0].text).toBe('a é');
+  const deltas = await Array.fromAsync(await client.chat.completions.create({ ...talk, stream: true }));
+  expect(deltas.map(({ choices }) => choices[0].delta.content)).toEqual(['a', 'é']);
+  const texts = await Array.fromAsync(await client.completions.create({ ...prompt, stream: true }));
+  expect(texts.map(({ choices }) => choices[0].text)).toEqual(['a', 'é']);
+  await expect(client.chat.completions.create({ ...talk, model: 'onnx' })).rejects.toThrow(OpenAI.BadRequestError);
 });

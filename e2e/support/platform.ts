@@ -9,8 +9,6 @@ import { type Cli, cliWith, type RunningCli, repository, spawnCli } from './cli.
 export interface Platform extends Cli {
   url: string;
   serveUrl: string;
-  /** `host:port`. Unknown for a platform that runs elsewhere, unless E2E_GRPC_ADDRESS gives it. */
-  grpcAddress?: string;
   token: string;
   /** Of the user `admin`. */
   password: string;
@@ -69,7 +67,6 @@ export async function startPlatform({ env = {}, demo, program }: PlatformOptions
   return {
     ...reach(`http://127.0.0.1:${settings.SLIPWAY_PORT}`, readFileSync(join(home, 'admin.token'), 'utf8'), home),
     serveUrl: `http://127.0.0.1:${settings.SLIPWAY_SERVE_PORT}`,
-    grpcAddress: `127.0.0.1:${settings.SLIPWAY_GRPC_PORT}`,
     password: settings.SLIPWAY_ADMIN_PASSWORD,
     home,
     settings,
@@ -88,7 +85,6 @@ export async function openPlatform(): Promise<Platform> {
   return {
     ...reach(url, token, home),
     serveUrl,
-    grpcAddress: process.env.E2E_GRPC_ADDRESS,
     password,
     stop: async () => rmSync(home, { recursive: true }),
   };

@@ -41,7 +41,6 @@ export default async function install() {
     E2E_RELEASE: release,
     E2E_URL: place.publicUrl,
     E2E_SERVE_URL: place.publicServeUrl,
-    E2E_GRPC_ADDRESS: `${new URL(place.publicServeUrl).hostname}:${place.router.service.grpcNodePort}`,
     E2E_TOKEN: token,
     E2E_PASSWORD: (await secretOf(release, release)).SLIPWAY_ADMIN_PASSWORD,
   });

@@ -1,14 +1,16 @@
-"""Uses tritonclient as its own examples do. Arguments: a check's name, `http` or `grpc`, the address and the token."""
+"""Uses tritonclient as its own examples do. Arguments: `http` or `grpc`, the address, the token and a check."""
 
 import queue
 import sys
+from pathlib import Path
 
+import ml_dtypes
 import numpy as np
 import tritonclient.grpc as grpc
 import tritonclient.http as http
 from tritonclient.utils import InferenceServerException, np_to_triton_dtype
 
-check, transport, address, token = sys.argv[1:]
+transport, address, token, check, *arguments = sys.argv[1:]
 headers = {"authorization": f"Bearer {token}"}
 if transport == "http":
     library, client, as_json = http, http.InferenceServerClient(f"{address}/serve/demo"), {}
@@ -55,13 +57,29 @@ def unary():
     compressed = {"compression_algorithm": "gzip"}
     if transport == "http":
         compressed = {"request_compression_algorithm": "gzip", "response_compression_algorithm": "deflate"}
-    for model, suffix in (("onnx", "_out"), ("echo", "")):
+    for model, suffix in (("onnx", "_out"), ("echo", ""), ("plain", "")):
         for options in ({}, compressed, {"model_version": "1", "request_id": "mine"}):
-            result = client.infer(model, inputs, headers=headers, **options)
+            # Over HTTP the client writes this request's encoding into the headers that it is given.
+            result = client.infer(model, inputs, headers=dict(headers), **options)
             for name, array in arrays.items():
                 assert_same(result.as_numpy(name + suffix), array)
         reply = result.get_response(**as_json)
         assert (reply["model_name"], reply["model_version"], reply["id"]) == (model, "1", "mine"), reply
+
+    # These cross JSON on their way to the server, which has none of them.
+    for model, output in (("echo", "x"), ("plain", "predict")):
+        for array in (
+            np.array([b"\xff\x00"], dtype=object),
+            np.array([[b"\xff\x00", b"text"]], dtype=object),
+            np.array([[1.5, -3e38]], dtype=ml_dtypes.bfloat16),
+            np.zeros((0, 2), np.int32),
+        ):
+            assert_same(client.infer(model, [tensor("x", array)], headers=headers).as_numpy(output), array)
+    endless = np.array([np.inf, -np.inf])
+    assert_same(client.infer("plain", [tensor("x", endless)], headers=headers).as_numpy("predict"), endless)
+    assert "infinity" in refusal(lambda: client.infer("echo", [tensor("x", endless)], headers=headers))
+    prompt = tensor("text_input", np.array([b"a b"], dtype=object))
+    assert client.infer("chat", [prompt], headers=headers).as_numpy("text_output").tolist() == [b"a b"]
 
     result = client.infer("onnx", inputs, outputs=[library.InferRequestedOutput("INT64_out")], headers=headers)
     assert_same(result.as_numpy("INT64_out"), arrays["INT64"])
@@ -79,7 +97,7 @@ def unary():
         assert described["BYTES"]["data_type"] == "TYPE_STRING"
         assert all(described[name]["data_type"] == f"TYPE_{name}" for name in arrays if name != "BYTES")
         assert [int(size) for size in described["FP32"]["dims"]] == [-1, 2]
-    assert [entry["name"] for entry in index()] == ["echo", "onnx", "words"]
+    assert [entry["name"] for entry in index()] == ["chat", "echo", "onnx", "plain"]
 
     assert "absent" in refusal(lambda: client.infer("absent", inputs, headers=headers))
     assert "is missing" in refusal(lambda: client.infer("onnx", inputs[:1], headers=headers))
@@ -92,22 +110,27 @@ def index():
     return listed["models"] if transport == "grpc" else listed
 
 
-def stream():
+def stream(mark):
     replies = queue.Queue()
     client.start_stream(lambda result, error: replies.put(error or result), headers=headers)
 
-    def ask(prompt, count):
-        inputs = [tensor("prompt", np.array([prompt.encode()], dtype=object))]
-        client.async_stream_infer("words", inputs, request_id=prompt, enable_empty_final_response=True)
+    def ask(model, prompt, count):
+        inputs = [tensor("text_input", np.array([prompt.encode()], dtype=object))]
+        client.async_stream_infer(model, inputs, request_id=prompt, enable_empty_final_response=True)
         return [replies.get(timeout=60) for _ in range(count)]
 
-    first, failure = ask("one fail", 2)
+    first, failure = ask("echo", "one fail", 2)
     assert first.as_numpy("words").item() == b"one" and isinstance(failure, InferenceServerException)
-    *pieces, last = ask("a b c", 4)
-    assert [piece.as_numpy("words").item() for piece in pieces] == [b"a", b"b", b"c"]
-    finals = [each.get_response().parameters["triton_final_response"].bool_param for each in [*pieces, last]]
-    assert finals == [False, False, False, True] and last.get_response().id == "a b c"
-    client.stop_stream()
+    for model, output in (("echo", "words"), ("chat", "text_output")):
+        *pieces, last = ask(model, "a b c", 4)
+        assert [piece.as_numpy(output).item() for piece in pieces] == [b"a", b"b", b"c"]
+        finals = [each.get_response().parameters["triton_final_response"].bool_param for each in [*pieces, last]]
+        assert finals == [False, False, False, True] and last.get_response().id == "a b c"
+    assert ask("plain", "a b c", 1)[0].as_numpy("predict").item() == b"a b c"
+
+    assert ask("echo", f"first hold:{mark}", 1)[0].as_numpy("words").item() == b"first"
+    assert not Path(mark).exists()
+    client.stop_stream(cancel_requests=True)
 
 
 def repository():
@@ -121,5 +144,5 @@ def repository():
     assert "absent" in refusal(lambda: client.load_model("absent", headers=headers))
 
 
-{"unary": unary, "stream": stream, "repository": repository}[check]()
+{"unary": unary, "stream": stream, "repository": repository}[check](*arguments)
 print("checked")
