@@ -25,7 +25,7 @@ test('with every option on, the API server takes each object that it knows the k
     podAnnotations: { team: 'ml' },
     gateway: { env: [{ name: 'EXTRA', value: '1' }], service: { annotations: { internal: 'true' } } },
     ingress: { enabled: true, className: 'traefik' },
-    httpRoute: { enabled: true, parentRefs: [{ name: 'edge' }] },
+    httpRoute: { enabled: true, perDeployment: true, parentRefs: [{ name: 'edge' }] },
     metrics: { serviceMonitor: { enabled: true, labels: { release: 'prometheus' } }, dashboard: { enabled: true } },
   });
   const { true: custom, false: items } = Object.groupBy(objects, ({ kind }) =>
@@ -75,6 +75,7 @@ test.each([
   [{ ...trial, gateway: { replicas: 2 } }, 'Several gateways need'],
   [{ ...trial, gateway: { replica: 2 } }, 'replica'],
   [{ ...trial, secrets: { secretKey: 'short' } }, 'secretKey'],
+  [{ ...trial, httpRoute: { perDeployment: true } }, 'needs httpRoute.parentRefs'],
   [{ ...trial, ingress: { enabled: true } }, 'two different host names'],
 ])('%j is refused', async (values, error) => {
   await expect(render(values)).rejects.toThrow(error);

@@ -18,6 +18,7 @@ export default defineConfig({
           globalSetup: 'e2e/cluster/installed/setup.ts',
           include: [
             'e2e/cluster/installed/*.test.ts',
+            'e2e/serving/shared.test.ts',
             'e2e/journeys/{main-job,jobs,sharing,pipelines,python,triggers,registry}.test.ts',
             'e2e/serving/rollouts.test.ts',
           ],

@@ -1,6 +1,7 @@
 /** Installs the chart as a trial would, and points the journeys at it. */
 import { tmpdir } from 'node:os';
 import { cliWith } from '../../support/cli.ts';
+import { defineHttpRoutes } from '../support/gateway-api.ts';
 import { findNode } from '../support/kubectl.ts';
 import {
   CHART,
@@ -24,8 +25,10 @@ export default async function install() {
     image,
     secrets: { adminToken: token },
     trialDatabase: { enabled: true, size: '1Gi' },
+    httpRoute: { perDeployment: true, parentRefs: [{ name: 'edge' }] },
     volumes: { hostPaths: [tmpdir()] },
   };
+  await defineHttpRoutes();
   await createNamespace(release);
   try {
     await helm(['install', release, CHART, '--namespace', release, '--wait'], values);
