@@ -10,11 +10,11 @@ import { folderWith } from '../support/projects.ts';
 import { deploy, echo, identity, plain } from './protocols/models.ts';
 
 const BIG = 9007199254740993n;
-const batched = { ...identity(['INT64']), batching: { maxSize: 3, maxWaitMs: 10_000, rowWise: true } };
+const integers = { ...identity(['INT64']), batching: { maxSize: 40, maxWaitMs: 400, rowWise: true } };
 
 const platform = await startPlatform();
 afterAll(() => platform.stop());
-beforeAll(() => deploy(platform, { echo, plain, batched, integers: identity(['INT64']), doubles: identity(['FP64']) }));
+beforeAll(() => deploy(platform, { echo, plain, integers, doubles: identity(['FP64']) }));
 
 function send(path: string, body?: string | FormData, signal?: AbortSignal) {
   const headers = { authorization: `Bearer ${platform.token}` };
@@ -25,7 +25,12 @@ const seldon = async (model: string, route: string, body?: string | FormData) =>
   (await send(`/seldon/demo/${model}/api/v1.0/${route}`, body)).text();
 const request = (datatype: string, shape: string, data: string, id = 'a') =>
   `{"id":"${id}","inputs":[{"name":"${datatype}","datatype":"${datatype}","shape":${shape},"data":${data}}]}`;
-const metrics = async () => (await fetch(platform.part('router').metricsUrl)).text();
+
+async function metric(name: string, deployment: string) {
+  const lines = (await (await fetch(platform.part('router').metricsUrl)).text()).split('\n');
+  const own = lines.filter((line) => line.startsWith(`${name}{`) && line.includes(`deployment="${deployment}"`));
+  return own.map((line) => Number(line.split(' ').at(-1)));
+}
 
 async function integerOverGrpc(modelName: string, value: bigint, id = 'a') {
   const inputs = [{ name: 'INT64', datatype: 'INT64', shape: [1], contents: { int64: [splitHalves(value)] } }];
@@ -42,16 +47,26 @@ describe('numbers', () => {
     expect(await seldon(model, 'predictions', `{"data":{${tensor}}}`)).toContain(tensor);
   });
 
-  test('callers of three protocols share a batch, and each gets its own digits and id', async () => {
-    const [rest, grpc, message] = await Promise.all([
-      oip('batched', 'infer', request('INT64', '[1]', `[${BIG}]`, 'rest')).then((reply) => reply.text()),
-      integerOverGrpc('batched', BIG + 2n, 'grpc'),
-      seldon('batched', 'predictions', `{"meta":{"puid":"seldon"},"data":{"ndarray":[${BIG + 4n}]}}`),
-    ]);
-    expect([JSON.parse(rest).id, rest]).toEqual(['rest', expect.stringContaining(`"data":[${BIG}]`)]);
-    expect(grpc).toEqual({ id: 'grpc', values: [BIG + 2n] });
-    expect([JSON.parse(message).meta.puid, message]).toEqual(['seldon', expect.stringContaining(`[${BIG + 4n}]`)]);
-    expect(await metrics()).toMatch(/^slipway_router_batch_requests_count\{.*"batched".*\} 1$/m);
+  test('callers of three protocols share batches, and each gets its own digits and id', async () => {
+    const callers = [
+      async (value: bigint, id: string) => {
+        const text = await (await oip('integers', 'infer', request('INT64', '[1]', `[${value}]`, id))).text();
+        expect([JSON.parse(text).id, text]).toEqual([id, expect.stringContaining(`"data":[${value}]`)]);
+      },
+      async (value: bigint, id: string) => {
+        expect(await integerOverGrpc('integers', value, id)).toEqual({ id, values: [value] });
+      },
+      async (value: bigint, id: string) => {
+        const text = await seldon('integers', 'predictions', `{"meta":{"puid":"${id}"},"data":{"ndarray":[${value}]}}`);
+        expect([JSON.parse(text).meta.puid, text]).toEqual([id, expect.stringContaining(`"ndarray":[${value}]`)]);
+      },
+    ];
+    const batches = async (part: string) => (await metric(`slipway_router_batch_requests_${part}`, 'integers'))[0];
+    // A request that finds the model idle goes alone, so it may take another round until some are joined.
+    do {
+      await Promise.all(Array.from({ length: 12 }, (_, at) => callers[at % 3](BIG + BigInt(2 * at), `caller-${at}`)));
+    } while ((await batches('sum')) === (await batches('count')));
+    expect(await batches('sum')).toBeGreaterThan(await batches('count'));
   });
 
   test.each(['doubles', 'echo', 'plain'])('null is NaN to %s, and comes back in its place', async (model) => {
@@ -72,7 +87,9 @@ describe('numbers', () => {
       const reply = await oip(model, route, request('INT64', '"-1"', '[1]'));
       expect([reply.status, (await reply.json()).error]).toEqual([400, expect.stringContaining('inputs[0].shape')]);
     }
-    const { status } = JSON.parse(await seldon(model, 'predictions', '{"data":{"tensor":{"shape":"-1","values":[1]}}}'));
+    const { status } = JSON.parse(
+      await seldon(model, 'predictions', '{"data":{"tensor":{"shape":"-1","values":[1]}}}'),
+    );
     expect(status).toMatchObject({ reason: 'MICROSERVICE_BAD_DATA', info: expect.stringContaining('tensor.shape') });
     const inputs = [{ name: 'INT64', datatype: 'INT64', shape: [-1], contents: { int64: [1] } }];
     await expect(inferOverGrpc(platform, 'demo', { modelName: model, inputs })).rejects.toThrow(
@@ -95,8 +112,8 @@ describe("Seldon's v1", () => {
   test("feedback reaches the model, and it and the model's metrics are the router's", async () => {
     await seldon('plain', 'feedback', '{"request":{"data":{"ndarray":[[1]]}},"reward":2.5}');
     expect(JSON.parse(await seldon('plain', 'predictions', '{"strData":"a"}')).meta.tags.rewards).toBe(2.5);
-    expect(await metrics()).toMatch(/^\w*rewards_so_far\{.*deployment="plain".*\} 2\.5$/m);
-    expect(await metrics()).toMatch(/^\w*feedback_reward\w*\{.*deployment="plain".*\} 2\.5$/m);
+    expect(await metric('slipway_model_rewards_so_far', 'plain')).toEqual([2.5]);
+    expect(await metric('slipway_model_feedback_reward_total', 'plain')).toEqual([2.5]);
   });
 
   test('init_metadata outranks metadata.yaml, and MODEL_METADATA both', async () => {
@@ -113,7 +130,7 @@ describe('streams from MLServer', () => {
     expect(await events('generate_stream', '{"text_input":"a é fail"}')).toMatchObject([
       { text_output: 'a' },
       { text_output: 'é' },
-      { error: expect.stringContaining('The model gave up.') },
+      { error: expect.stringContaining('log says why') },
     ]);
     for (const route of ['infer_stream', 'generate_stream']) {
       const pieces = await events(route, request('BYTES', '[1]', '["a b"]'));
@@ -124,7 +141,7 @@ describe('streams from MLServer', () => {
     }
   });
 
-  test("a piece arrives while the model works on, and a caller who leaves cancels that work", async () => {
+  test('a piece arrives while the model works on, and a caller who leaves cancels that work', async () => {
     const mark = join(folderWith(), 'cancelled');
     const leaving = new AbortController();
     const body = JSON.stringify({ text_input: `first hold:${mark}` });

@@ -32,6 +32,7 @@ export async function deploy(platform: Platform, models: Record<string, object>)
     if (files) await platform.json(['files', 'put', folderWith(files), name]);
     return manifest('Deployment', name, { modelUri: files && `files:///${name}`, instanceType: 'tiny', ...spec });
   });
-  const input = manifest('InstanceType', 'tiny', { cpu: 0.25, memory: '512Mi' }) + (await Promise.all(manifests)).join('');
+  const input =
+    manifest('InstanceType', 'tiny', { cpu: 0.25, memory: '512Mi' }) + (await Promise.all(manifests)).join('');
   await platform.json(['apply', '-f', '-', '--wait'], { input });
 }

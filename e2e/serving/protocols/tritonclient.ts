@@ -11,7 +11,8 @@ export async function useTritonclient(platform: LocalPlatform, transport: string
   const { python: version, requirements } = runtime.environment;
   const cacheFolder = platform.settings.SLIPWAY_CACHE_DIR;
   const { python } = await ensureEnvironment({ python: version, requirements }, { cacheFolder });
-  const address = transport === 'http' ? new URL(platform.serveUrl).host : await grpcAddressOf(platform, 'demo', 'echo');
+  const address =
+    transport === 'http' ? new URL(platform.serveUrl).host : await grpcAddressOf(platform, 'demo', 'echo');
   const args = [join(import.meta.dirname, 'use_tritonclient.py'), transport, address, platform.token, check, ...rest];
   return (await promisify(execFile)(python, args, { env: { OMP_NUM_THREADS: '1' } })).stdout.trim();
 }

@@ -71,10 +71,12 @@ def unary():
         for array in (
             np.array([b"\xff\x00"], dtype=object),
             np.array([[b"\xff\x00", b"text"]], dtype=object),
-            np.array([[1.5, -3e38]], dtype=ml_dtypes.bfloat16),
             np.zeros((0, 2), np.int32),
         ):
             assert_same(client.infer(model, [tensor("x", array)], headers=headers).as_numpy(output), array)
+        short = np.array([[1.5, -3e38]], dtype=ml_dtypes.bfloat16)
+        widened = client.infer(model, [tensor("x", short)], headers=headers).as_numpy(output)
+        assert_same(widened, short.astype(np.float32))
     endless = np.array([np.inf, -np.inf])
     assert_same(client.infer("plain", [tensor("x", endless)], headers=headers).as_numpy("predict"), endless)
     assert "infinity" in refusal(lambda: client.infer("echo", [tensor("x", endless)], headers=headers))

@@ -1,16 +1,9 @@
 /** Generation and streams in tensors, from whichever route the server has for them. */
-import {
-  decodeResponse,
-  encodeRequest,
-  type InferRequest,
-  type InferResponse,
-  type ModelName,
-  signatureOf,
-} from '@slipway/inference';
+import { decodeResponse, type InferRequest, type InferResponse, type ModelName, signatureOf } from '@slipway/inference';
 import { requestAsText, responseFromText } from '@slipway/inference/generate';
 import { completionOf, completionRequest, LAST_EVENT } from '../backends/openai.ts';
 import { eventsOf, successOf } from '../backends/replies.ts';
-import { serverPath } from '../oip/backend.ts';
+import { encodeAsJson, serverPath } from '../oip/backend.ts';
 import { configOf, speaksTriton } from '../repository/config.ts';
 import type { Call, RequestFor } from '../serving/contract.ts';
 
@@ -42,7 +35,7 @@ async function* fromText(call: Call, request: InferRequest): AsyncGenerator<Infe
 }
 
 async function* fromTensors(call: Call, request: InferRequest): AsyncGenerator<InferResponse> {
-  for await (const event of eventsOf(call, posting('infer_stream', encodeRequest(request, false).body))) {
+  for await (const event of eventsOf(call, posting('infer_stream', encodeAsJson(request).body))) {
     yield decodeResponse(event);
   }
 }

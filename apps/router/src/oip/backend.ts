@@ -1,4 +1,12 @@
-import { decodeResponse, type Encoded, encodeRequest, HEADER_LENGTH, type InferResponse } from '@slipway/inference';
+import {
+  decodeResponse,
+  type Encoded,
+  encodeRequest,
+  HEADER_LENGTH,
+  type InferRequest,
+  type InferResponse,
+  type Tensor,
+} from '@slipway/inference';
 import { quote, type TargetRoute } from '@slipway/specs';
 import { Refusal } from '../refusal.ts';
 import type { Backend, Metadata, ReplicaReply, ReplicaRequest } from '../serving/contract.ts';
@@ -36,9 +44,16 @@ function objectIn(body: Buffer): Metadata | undefined {
   }
 }
 
+/** No server takes BF16 in JSON, and FP32 holds each of its values exactly. */
+export function encodeAsJson(request: InferRequest): Encoded {
+  const widen = (tensor: Tensor): Tensor => (tensor.datatype === 'BF16' ? { ...tensor, datatype: 'FP32' } : tensor);
+  return encodeRequest({ ...request, inputs: request.inputs.map(widen) }, false);
+}
+
 export const oipBackend: Backend = {
   async infer({ name, target, send }, request) {
-    const reply = await send(inferRequest(target, encodeRequest(request, target.traits.binaryTensors)));
+    const encoded = target.traits.binaryTensors ? encodeRequest(request, true) : encodeAsJson(request);
+    const reply = await send(inferRequest(target, encoded));
     if (reply.status !== 200) throw explainFailure(reply, name);
     return readReply(reply);
   },

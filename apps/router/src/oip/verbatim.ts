@@ -3,7 +3,7 @@ import type { Encoded, ModelName } from '@slipway/inference';
 import type { ServerTraits } from '@slipway/specs';
 
 const needles = (...texts: string[]): Buffer[] => texts.map((text) => Buffer.from(text));
-const BINARY = needles('binary_data');
+const BINARY = needles('binary_data', 'BF16');
 /** Triton, the model for servers with binary tensors, takes neither NaN nor the short floats in JSON. */
 const BETTER_AS_BINARY = needles('null', '16"');
 const SEQUENCE = Buffer.from('sequence_id');

@@ -1,4 +1,5 @@
-import { exampleRequest, type Signature, signatureOf } from '@slipway/inference';
+import { decodeRequest, exampleRequest, type Signature, signatureOf } from '@slipway/inference';
+import { spellNested } from '@slipway/inference/nested';
 import type { Call, ModelAddress } from '../serving/contract.ts';
 import { schemasOf } from './schemas.ts';
 
@@ -24,18 +25,24 @@ export interface Description {
   operations: Operation[];
 }
 
+function asSeldon(example: string): object {
+  const lists = decodeRequest(example).inputs.map((tensor) => [tensor.name, JSON.parse(spellNested(tensor))]);
+  return lists.length === 1 ? { data: { ndarray: lists[0]?.[1] } } : { jsonData: Object.fromEntries(lists) };
+}
+
 export async function describeModel(call: Call, { project, version }: ModelAddress, url: string): Promise<Description> {
   const metadata = await call.metadata();
   const { name, endpoint } = call.deployment;
   const { revision, traits } = call.target;
   const model = `/serve/${project}/v2/models/${name}${version ? `/versions/${revision}` : ''}`;
+  const example = exampleRequest(metadata);
   const tensors = {
     takes: 'InferRequest',
     gives: 'InferResponse',
-    example: JSON.parse(exampleRequest(metadata) ?? 'null') ?? undefined,
+    example: example ? JSON.parse(example) : undefined,
   };
   const prompt = { takes: 'GenerateRequest', gives: 'GenerateResponse', example: { text_input: 'Once upon a time' } };
-  const seldon = { takes: 'SeldonMessage', gives: 'SeldonMessage' };
+  const seldon = { takes: 'SeldonMessage', gives: 'SeldonMessage', example: example ? asSeldon(example) : undefined };
   const chat = {
     takes: 'Object',
     gives: 'Object',

@@ -2,7 +2,7 @@ import { signatureOf } from '@slipway/inference';
 import { wrong } from '@slipway/inference/fields';
 import { isRawNumber } from '@slipway/inference/json';
 import { replyToSeldon, requestFromSeldon } from '@slipway/inference/seldon/callers';
-import { metaOf, payloadOf, type SeldonMessage } from '@slipway/inference/seldon/message';
+import { checkMessage, metaOf, type SeldonMessage } from '@slipway/inference/seldon/message';
 import { metricsOf, readSeldonReply } from '@slipway/inference/seldon/servers';
 import { badInput } from '@slipway/specs';
 import { successOf } from '../backends/replies.ts';
@@ -18,7 +18,6 @@ async function ask(call: Call, path: string, message: SeldonMessage, repeatable:
 
 /** The reply's JSON. A server that speaks Seldon's protocol gets the message as it is. */
 export async function predict(call: Call, message: SeldonMessage): Promise<string> {
-  payloadOf(message);
   const meta = metaOf(message);
   const puid = meta.puid || call.id;
   if (typeof puid !== 'string') throw wrong('meta.puid', 'text', puid);
@@ -26,6 +25,7 @@ export async function predict(call: Call, message: SeldonMessage): Promise<strin
     const request = requestFromSeldon(message, signatureOf(await call.metadata()).inputs);
     return replyToSeldon(await call.infer({ ...request, id: puid }), message, { puid });
   }
+  checkMessage(message);
   // With a puid in it, no message would be found in the cache again.
   const sent = { ...message, meta: { ...meta, puid: call.deployment.endpoint.cache ? undefined : puid } };
   const answer = await ask(call, '/predict', sent, true);

@@ -26,7 +26,7 @@ test('the OpenAPI document lists routes that answer, with an example that works'
   const document = await json(`${M}/openapi.json`);
   expect(await json(`${M}/docs/dataplane.json`)).toEqual(document);
   for (const [path, { post }] of Object.entries(document.paths)) {
-    const body = post && (post.requestBody.content['application/json'].example ?? { data: { ndarray: [[1, 2]] } });
+    const body = post?.requestBody.content['application/json'].example;
     expect([path, (await send(path, body)).status]).toEqual([path, 200]);
   }
   expect(Object.keys(document.paths)).toContain(`${M}/infer`);

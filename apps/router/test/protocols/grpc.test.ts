@@ -115,6 +115,26 @@ test("a stream's requests are worked on side by side, 64 at most, and answered i
   expect((await replies).map(({ error, response }) => error || response.id)).toEqual(ids);
 });
 
+test('callers over gRPC, REST and Seldon are joined into one call', async () => {
+  const { held, answers } = holding();
+  const batching = { maxSize: 3, maxWaitMs: 10_000, rowWise: true };
+  const { infer, send } = await clientOf(answers, {}, {}, { batching, metadata: { inputs: request.inputs } });
+  const first = infer();
+  await expect.poll(() => held.size).toBe(1);
+  const text = async (...args) => (await send(...args)).text();
+  const others = Promise.all([
+    infer({ ...request, id: 'b' }),
+    text('/serve/demo/v2/models/m/infer', { inputs: [{ name: 'x', datatype: 'INT64', shape: [1], data: [2] }] }),
+    text('/seldon/demo/m/api/v1.0/predictions', { data: { ndarray: [3] } }),
+  ]);
+  await expect.poll(() => held.size).toBe(2);
+  for (const release of held.values()) release();
+  const [grpc, rest, seldon] = await others;
+  expect([(await first).id, grpc.id, joinHalves(grpc.outputs[0].contents.int64[0], true)]).toEqual(['a', 'b', BIG]);
+  expect([JSON.parse(rest).outputs[0].data, JSON.parse(seldon).data.ndarray]).toEqual([[2], [3]]);
+  expect(held.size).toBe(2);
+});
+
 test('a sequence reaches the model one request at a time', async () => {
   const { held, answers } = holding();
   const client = await clientOf(answers, { streams: false, generate: null });

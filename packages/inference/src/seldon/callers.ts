@@ -7,6 +7,7 @@ import type { TensorMetadata } from '../metadata.ts';
 import { spellNested, spellObject, spellValues } from '../nested.ts';
 import type { InferRequest, InferResponse, Tensor } from '../tensor.ts';
 import {
+  isJson,
   namesOf,
   type Payload,
   payloadOf,
@@ -76,7 +77,10 @@ function spellOutputs(outputs: Tensor[], asked: SeldonMessage): [Payload, string
   const [only] = outputs;
   if (!only || outputs.length > 1) return spellNamed(outputs, false);
   const whole = asked.data ? undefined : spellWhole(only);
-  if (whole) return whole;
+  const [text] = only.data as unknown[];
+  // A tensor cannot say that its text is JSON, but a caller who sent that expects it.
+  const isDocument = asked.jsonData && typeof text === 'string' && /^\s*[[{]/.test(text) && isJson(text);
+  if (whole) return isDocument ? ['jsonData', text] : whole;
   const names = JSON.stringify(namesOf(only));
   const nested =
     only.datatype === 'BYTES' || only.datatype === 'BOOL' || (isObject(asked.data) && 'ndarray' in asked.data);

@@ -95,7 +95,15 @@ export function readWhole(message: SeldonMessage, payload: Exclude<Payload, 'dat
   return holding(bytesValueOf(Buffer.from(value, 'base64')));
 }
 
-function isJson(text: string): boolean {
+/** Refuses what no server could read. Uneven lists and `tftensor` are left to the server, as some take them. */
+export function checkMessage(message: SeldonMessage): void {
+  const payload = payloadOf(message);
+  const { data } = message;
+  if (payload === 'strData' || payload === 'binData') readWhole(message, payload, '');
+  else if (payload === 'data' && !(isObject(data) && (data.ndarray ?? data.tftensor) && !data.tensor)) readData(data);
+}
+
+export function isJson(text: string): boolean {
   try {
     JSON.parse(text);
     return true;

@@ -23,6 +23,7 @@ describe('a Seldon caller of a model that takes tensors', () => {
     '{"data":{"names":[],"tensor":{"shape":[1],"values":[9007199254740993]}}}',
     '{"strData":"a \\"b\\""}',
     '{"binData":"/wA="}',
+    '{"jsonData":{"a":[1.0,9007199254740993]}}',
   ])('gets %s back from an echo', (body) => {
     expect(echo(body)).toBe(body);
   });
@@ -88,6 +89,15 @@ describe('tensors for a Seldon server', () => {
   ])('come back from %s as %s', (body, datatype, data) => {
     const { outputs } = responseFromSeldon(readSeldonReply(body), undefined);
     expect(values(outputs)).toMatchObject([{ name: 'predict', datatype, data }]);
+  });
+
+  test.each([
+    { datatype: 'BYTES', shape: [1, 2], data: [Uint8Array.of(255, 0), 'text'] },
+    { datatype: 'INT32', shape: [0, 2], data: new Int32Array() },
+  ])('keep $datatype of shape $shape, which lists cannot hold', (given) => {
+    const inputs = [{ name: 'x', ...given }];
+    const reply = readSeldonReply(requestToSeldon({ inputs }).replace('input_datatypes', 'output_datatypes'));
+    expect(responseFromSeldon(reply, undefined).outputs).toEqual(inputs);
   });
 
   test("a reply without data is the server's fault", () => {

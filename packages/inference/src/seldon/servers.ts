@@ -1,12 +1,20 @@
 /** For a caller who sends tensors to a server that speaks Seldon's protocol. */
 import { badInput, quote } from '@slipway/specs/errors';
 import { suggest } from '@slipway/specs/suggest';
+import { bytesValueOf } from '../binary.ts';
 import { blamingServer } from '../decode-response.ts';
 import { asText } from '../encode.ts';
 import { withoutLayout } from '../fields.ts';
 import { isObject, readServerObject } from '../json.ts';
 import { spellNested, spellObject } from '../nested.ts';
-import { type Datatype, type InferRequest, type InferResponse, isDatatype, type Tensor } from '../tensor.ts';
+import {
+  type BytesValue,
+  type Datatype,
+  type InferRequest,
+  type InferResponse,
+  isDatatype,
+  type Tensor,
+} from '../tensor.ts';
 import {
   metaOf,
   namesOf,
@@ -20,28 +28,49 @@ import {
   spellWhole,
   tagsOf,
   toTensor,
+  type Untyped,
 } from './message.ts';
 
 /** For a server that does not say what its output is called. */
 const OUTPUT = 'predict';
 
+/** In the two tags of datatypes: BYTES that are not all text, each written as base64. */
+const BASE64 = 'BASE64';
+type TaggedType = Datatype | typeof BASE64;
+
 function spellInputs(inputs: Tensor[]): [Payload, string] {
   const [only] = inputs;
   if (!only || inputs.length > 1) return spellNamed(inputs, true);
   const whole = only.shape.length <= 1 ? spellWhole(only) : undefined;
-  return whole ?? ['data', `{"names":${JSON.stringify(namesOf(only))},"ndarray":${spellNested(asText(only), true)}}`];
+  if (whole) return whole;
+  // Lists cannot show the width of a table that has no rows.
+  const values =
+    only.shape.length > 1 && only.shape[0] === 0
+      ? `"tensor":{"shape":[${only.shape}],"values":[]}`
+      : `"ndarray":${spellNested(asText(only), true)}`;
+  return ['data', `{"names":${JSON.stringify(namesOf(only))},${values}}`];
+}
+
+function taggedType({ datatype, data }: Tensor): TaggedType {
+  return datatype === 'BYTES' && (data as BytesValue[]).some((value) => typeof value !== 'string') ? BASE64 : datatype;
 }
 
 /** Seldon's message has no datatypes, so they go in a tag, which Slipway's adapters read and other servers ignore. */
 export function requestToSeldon({ id, parameters, inputs }: InferRequest): string {
-  const datatypes = Object.fromEntries(inputs.map(({ name, datatype }) => [name, datatype]));
+  const datatypes = Object.fromEntries(inputs.map((tensor) => [tensor.name, taggedType(tensor)]));
   const meta = { puid: id, tags: { ...parameters, input_datatypes: datatypes } };
   return spellObject([['meta', JSON.stringify(meta)], spellInputs(inputs)]);
 }
 
+function toOutput(values: Untyped, name: string, type: TaggedType | undefined): Tensor {
+  if (type !== BASE64) return toTensor(values, name, type, true);
+  const tensor = toTensor(values, name, 'BYTES', true);
+  return { ...tensor, data: (tensor.data as string[]).map((text) => bytesValueOf(Buffer.from(text, 'base64'))) };
+}
+
 function outputsOf(message: SeldonMessage, tag: unknown, fallbackName: string): Tensor[] {
-  const types = Object.entries(isObject(tag) ? tag : {}).filter((entry): entry is [string, Datatype] =>
-    isDatatype(entry[1]),
+  const types = Object.entries(isObject(tag) ? tag : {}).filter(
+    (entry): entry is [string, TaggedType] => isDatatype(entry[1]) || entry[1] === BASE64,
   );
   const [name = fallbackName, datatype] = types[0] ?? [];
   const payload = payloadOf(message);
@@ -52,10 +81,10 @@ function outputsOf(message: SeldonMessage, tag: unknown, fallbackName: string): 
     const mixed = !datatype && new Set(values.values.map((value) => typeof value === 'string')).size > 1;
     if (mixed)
       values.values = values.values.map((value) => (typeof value === 'string' ? value : JSON.stringify(value)));
-    return [{ ...toTensor(values, name, datatype, true), parameters }];
+    return [{ ...toOutput(values, name, datatype), parameters }];
   }
   if (isObject(jsonData) && types.length > 0 && types.every(([key]) => Object.hasOwn(jsonData, key))) {
-    return types.map(([key, type]) => toTensor(readNested(jsonData[key], `jsonData.${key}`), key, type, true));
+    return types.map(([key, type]) => toOutput(readNested(jsonData[key], `jsonData.${key}`), key, type));
   }
   return [readWhole(message, payload, name)];
 }
