@@ -113,7 +113,7 @@ describe("Seldon's v1", () => {
     await seldon('plain', 'feedback', '{"request":{"data":{"ndarray":[[1]]}},"reward":2.5}');
     expect(JSON.parse(await seldon('plain', 'predictions', '{"strData":"a"}')).meta.tags.rewards).toBe(2.5);
     expect(await metric('slipway_model_rewards_so_far', 'plain')).toEqual([2.5]);
-    expect(await metric('slipway_model_feedback_reward_total', 'plain')).toEqual([2.5]);
+    expect(await metric('slipway_model_feedback_reward', 'plain')).toEqual([2.5]);
   });
 
   test('init_metadata outranks metadata.yaml, and MODEL_METADATA both', async () => {

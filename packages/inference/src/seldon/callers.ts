@@ -50,7 +50,8 @@ function inputsOf(message: SeldonMessage, declared: TensorMetadata[]): Tensor[] 
   if (payload === 'data') {
     const { names, ...values } = readData(message.data);
     if (declared.length > 1) return fromColumns(values, names, declared);
-    return [toTensor(values, first?.name ?? INPUT, first?.datatype, false)];
+    const tensor = toTensor(values, first?.name ?? INPUT, first?.datatype, false);
+    return [names.length > 0 ? { ...tensor, parameters: { names } } : tensor];
   }
   if (isObject(jsonData) && first && (declared.length > 1 || Object.hasOwn(jsonData, first.name))) {
     return Object.entries(jsonData).map(([name, value]) => {

@@ -17,7 +17,7 @@ describe('a Seldon caller of a model that takes tensors', () => {
     '{"data":{"names":[],"ndarray":[[9007199254740993,-1]]}}',
     '{"data":{"names":[],"ndarray":[18446744073709551615]}}',
     '{"data":{"names":[],"ndarray":[[1.0,null],[-0.0,0.1]]}}',
-    '{"data":{"names":[],"ndarray":[["a","é"]]}}',
+    '{"data":{"names":["left","right"],"ndarray":[["a","é"]]}}',
     '{"data":{"names":[],"ndarray":[true,false]}}',
     '{"data":{"names":[],"tensor":{"shape":[2,1],"values":[1.0,2.5]}}}',
     '{"data":{"names":[],"tensor":{"shape":[1],"values":[9007199254740993]}}}',
