@@ -1,4 +1,4 @@
-import { graphql, hasCode, type VariablesOf } from '@slipway/client';
+import { graphql, hasCode, toConfigureInput } from '@slipway/client';
 import { API_VERSION, badInput, type DeploymentSpec, nameSchema, validate } from '@slipway/specs';
 import {
   endpointFlags,
@@ -48,21 +48,11 @@ async function deploy(session: Session, name: string, flags: DeployFlags & WaitF
   await report(session, name, flags, expectationOf(applied));
 }
 
-/** The API spells `blueGreen` as BLUE_GREEN. */
-const enumOf = (choice: string | undefined): string | undefined =>
-  choice?.replace(/[A-Z]/g, '_$&').toUpperCase() ?? choice;
-
 async function configure(session: Session, name: string, flags: GivenFlags & WaitFlag): Promise<void> {
   const { client, project } = session;
   if (!flags.unset && operationFlags.every((flag) => flags[attributeOf(flag)] === undefined))
     throw badInput('configure', 'give a setting to change, like --max-replicas 4.');
-  const { strategy, endpoint, ...rest } = patchOf(operationFlags, flags, await specOf(session, name));
-  const patch = {
-    ...rest,
-    strategy: enumOf(strategy),
-    endpoint: endpoint && { ...endpoint, access: enumOf(endpoint.access) },
-  };
-  const input = { project, name, ...patch } as VariablesOf<typeof Configure>['input'];
+  const input = toConfigureInput(project, name, patchOf(operationFlags, flags, await specOf(session, name)));
   const { state } = (await client.request(Configure, { input })).configureDeployment.deployment;
   await report(session, name, flags, state.startsWith('STOP') ? 'stopped' : 'serving');
 }

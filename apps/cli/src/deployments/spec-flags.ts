@@ -1,7 +1,7 @@
 /** From the flags of `deploy` and `configure` to a deployment's spec. */
 import { badInput, type DeploymentSpec, quote, suggest } from '@slipway/specs';
 import { type SpecFlag, unsetPathOf } from '@slipway/specs/kinds/deployment-flags';
-import { nested } from '@slipway/specs/merge-patch';
+import { nested, valueAt } from '@slipway/specs/merge-patch';
 import { type Command, Option } from 'commander';
 import { decimalNumber, wholeNumber } from '../flags.ts';
 
@@ -29,21 +29,24 @@ export function addSpecFlags(command: Command, heading: string, flags: SpecFlag[
   return command.optionsGroup('Options:');
 }
 
-function removalsOf(known: SpecFlag[], given: GivenFlags): [string, null][] {
-  return (given.unset ?? []).map((typed) => {
+function removalsOf(known: SpecFlag[], given: GivenFlags, current: object): [string, null][] {
+  const paths = (given.unset ?? []).map((typed) => {
     const flag = known.find(({ name }) => name === typed.replace(/^--/, ''));
     const names = known.map(({ name }) => name);
     if (!flag) throw badInput('--unset', `${quote(typed)} is not one of the settings. ${suggest(typed, names)}`);
     if (given[attributeOf(flag)] !== undefined) throw badInput('--unset', `--${flag.name} is also given. Keep one.`);
-    return [unsetPathOf(flag), null];
+    return unsetPathOf(flag);
   });
+  // Backwards, so that a whole group comes after its fields.
+  const present = paths.filter((path) => valueAt(current, path) !== undefined).sort().reverse();
+  return present.map((path) => [path, null]);
 }
 
 /** What the flags change, with what follows from that, so that one wish does not take two flags. */
 export function patchOf(known: SpecFlag[], given: GivenFlags, current: Partial<DeploymentSpec>): Patch {
   const settings = known.map((flag): [string, unknown] => [flag.path, given[attributeOf(flag)]]);
   const set: Patch = nested(settings);
-  const patch: Patch = nested([...settings, ...removalsOf(known, given)]);
+  const patch: Patch = nested([...settings, ...removalsOf(known, given, current)]);
   if (patch.strategy === undefined) patch.strategy = (set.canary && 'canary') ?? (set.shadow && 'shadow');
   for (const trial of ['canary', 'shadow'] as const) {
     const strategy = patch.strategy === undefined ? current.strategy : patch.strategy;

@@ -32,9 +32,10 @@ test("a trial's flags choose its strategy, and another strategy drops them", () 
 });
 
 test('--unset takes a setting back to its default, and a limit as a whole', () => {
-  const spec = after({ unset: ['rate-limit', 'cache', 'runtime', 'concurrency', 'strategy'] });
+  const spec = after({ unset: ['rate-limit', 'rate-burst', 'cache', 'runtime', 'concurrency', 'strategy'] });
   expect(spec.endpoint).toEqual({ access: 'private', maxBody: '64Mi', maxQueue: 1024, timeout: '60s' });
   expect([spec.runtime, spec.replicas.concurrency, spec.strategy]).toEqual([undefined, 8, 'rolling']);
+  expect(after({ unset: ['cache-size', 'rate-burst'] }, spec)).toEqual(spec);
   expect(() => after({ unset: ['cach'] })).toThrow('cache');
   expect(() => after({ unset: ['cache'], cache: '1m' })).toThrow('Keep one');
 });

@@ -1,5 +1,6 @@
-import { badInput, type DeploymentSpec, type ParameterValue } from '@slipway/specs';
+import { badInput, type DeploymentSpec } from '@slipway/specs';
 import { deploymentFlags } from '@slipway/specs/kinds/deployment-flags';
+import { readParameter } from '@slipway/specs/kinds/deployment-parameters';
 import { merged } from '@slipway/specs/merge-patch';
 import { type EnvFlags, envOf, pairs, type QueueFlags, volumesOf } from '../flags.ts';
 import { type GivenFlags, patchOf } from './spec-flags.ts';
@@ -8,20 +9,13 @@ export type DeployFlags = GivenFlags & EnvFlags & QueueFlags & { param?: string[
 
 const namesAlias = (uri = ''): boolean => /^\s*models:\/+[^/]+@[^/]+\/?$/i.test(uri);
 
-/** Numbers and booleans are read as such. In double quotes they stay text. */
-function parameterOf(text: string): ParameterValue {
-  if (/^".*"$/s.test(text)) return text.slice(1, -1);
-  if (text === 'true' || text === 'false') return text === 'true';
-  return /^-?(0|[1-9]\d{0,14})(\.\d+)?(e-?\d{1,2})?$/.test(text) ? Number(text) : text;
-}
-
 /** What no flag mentions stays as it is, so that shipping a new model does not reset the replicas. */
 export function mergeSpec(current: Partial<DeploymentSpec>, flags: DeployFlags): Partial<DeploymentSpec> {
   const patch = patchOf(deploymentFlags, flags, current);
   const spec = merged(current, patch) as Partial<DeploymentSpec>;
   if (!spec.modelUri && !spec.shared && !spec.container)
     throw badInput('--model-uri', 'is required for a new deployment, like "models:/churn/3".');
-  const parameters = pairs('--param', 'name=value', flags.param).map(([name, text]) => [name, parameterOf(text)]);
+  const parameters = pairs('--param', 'name=value', flags.param).map(([name, text]) => [name, readParameter(text)]);
   return {
     ...spec,
     // Going back to one version must not take a second flag.

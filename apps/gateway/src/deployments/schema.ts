@@ -175,6 +175,7 @@ builder.objectFields(ProjectType, (t) => ({
     args: {
       ...listArgs(t.arg),
       states: t.arg({ type: [DeploymentStateType], ...doc('Only those in one of these states.') }),
+      sharedServers: t.arg.boolean(doc('With true, only the shared servers.')),
     },
     resolve: (project, args, context) => listDeployments(context, project, args),
   }),

@@ -52,7 +52,7 @@ export function projectRoutes(project: string) {
     deployments: `${home}/deployments`,
     deployment: (name: string): string => `${home}/deployments/${encodeURIComponent(name)}`,
     editDeployment: (name: string): string => `${home}/deployments/${encodeURIComponent(name)}/edit`,
-    newDeployment: (query: { modelUri?: string; name?: string } = {}): string =>
+    newDeployment: (query: { modelUri?: string; name?: string; server?: string } = {}): string =>
       withQuery(`${home}/new/deployment`, query),
     secrets: `${home}/secrets`,
     settings: `${home}/settings`,

@@ -32,13 +32,21 @@ export async function getRevision(db: Queries, deployment: Deployment, number: n
   throw notFound('revision', String(number), { fix: `"${deployment.name}" has 1 to ${deployment.lastRevision}.` });
 }
 
-export function listDeployments(
+async function sharedServerIds(db: Queries, project: Project): Promise<string[]> {
+  const rows = await db.$queryRaw<{ id: string }[]>`
+    SELECT d.id FROM "Deployment" d JOIN "DeploymentRevision" r ON r."deploymentId" = d.id AND r.number = d.revision
+    WHERE d."projectId" = ${project.id} AND r.spec->'shared' IS NOT NULL`;
+  return rows.map(({ id }) => id);
+}
+
+export async function listDeployments(
   { db }: Caller,
   project: Project,
-  request: ListRequest & { states?: Maybe<DeploymentState[]> },
+  request: ListRequest & { states?: Maybe<DeploymentState[]>; sharedServers?: Maybe<boolean> },
 ): Promise<Page<Deployment>> {
   const where = {
     projectId: project.id,
+    id: request.sharedServers ? { in: await sharedServerIds(db, project) } : undefined,
     state: request.states?.length ? { in: request.states } : undefined,
     ...matching(request.search, 'name'),
   };

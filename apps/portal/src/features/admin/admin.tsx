@@ -7,6 +7,7 @@ import { UrlTabs } from '@/ui/tabs.tsx';
 import { CapacityPanel } from '../admission/capacity.tsx';
 import { QueuePanels } from '../admission/queue.tsx';
 import { AuditTab } from '../audit/audit.tsx';
+import { RuntimesTab } from '../runtimes/runtimes.tsx';
 import { UsageTab } from '../usage/usage.tsx';
 import { ImagesTab, InstanceTypesTab, VolumesTab } from './catalog.tsx';
 import { GroupsPanel } from './groups.tsx';
@@ -30,6 +31,7 @@ const tabs = [
   { id: 'projects', label: 'Projects', content: <ProjectsTab /> },
   { id: 'instance-types', label: 'Instance types', content: <InstanceTypesTab /> },
   { id: 'images', label: 'Images', content: <ImagesTab /> },
+  { id: 'runtimes', label: 'Runtimes', content: <RuntimesTab /> },
   { id: 'volumes', label: 'Volumes', content: <VolumesTab /> },
   { id: 'secrets', label: 'Secrets', content: <SharedSecretsTab /> },
   { id: 'usage', label: 'Usage', content: <UsageTab /> },

@@ -4,13 +4,11 @@ import type { ReactElement } from 'react';
 import { useApi } from '@/api/api.ts';
 import { formatResources } from '@/lib/format.ts';
 import { useProject } from '@/shell/project.tsx';
-import { ANY_RUNTIME } from '../deployments/draft.ts';
 
 const Catalog = graphql(`
   query Catalog($project: String!) {
     instanceTypes(project: $project) { name description resources { cpu memory gpu } }
     images(project: $project) { name description requirements }
-    runtimes { name description }
   }
 `);
 
@@ -30,7 +28,7 @@ function useCatalog() {
 }
 
 /** A value that the catalog does not offer stays visible, so that the API's refusal makes sense. */
-function CatalogSelect({
+export function CatalogSelect({
   label,
   choices = [],
   field,
@@ -67,11 +65,4 @@ export function ImageSelect(field: Field): ReactElement {
     description: description ?? requirements.join(', '),
   }));
   return <CatalogSelect label="Image" choices={choices} field={field} />;
-}
-
-export function RuntimeSelect(field: Field): ReactElement {
-  const automatic = { value: ANY_RUNTIME, label: 'Automatic', description: "Chosen from the model's files." };
-  const named =
-    useCatalog()?.runtimes.map(({ name, description }) => ({ value: name, label: name, description })) ?? [];
-  return <CatalogSelect label="Runtime" choices={[automatic, ...named]} field={field} />;
 }

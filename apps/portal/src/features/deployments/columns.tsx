@@ -6,7 +6,7 @@ import type { CommonField } from '@/ui/table/use-list.ts';
 
 export const DeploymentRow = graphql(`
   fragment DeploymentRow on Deployment {
-    name state reason message readyReplicas wantedReplicas createdAt revision { number modelUri runtime }
+    name state reason message readyReplicas wantedReplicas createdAt revision { number modelUri runtime memoryBudget server { name } }
   }
 `);
 
@@ -16,7 +16,7 @@ export function deploymentColumns(routes: ProjectRoutes) {
       header: 'Name',
       sort: 'NAME',
       cell: ({ name, revision }) => (
-        <RowName href={routes.deployment(name)} detail={<code>{revision.modelUri}</code>}>
+        <RowName href={routes.deployment(name)} detail={revision.memoryBudget ? 'Shared server' : <code>{revision.modelUri}</code>}>
           {name}
         </RowName>
       ),
@@ -35,7 +35,7 @@ export function deploymentColumns(routes: ProjectRoutes) {
       width: 80,
       align: 'right',
       secondary: true,
-      cell: ({ readyReplicas, wantedReplicas }) => `${readyReplicas} of ${wantedReplicas}`,
+      cell: ({ readyReplicas, wantedReplicas, revision }) => revision.server ? 'Shared' : `${readyReplicas} of ${wantedReplicas}`,
     },
     created: createdColumn,
   } satisfies Record<string, Column<FragmentOf<typeof DeploymentRow>, CommonField>>;

@@ -1,151 +1,94 @@
-import { graphql } from '@slipway/client/graphql';
-import { IconPencil, IconPlayerPlay, IconPlayerStop } from '@tabler/icons-react';
-import type { ReactElement } from 'react';
+import type { ReactElement, ReactNode } from 'react';
 import { api, useApi } from '@/api/api.ts';
-import { formatResources } from '@/lib/format.ts';
 import { useParam } from '@/lib/use-url-state.ts';
 import { useProject } from '@/shell/project.tsx';
-import { Action, DeleteAction } from '@/ui/action.tsx';
+import { Action } from '@/ui/action.tsx';
 import { Copyable, ManifestPanel } from '@/ui/code.tsx';
 import { Loaded } from '@/ui/loaded.tsx';
-import { LogViewer } from '@/ui/log/log-viewer.tsx';
 import { Notice } from '@/ui/notice.tsx';
-import { Facts, Page, Panel, Split } from '@/ui/page.tsx';
+import { Page, Split } from '@/ui/page.tsx';
 import { Why } from '@/ui/status/why.tsx';
 import { UrlTabs } from '@/ui/tabs.tsx';
-import { TextLink, Time } from '@/ui/text.tsx';
-import { LineageAction } from '../lineage/links.tsx';
 import { SamplesTab } from '../usage/samples.tsx';
+import { DeploymentActions } from './actions.tsx';
+import { RevisionFacts } from './facts.tsx';
+import { HostedModelsTab } from './hosted-models.tsx';
+import { Configure } from './mutations.ts';
 import { type Deployment, DeploymentQuery } from './query.ts';
-import { ReplicasPanel } from './replicas.tsx';
+import { ReplicasPanel, RevisionLog } from './replicas.tsx';
 import { RevisionsTab } from './revisions.tsx';
+import { RolloutPanel } from './rollout.tsx';
+import { SettingsTab } from './settings.tsx';
+import { TrafficTab } from './traffic.tsx';
 import { TryIt } from './try-it.tsx';
 
-const Start = graphql(
-  'mutation Start($input: StartDeploymentInput!) { startDeployment(input: $input) { deployment { id } } }',
-);
-const Stop = graphql(
-  'mutation Stop($input: StopDeploymentInput!) { stopDeployment(input: $input) { deployment { id } } }',
-);
-const Delete = graphql(
-  'mutation DeleteDeployment($input: DeleteDeploymentInput!) { deleteDeployment(input: $input) { name } }',
-);
-
-function DeploymentActions({ deployment: { name, state } }: { deployment: Deployment }): ReactElement {
-  const { project, routes, readOnly } = useProject();
-  const input = { project, name };
-  const stopped = state === 'STOPPED' || state === 'STOPPING';
+function Mismatches({ deployment: { revision } }: { deployment: Deployment }): ReactNode {
+  const lines = (revision.environment?.mismatches ?? []).map(
+    ({ name, wanted, installed, source, reason }) =>
+      `${source} asks for ${name} ${wanted}, and it has ${installed ?? 'none'}. ${reason}`,
+  );
   return (
-    <>
-      <DeleteAction
-        name={name}
-        after={routes.deployments}
-        blocked={readOnly}
-        consequence="Its endpoint stops answering, and its revisions and logs are gone for good. The model stays."
-        run={() => api.request(Delete, { input })}
-      />
-      {!stopped && (
-        <Action
-          icon={IconPlayerStop}
-          blocked={readOnly}
-          run={() => api.request(Stop, { input })}
-          confirm={{
-            title: `Stop ${name}?`,
-            consequence: 'Its endpoint stops answering and its quota is freed. You can start it again.',
-            verb: 'Stop',
-          }}
-        >
-          Stop
-        </Action>
-      )}
-      {(stopped || state === 'FAILED') && (
-        <Action icon={IconPlayerPlay} blocked={readOnly} run={() => api.request(Start, { input })}>
-          {stopped ? 'Start' : 'Start again'}
-        </Action>
-      )}
-      <Action icon={IconPencil} blocked={readOnly} href={routes.editDeployment(name)}>
-        Edit
-      </Action>
-    </>
+    lines.length > 0 && (
+      <Notice tone="warning" title="It is not served with all that the model asks for">
+        {lines.join('\n')}
+      </Notice>
+    )
   );
 }
 
-function deviceOf({ device, revision, servingRevision }: Deployment): string | null {
-  if (!device || servingRevision?.id !== revision.id) return null;
-  if (device === 'cuda') return 'GPU (CUDA)';
-  return revision.workload?.resources.gpu ? 'CPU, in place of its GPU. The log says why.' : device.toUpperCase();
-}
-
-function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement {
-  const { revision } = deployment;
-  const { routes } = useProject();
-  const { modelVersion: version, batching } = revision;
-  return (
-    <Panel title={`Revision ${revision.number}`} actions={<LineageAction look="small" of={revision.id} />} padded>
-      <Facts
-        of={{
-          Model: version && (
-            <TextLink href={routes.model(version.model.name, version.version)}>
-              {version.model.name} v{version.version}
-            </TextLink>
-          ),
-          URI: <code>{revision.modelUri}</code>,
-          Follows: deployment.follows && 'Each move of the alias rolls out a new revision',
-          Runtime: revision.runtime,
-          Instance: (
-            <>
-              {revision.instanceType}{' '}
-              <span className="muted">{revision.workload && formatResources(revision.workload.resources)}</span>
-            </>
-          ),
-          Device: deviceOf(deployment),
-          Replicas: deployment.replicas.min,
-          Volumes: revision.workload?.volumes.join(', '),
-          Batching: batching.maxSize > 1 ? `Up to ${batching.maxSize} rows, ${batching.maxWaitMs} ms wait` : 'Off',
-          Made: (
-            <>
-              <Time at={revision.createdAt} /> by {revision.createdBy.username}
-            </>
-          ),
-        }}
-      />
-    </Panel>
+function Story({ deployment }: { deployment: Deployment }): ReactNode {
+  const { project, readOnly } = useProject();
+  const { name, state, reason, revision } = deployment;
+  // The rollout's panel tells these.
+  if (reason === 'CANARY' || reason === 'PAUSED') return null;
+  const recreate = state === 'UPDATING' && (reason === 'QUOTA' || reason === 'CAPACITY') && (
+    <Action look="small" blocked={readOnly} run={() => api.request(Configure, { input: { project, name, strategy: 'RECREATE' } })}>
+      Switch to recreate
+    </Action>
   );
+  return <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload?.queuePosition }} actions={recreate} />;
 }
 
 function DeploymentView({ deployment }: { deployment: Deployment }): ReactElement {
   const { routes } = useProject();
   const { name, state, url, revision, manifest } = deployment;
+  const { workload, memoryBudget, server } = revision;
   const tabs = [
-    { id: 'try', label: 'Try it', content: <TryIt deployment={deployment} /> },
-    { id: 'log', label: 'Log', content: revision.workload && <LogViewer workload={revision.workload} /> },
-    { id: 'resources', label: 'Resources', content: revision.workload && <SamplesTab workload={revision.workload} /> },
-    { id: 'revisions', label: 'Revisions', count: revision.number, content: <RevisionsTab name={name} /> },
+    memoryBudget
+      ? { id: 'models', label: 'Models', content: <HostedModelsTab name={name} /> }
+      : { id: 'try', label: 'Try it', content: <TryIt deployment={deployment} /> },
+    { id: 'traffic', label: 'Traffic', content: <TrafficTab name={name} hasReplicas={!server} /> },
+    { id: 'log', label: 'Log', content: <RevisionLog of={revision} /> },
+    ...(workload ? [{ id: 'resources', label: 'Resources', content: <SamplesTab workload={workload} /> }] : []),
+    { id: 'revisions', label: 'Revisions', content: <RevisionsTab deployment={deployment} /> },
+    { id: 'settings', label: 'Settings', content: <SettingsTab deployment={deployment} /> },
     { id: 'manifest', label: 'Manifest', content: <ManifestPanel manifest={manifest} /> },
   ];
   return (
     <Page
       title={name}
       state={state}
-      lead={<Copyable label="endpoint">{`${url}/infer`}</Copyable>}
+      lead={memoryBudget ? 'A shared server, which hosts the models of other deployments.' : <Copyable label="endpoint">{`${url}/infer`}</Copyable>}
       crumbs={[{ label: 'Deployments', href: routes.deployments }]}
       actions={<DeploymentActions deployment={deployment} />}
     >
-      <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload?.queuePosition }} />
+      <Story deployment={deployment} />
       {deployment.followProblem && (
         <Notice tone="warning" title={`It could not follow ${deployment.follows}`}>
           {deployment.followProblem}
         </Notice>
       )}
+      <Mismatches deployment={deployment} />
+      {deployment.canPromote && <RolloutPanel deployment={deployment} />}
       <Split
         aside={
           <>
             <RevisionFacts deployment={deployment} />
-            <ReplicasPanel deployment={deployment} />
+            {!server && <ReplicasPanel deployment={deployment} />}
           </>
         }
       >
-        <UrlTabs tabs={tabs} initial={state === 'FAILED' ? 'log' : 'try'} />
+        <UrlTabs tabs={tabs} initial={state === 'FAILED' && workload ? 'log' : undefined} />
       </Split>
     </Page>
   );

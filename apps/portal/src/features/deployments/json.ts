@@ -21,14 +21,14 @@ const isNested = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !(value instanceof Literal);
 
 /** Without an `indent` it writes one line. */
-function write(value: unknown, indent?: string): string {
+function write(value: unknown, indent?: string, words: Record<string, string> = {}): string {
   if (value instanceof Literal) return value.text;
-  if (!isNested(value)) return JSON.stringify(value);
+  if (!isNested(value)) return words[JSON.stringify(value)] ?? JSON.stringify(value);
   const isList = Array.isArray(value);
   const [open, close] = isList ? '[]' : '{}';
   const inner = indent === undefined || (isList && !value.some(isNested)) ? undefined : `${indent}  `;
   const parts = Object.entries(value).map(
-    ([key, item]) => (isList ? '' : `${JSON.stringify(key)}: `) + write(item, inner),
+    ([key, item]) => (isList ? '' : `${JSON.stringify(key)}: `) + write(item, inner, words),
   );
   if (inner === undefined || parts.length === 0) return `${open}${parts.join(', ')}${close}`;
   return `${open}\n${inner}${parts.join(`,\n${inner}`)}\n${indent}${close}`;
@@ -43,6 +43,25 @@ export function prettyJson(json: string): string {
 export function oneLineJson(json: string): string {
   const value = parse(json);
   return value === undefined ? json : write(value);
+}
+
+/** The same value as Python source. Null for what is not JSON. */
+export function pythonLiteral(json: string): string | null {
+  const value = parse(json);
+  return value === undefined ? null : write(value, '', { true: 'True', false: 'False', null: 'None' });
+}
+
+/** A request of one tensor as a Seldon message. Null for any other. */
+export function seldonMessage(json: string): string | null {
+  const body = parse(json);
+  const [tensor, second] = isNested(body) && Array.isArray(body.inputs) ? body.inputs : [];
+  if (!isNested(tensor) || second || !Array.isArray(tensor.data) || !Array.isArray(tensor.shape)) return null;
+  let ndarray: unknown[] = tensor.data.flat(16);
+  for (const size of tensor.shape.slice(1).reverse()) {
+    const [items, length] = [ndarray, Math.max(Number(write(size)) || 1, 1)];
+    ndarray = Array.from({ length: items.length / length }, (_, row) => items.slice(row * length, (row + 1) * length));
+  }
+  return write({ data: { ndarray } });
 }
 
 export interface TensorSummary {

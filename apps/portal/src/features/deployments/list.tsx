@@ -11,7 +11,8 @@ import { ChoiceFilter, chosen } from '@/ui/table/filters.tsx';
 import { ListTable } from '@/ui/table/list-table.tsx';
 import { newestFirst, useList } from '@/ui/table/use-list.ts';
 import { DeploymentRow, deploymentColumns } from './columns.tsx';
-import { blankDeployment, deployCommand } from './draft.ts';
+import { deployCommand } from './form/command.ts';
+import { newDraft } from './form/draft.ts';
 
 const Deployments = graphql(
   `
@@ -60,7 +61,7 @@ export function DeploymentsPage(): ReactElement {
             icon={IconRocket}
             title="No deployments yet"
             action={create}
-            command={deployCommand(project, { ...blankDeployment, name: 'digits', modelUri: 'models:/digits/1' })}
+            command={deployCommand(project, newDraft('digits', { 'model-uri': 'models:/digits/1' }))}
           >
             Choose a model, and Slipway starts the server that fits its files and gives it an address.
           </Empty>

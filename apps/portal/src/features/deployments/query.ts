@@ -1,19 +1,24 @@
 import { graphql, type ResultOf } from '@slipway/client/graphql';
+import type { DeploymentSpec } from '@slipway/specs/kinds/deployment';
 
 export const DeploymentQuery = graphql(`
   query Deployment($project: String!, $name: String!) {
     project(name: $project) {
       deployment(name: $name) {
-        name state reason message url readyReplicas replicas { min } device manifest follows followProblem
-        servingRevision { id number workload { replicas { name ready restarts message } } }
+        name state reason message url grpcAddress grpcTls readyReplicas wantedReplicas device manifest follows followProblem
+        canPromote rollbackTarget { number }
+        hostedModel { memoryBytes loadMs }
+        servingRevision { id number }
+        routedRevisions { number trafficPercent workload { replicas { name ready restarts message } } }
         revision {
-          id number modelUri runtime instanceType allowCpuFallback readyTimeoutSeconds createdAt
+          id number modelUri runtime protocol instanceType memoryBudget createdAt
           createdBy { username }
-          batching { maxSize maxWaitMs }
-          env { name value secret key }
+          server { name }
+          batching { maxSize maxWaitMs rowWise }
           modelVersion { version model { name } }
+          environment { python mismatches { name wanted installed source reason } }
           workload {
-            id state logUrl priority queuePosition volumes resources { cpu memory gpu } replicas { name ready restarts message }
+            id state logUrl queuePosition volumes resources { cpu memory gpu } replicas { name ready restarts message }
           }
         }
       }
@@ -22,3 +27,6 @@ export const DeploymentQuery = graphql(`
 `);
 
 export type Deployment = ResultOf<typeof DeploymentQuery>['project']['deployment'];
+
+/** With every default filled in. */
+export const savedSpecOf = ({ manifest }: Deployment): DeploymentSpec => (manifest as { spec: DeploymentSpec }).spec;

@@ -1,11 +1,10 @@
-import { Button, Group, Stack, Text, Textarea } from '@mantine/core';
+import { Button, Group, Select, Stack, Text, Textarea } from '@mantine/core';
 import { getHotkeyHandler } from '@mantine/hooks';
 import { graphql, type ResultOf } from '@slipway/client/graphql';
 import { IconRestore, IconSend } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import { api, useApi } from '@/api/api.ts';
-import { cliLine } from '@/lib/shell.ts';
 import { useProject } from '@/shell/project.tsx';
 import { Action } from '@/ui/action.tsx';
 import { CodeBlock } from '@/ui/code.tsx';
@@ -13,9 +12,9 @@ import { Empty } from '@/ui/empty.tsx';
 import { codeField } from '@/ui/form/form.tsx';
 import { Notice } from '@/ui/notice.tsx';
 import { Panel } from '@/ui/page.tsx';
-import { Tag, TextLink } from '@/ui/text.tsx';
-import { curlLine } from './draft.ts';
-import { errorIn, oneLineJson, prettyJson, tensorsIn } from './json.ts';
+import { Tag } from '@/ui/text.tsx';
+import { ClientCode } from './client-code.tsx';
+import { errorIn, prettyJson, tensorsIn } from './json.ts';
 import type { Deployment } from './query.ts';
 import classes from './try-it.module.css';
 
@@ -29,8 +28,6 @@ const Predict = graphql(
 
 /** For a model that says nothing about its inputs. */
 const TEMPLATE = '{"inputs": [{"name": "input", "shape": [1, 2], "datatype": "FP32", "data": [0, 0]}]}';
-/** A longer request goes in a file. */
-const MAX_INLINE_BODY = 1000;
 
 function Reply({ reply: { status, body, durationMs } }: { reply: ResultOf<typeof Predict>['predict'] }): ReactElement {
   if (status >= 300)
@@ -62,22 +59,25 @@ function Reply({ reply: { status, body, durationMs } }: { reply: ResultOf<typeof
   );
 }
 
-export function TryIt({ deployment: { name, url, state, readyReplicas } }: { deployment: Deployment }): ReactElement {
+export function TryIt({ deployment }: { deployment: Deployment }): ReactElement {
+  const { name, state, readyReplicas, routedRevisions } = deployment;
   const { project, readOnly } = useProject();
-  const serving = readyReplicas > 0;
+  const serving = readyReplicas > 0 || state === 'IDLE' || (state === 'STARTING' && deployment.servingRevision !== null);
+  const [asked, setAsked] = useState<string | null>(null);
+  const revision = routedRevisions.find(({ number }) => String(number) === asked)?.number;
   const model = useApi(Example, { project, name }, { on: ['DEPLOYMENT'] }).data?.project.deployment;
   const [edited, setEdited] = useState<string>();
   const body = edited ?? (model ? prettyJson(model.exampleRequest ?? TEMPLATE) : '');
-  const call = useMutation({ mutationFn: () => api.request(Predict, { input: { project, deployment: name, body } }) });
+  const call = useMutation({ mutationFn: () => api.request(Predict, { input: { project, deployment: name, body, revision } }) });
   const takes = tensorsIn(JSON.stringify(model?.metadata ?? null), 'inputs').map(
     (input) => `${input.name} ${input.type}`,
   );
-  const inline = oneLineJson(body);
 
   let hint = takes.length > 0 ? `The model takes ${takes.join(', ')}.` : 'An Open Inference Protocol request.';
   if (model && !model.exampleRequest)
     hint =
       'This model does not describe its inputs, so adapt this outline. An example-request.json among its files would appear here.';
+  if (state === 'IDLE') hint = 'It has scaled to zero. A request starts a replica, and waits for it.';
   const idle =
     state === 'STOPPED' || state === 'STOPPING' || state === 'FAILED'
       ? 'Nothing serves this model now. Start the deployment to try it.'
@@ -107,6 +107,15 @@ export function TryIt({ deployment: { name, url, state, readyReplicas } }: { dep
               >
                 Send
               </Button>
+              {routedRevisions.length > 1 && (
+                <Select
+                  aria-label="Revision to ask"
+                  w={160}
+                  data={[{ value: '*', label: 'By their shares' }, ...routedRevisions.map(({ number }) => ({ value: String(number), label: `Revision ${number}` }))]}
+                  value={String(revision ?? '*')}
+                  onChange={setAsked}
+                />
+              )}
               {edited !== undefined && (
                 <Action icon={IconRestore} onClick={() => setEdited(undefined)}>
                   Reset
@@ -123,18 +132,7 @@ export function TryIt({ deployment: { name, url, state, readyReplicas } }: { dep
           <Empty>{idle}</Empty>
         )}
       </Panel>
-      <Panel title="From a terminal" padded>
-        <Stack gap={10}>
-          <CodeBlock label="curl command">
-            {curlLine(url, inline && inline.length <= MAX_INLINE_BODY ? inline : undefined)}
-          </CodeBlock>
-          <Text size="sm" c="dimmed">
-            Set <code>SLIPWAY_TOKEN</code> to one of your <TextLink href="/account">API tokens</TextLink>. The CLI uses
-            your login:
-          </Text>
-          <CodeBlock label="command">{cliLine('-p', project, 'predict', name, 'request.json')}</CodeBlock>
-        </Stack>
-      </Panel>
+      <ClientCode deployment={deployment} body={body} />
     </>
   );
 }

@@ -22,8 +22,8 @@ const SharedKeys = graphql(
   'query SharedKeys($project: String!) { sharedSecrets(project: $project) { name type keys } }',
 );
 
-/** One that is gone stays visible, so that the API's refusal makes sense. */
-export function SecretSelect({ value, onChange, ...field }: SelectProps): ReactElement {
+/** With `whole` it offers secrets, and not their keys. One that is gone stays visible, so that the API's refusal makes sense. */
+export function SecretSelect({ value, onChange, whole, ...field }: SelectProps & { whole?: boolean }): ReactElement {
   const { project } = useProject();
   const { data = [] } = useQuery({
     queryKey: ['SecretKeys', project],
@@ -33,7 +33,7 @@ export function SecretSelect({ value, onChange, ...field }: SelectProps): ReactE
   const shared = (useApi(SharedKeys, { project }).data?.sharedSecrets ?? []).filter(
     ({ name, type }) => (type === 'OPAQUE' || type === 'CLOUD') && !data.some((own) => own.name === name),
   );
-  const references = [...data, ...shared].flatMap(({ name, keys }) => keys.map((key) => secretReference(name, key)));
+  const references = [...data, ...shared].flatMap(({ name, keys }) => (whole ? name : keys.map((key) => secretReference(name, key))));
   return (
     <Select
       flex={1}

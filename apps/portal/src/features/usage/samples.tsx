@@ -2,7 +2,7 @@ import { graphql, type ResultOf } from '@slipway/client/graphql';
 import type { ReactElement } from 'react';
 import { useApi } from '@/api/api.ts';
 import { formatSize } from '@/lib/format.ts';
-import { LinesUnderLimit } from '@/ui/charts/charts.tsx';
+import { LinesOverTime } from '@/ui/charts/charts.tsx';
 import { Empty } from '@/ui/empty.tsx';
 import { Failure, Loading } from '@/ui/loaded.tsx';
 import { Panel } from '@/ui/page.tsx';
@@ -51,7 +51,7 @@ function Plot({ title, measure, limit, samples }: PlotProps): ReactElement {
   const peak = Math.max(...measured.map((sample) => sample[measure] ?? 0));
   return (
     <Panel title={title} padded actions={<span className="muted">{`Peak ${format(peak)} of ${format(limit)}`}</span>}>
-      <LinesUnderLimit
+      <LinesOverTime
         label={`${title} over time`}
         series={replicas.map((name) => name ?? title)}
         points={points}

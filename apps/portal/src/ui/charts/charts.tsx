@@ -5,6 +5,6 @@ import { Loading } from '../loaded.tsx';
 export const StackedBars = dynamic(() => import('./plots.tsx').then((plots) => plots.StackedBars), {
   loading: Loading,
 });
-export const LinesUnderLimit = dynamic(() => import('./plots.tsx').then((plots) => plots.LinesUnderLimit), {
+export const LinesOverTime = dynamic(() => import('./plots.tsx').then((plots) => plots.LinesOverTime), {
   loading: Loading,
 });

@@ -44,8 +44,15 @@ export function StackedBars(props: PlotProps): ReactElement {
   );
 }
 
-/** Lines over time, in milliseconds, under a line for their limit. */
-export function LinesUnderLimit({ limit, ...props }: PlotProps & { limit: number }): ReactElement {
+interface LinesProps extends PlotProps {
+  /** Drawn as a line of its own. */
+  limit?: number;
+  /** For whole numbers that hold until they change. */
+  isCount?: boolean;
+}
+
+/** `x` is in milliseconds. */
+export function LinesOverTime({ limit, isCount, ...props }: LinesProps): ReactElement {
   const times = props.points.map(({ x }) => Number(x));
   const isLong = Math.max(...times) - Math.min(...times) > 86_400_000;
   const clock = (time: unknown): string =>
@@ -53,20 +60,25 @@ export function LinesUnderLimit({ limit, ...props }: PlotProps & { limit: number
       undefined,
       isLong ? { dateStyle: 'short', timeStyle: 'short' } : { timeStyle: 'medium' },
     );
-  const top = Math.max(limit, ...props.points.flatMap(({ values }) => values.map((value) => value ?? 0)));
+  const top = Math.max(limit ?? 0, ...props.points.flatMap(({ values }) => values.map((value) => value ?? 0)));
+  const upright = limit === undefined ? { allowDecimals: !isCount, tickCount: 3 } : { domain: [0, top * 1.05], ticks: [0, limit / 2, limit] };
+  const measured = props.points.filter(({ values }) => values.some((value) => value !== null));
   return (
     <figure aria-label={props.label} style={{ margin: 0 }}>
       <LineChart
         h={170}
-        curveType="linear"
-        withDots={times.length < 3}
+        curveType={isCount ? 'stepAfter' : 'linear'}
+        // Where there are gaps, a lone value makes no line.
+        withDots={times.length < 3 || measured.length < times.length}
+        dotProps={{ r: times.length < 3 ? 3 : 1.5 }}
+        connectNulls={limit !== undefined}
         withLegend={props.series.length > 1}
         legendProps={{ verticalAlign: 'bottom' }}
         valueFormatter={props.format}
         xAxisProps={{ type: 'number', domain: ['dataMin', 'dataMax'], tickFormatter: clock, minTickGap: 60 }}
-        yAxisProps={{ domain: [0, top * 1.05], ticks: [0, limit / 2, limit], width: 64 }}
+        yAxisProps={{ ...upright, width: 64 }}
         tooltipProps={{ labelFormatter: clock }}
-        referenceLines={[{ y: limit, color: 'var(--danger)', strokeDasharray: '4 4' }]}
+        referenceLines={limit === undefined ? [] : [{ y: limit, color: 'var(--danger)', strokeDasharray: '4 4' }]}
         {...look}
         {...toChart(props)}
       />

@@ -85,6 +85,16 @@ const entries: Record<string, Entry> = {
     title: 'A replica is restarting',
     any: 'It comes back by itself. If this keeps happening, the log shows why it ended.',
   },
+  FETCHING: { title: "Fetching the model's files", any: 'It starts by itself once they are here.' },
+  FETCH_FAILED: {
+    title: "The model's files could not be fetched",
+    any: 'Edit the deployment if its URI or its secret is wrong. Otherwise start it again.',
+  },
+  CANNOT_SERVE: { title: 'These files cannot be served', any: 'Edit the deployment, and choose another model or runtime.' },
+  SERVER_DOWN: { title: 'Its shared server is down', any: 'It answers again as soon as that server does.' },
+  CANARY: { title: 'Trying a canary' },
+  PAUSED: { title: 'Waiting to be promoted' },
+  ROLLED_BACK: { title: 'Rolled back', any: 'The Revisions tab shows what changed. An edit makes the next revision.' },
   CANCELLED: {
     title: 'Cancelled',
     job: 'Its log and any outputs it had written are kept.',

@@ -58,7 +58,7 @@ const looks = {
     tone: 'info',
     icon: IconLoader2,
     glyph: '↻',
-    meaning: 'A new revision is starting while the last one answers.',
+    meaning: 'A new revision is starting or being tried, while the last one answers.',
     spins: true,
   },
   STOPPING: {

@@ -1,5 +1,5 @@
-import { Text } from '@mantine/core';
-import type { ReactElement } from 'react';
+import { Group, Text } from '@mantine/core';
+import type { ReactElement, ReactNode } from 'react';
 import { Notice } from '../notice.tsx';
 import classes from '../table/table.module.css';
 import { adviceFor, type Subject } from './advice.ts';
@@ -18,7 +18,7 @@ const hasStory = ({ state, reason, message }: WhyProps['of']): boolean =>
   state !== 'SUCCEEDED' && Boolean(reason || message);
 
 /** Why something waits or failed, in the platform's words, and what to do about it. */
-export function Why({ subject, of }: WhyProps): ReactElement | null {
+export function Why({ subject, of, actions }: WhyProps & { actions?: ReactNode }): ReactElement | null {
   if (!hasStory(of)) return null;
   const { tone, label } = lookOf(of.state);
   const advice = of.reason ? adviceFor(of.reason, subject) : undefined;
@@ -29,6 +29,11 @@ export function Why({ subject, of }: WhyProps): ReactElement | null {
         <Text c="dimmed" size="sm" mt={of.message ? 4 : 0}>
           {advice.remedy}
         </Text>
+      )}
+      {actions && (
+        <Group gap={8} mt={8}>
+          {actions}
+        </Group>
       )}
     </Notice>
   );

@@ -13,6 +13,11 @@ from .._options import NESTED_DEPLOY_FIELDS, camel_case, deployment_fields, put
 WHOLE = {"rate_limit": "endpoint.rateLimit", "response_cache": "endpoint.cache", "memory_budget": "shared"}
 
 
+def _has(fields: Mapping[str, Any], path: str) -> bool:
+    key, _, rest = path.partition(".")
+    return key in fields and (not rest or _has(fields[key], rest))
+
+
 def patch_of(options: Mapping[str, Any], known: type, current: Mapping[str, Any]) -> dict[str, Any]:
     """What the options change. None takes a setting back to its default."""
     names = [*known.__annotations__]
@@ -20,9 +25,11 @@ def patch_of(options: Mapping[str, Any], known: type, current: Mapping[str, Any]
         if name not in names:
             raise SlipwayError(f'There is no option "{name}". {suggest(name, names)}', field=name)
     patch = deployment_fields(options, str)
-    for name in (name for name, value in options.items() if value is None and name != "secrets"):
-        field = camel_case(name)
-        put(patch, WHOLE.get(name) or NESTED_DEPLOY_FIELDS.get(field, field), None)
+    reset = (name for name, value in options.items() if value is None)
+    paths = (WHOLE.get(name) or NESTED_DEPLOY_FIELDS.get(camel_case(name), camel_case(name)) for name in reset)
+    for path in sorted(paths, reverse=True):  # Backwards, so that a whole group comes after its fields.
+        if _has(current, path):
+            put(patch, path, None)
     for trial in ("canary", "shadow"):
         is_set = any(value is not None for value in patch.get(trial, {}).values())
         if patch.get("strategy", current.get("strategy")) != trial and not is_set:

@@ -51,7 +51,8 @@ class Deployments:
 
     def _change(self, mutation: str, deployment: Deployment | str, /, **fields: object) -> Deployment:
         fields.update(project=self._connection.project, name=_name_of(deployment))
-        return deployment_of(self._connection.mutate(mutation, f"deployment {{ {DEPLOYMENT} }}", **fields)["deployment"])
+        reply = self._connection.mutate(mutation, f"deployment {{ {DEPLOYMENT} }}", **fields)
+        return deployment_of(reply["deployment"])
 
     def deploy(self, name: str, model_uri: str | None = None, **options: Unpack[DeployOptions]) -> Deployment:
         """Creates or changes a deployment. What no option mentions stays as it is, and None resets it."""
@@ -109,7 +110,7 @@ class Deployments:
         found = self._revision(deployment, revision, "workload { id } server { name }")
         if not found["workload"]:
             why = f' Ask for the log of its shared server "{found["server"]["name"]}".' if found["server"] else ""
-            raise SlipwayError(f'That revision of "{_name_of(deployment)}" has no replicas of its own.{why}', "CONFLICT")
+            raise SlipwayError(f"That revision has no replicas of its own.{why}", "CONFLICT")
         return log_lines(self._connection, found["workload"]["id"], follow)
 
     def stop(self, deployment: Deployment | str) -> Deployment:
@@ -165,7 +166,8 @@ class Deployments:
         seconds = round(last.total_seconds()) if isinstance(last, timedelta) else last
         selection = f"""traffic(lastSeconds: $last, revision: $revision) {{
             stepSeconds revisions {{ revision {COUNTS} }} points {{ time rate concurrency replicas {COUNTS} }} }}"""
-        found = self._ask(deployment, selection, "$last: Int, $revision: Int", last=seconds, revision=revision)["traffic"]
+        found = self._ask(deployment, selection, "$last: Int, $revision: Int", last=seconds, revision=revision)
+        found = found["traffic"]
         return Traffic(
             found["stepSeconds"],
             [result_of(TrafficPoint, point) for point in found["points"]],

@@ -1,3 +1,3 @@
 'use client';
 
-export { NewDeploymentPage as default } from '@/features/deployments/create.tsx';
+export { NewDeploymentPage as default } from '@/features/deployments/form/create.tsx';

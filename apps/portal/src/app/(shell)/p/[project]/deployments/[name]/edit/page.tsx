@@ -1,3 +1,3 @@
 'use client';
 
-export { EditDeploymentPage as default } from '@/features/deployments/edit.tsx';
+export { EditDeploymentPage as default } from '@/features/deployments/form/edit.tsx';
