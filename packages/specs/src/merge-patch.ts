@@ -30,11 +30,14 @@ export function valueAt(fields: unknown, path: string): unknown {
   return path.split('.').reduce((value, key) => (value as Fields | null | undefined)?.[key], fields);
 }
 
-const isFields = (value: unknown): value is Fields => typeof value === 'object' && value !== null && !Array.isArray(value);
+const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** The patch that makes `after` of `before`, and leaves all else alone. */
 export function patchBetween(before: Fields, after: Fields): Fields {
-  const changed = Object.keys({ ...before, ...after }).filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+  const changed = Object.keys({ ...before, ...after }).filter(
+    (key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]),
+  );
   return Object.fromEntries(
     changed.map((key) => {
       const [old, value = null] = [before[key], after[key]];

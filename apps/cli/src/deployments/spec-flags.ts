@@ -38,7 +38,10 @@ function removalsOf(known: SpecFlag[], given: GivenFlags, current: object): [str
     return unsetPathOf(flag);
   });
   // Backwards, so that a whole group comes after its fields.
-  const present = paths.filter((path) => valueAt(current, path) !== undefined).sort().reverse();
+  const present = paths
+    .filter((path) => valueAt(current, path) !== undefined)
+    .sort()
+    .reverse();
   return present.map((path) => [path, null]);
 }
 

@@ -74,7 +74,13 @@ export function CatalogTable<Data, Row extends Entry>(props: CatalogTableProps<D
       cell: (row) => (
         <>
           {edit(row)}
-          <Remove of={of} row={row} kept={props.whyKept?.(row)} consequence={consequence} run={() => remove(row.name)} />
+          <Remove
+            of={of}
+            row={row}
+            kept={props.whyKept?.(row)}
+            consequence={consequence}
+            run={() => remove(row.name)}
+          />
         </>
       ),
     },

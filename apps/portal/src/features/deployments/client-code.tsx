@@ -35,8 +35,8 @@ export function ClientCode({ deployment, body }: { deployment: Deployment; body:
           {snippet?.needsToken && (
             <>
               Set <code>SLIPWAY_TOKEN</code> to a{' '}
-              <TextLink href={`${routes.deployment(deployment.name)}?tab=settings`}>client's token</TextLink>, or to one of your{' '}
-              <TextLink href="/account">API tokens</TextLink>.
+              <TextLink href={`${routes.deployment(deployment.name)}?tab=settings`}>client's token</TextLink>, or to one
+              of your <TextLink href="/account">API tokens</TextLink>.
             </>
           )}
         </Text>

@@ -55,10 +55,29 @@ function NewClientDialog({ deployment, onClose }: { deployment: string; onClose:
       verb="Create token"
       onClose={onClose}
       submission={submission}
-      command={cliLine('-p', project, 'client', 'create', deployment, name || 'NAME', ...flag('expires-in-days', expiresInDays))}
+      command={cliLine(
+        '-p',
+        project,
+        'client',
+        'create',
+        deployment,
+        name || 'NAME',
+        ...flag('expires-in-days', expiresInDays),
+      )}
     >
-      <TextInput label="Name" placeholder="web-shop" autoComplete="off" data-autofocus {...form.getInputProps('name')} />
-      <NumberInput label="Expires after (days)" placeholder="Never" {...countField} {...form.getInputProps('expiresInDays')} />
+      <TextInput
+        label="Name"
+        placeholder="web-shop"
+        autoComplete="off"
+        data-autofocus
+        {...form.getInputProps('name')}
+      />
+      <NumberInput
+        label="Expires after (days)"
+        placeholder="Never"
+        {...countField}
+        {...form.getInputProps('expiresInDays')}
+      />
     </DialogForm>
   );
 }
@@ -70,7 +89,11 @@ export function ClientsPanel({ deployment }: { deployment: string }): ReactEleme
   const columns: Column<Client>[] = [
     { header: 'Name', cell: ({ name, hint }) => <RowName detail={<code>…{hint}</code>}>{name}</RowName> },
     { header: 'Made by', width: 130, secondary: true, cell: ({ createdBy }) => createdBy },
-    { header: 'Expires', width: 120, cell: ({ expiresAt }) => (expiresAt ? <Time at={expiresAt} /> : <Nothing>Never</Nothing>) },
+    {
+      header: 'Expires',
+      width: 120,
+      cell: ({ expiresAt }) => (expiresAt ? <Time at={expiresAt} /> : <Nothing>Never</Nothing>),
+    },
     {
       header: '',
       width: 60,
@@ -88,14 +111,21 @@ export function ClientsPanel({ deployment }: { deployment: string }): ReactEleme
     },
   ];
   const create = (
-    <DialogAction look="small" icon={IconPlus} blocked={readOnly} dialog={(close) => <NewClientDialog deployment={deployment} onClose={close} />}>
+    <DialogAction
+      look="small"
+      icon={IconPlus}
+      blocked={readOnly}
+      dialog={(close) => <NewClientDialog deployment={deployment} onClose={close} />}
+    >
       New client
     </DialogAction>
   );
   return (
     <Panel title="Clients" actions={create}>
       {!clients && (error ? <Failure error={error} retry={refetch} /> : <Loading />)}
-      {clients?.length === 0 && <Empty>Give each program that calls it a token of its own, which opens this endpoint and nothing else.</Empty>}
+      {clients?.length === 0 && (
+        <Empty>Give each program that calls it a token of its own, which opens this endpoint and nothing else.</Empty>
+      )}
       {clients?.[0] && <Table label="Clients" columns={columns} rows={clients} rowKey={({ name }) => name} />}
     </Panel>
   );

@@ -16,7 +16,10 @@ export function deploymentColumns(routes: ProjectRoutes) {
       header: 'Name',
       sort: 'NAME',
       cell: ({ name, revision }) => (
-        <RowName href={routes.deployment(name)} detail={revision.memoryBudget ? 'Shared server' : <code>{revision.modelUri}</code>}>
+        <RowName
+          href={routes.deployment(name)}
+          detail={revision.memoryBudget ? 'Shared server' : <code>{revision.modelUri}</code>}
+        >
           {name}
         </RowName>
       ),
@@ -35,7 +38,8 @@ export function deploymentColumns(routes: ProjectRoutes) {
       width: 80,
       align: 'right',
       secondary: true,
-      cell: ({ readyReplicas, wantedReplicas, revision }) => revision.server ? 'Shared' : `${readyReplicas} of ${wantedReplicas}`,
+      cell: ({ readyReplicas, wantedReplicas, revision }) =>
+        revision.server ? 'Shared' : `${readyReplicas} of ${wantedReplicas}`,
     },
     created: createdColumn,
   } satisfies Record<string, Column<FragmentOf<typeof DeploymentRow>, CommonField>>;

@@ -42,11 +42,21 @@ function Story({ deployment }: { deployment: Deployment }): ReactNode {
   // The rollout's panel tells these.
   if (reason === 'CANARY' || reason === 'PAUSED') return null;
   const recreate = state === 'UPDATING' && (reason === 'QUOTA' || reason === 'CAPACITY') && (
-    <Action look="small" blocked={readOnly} run={() => api.request(Configure, { input: { project, name, strategy: 'RECREATE' } })}>
+    <Action
+      look="small"
+      blocked={readOnly}
+      run={() => api.request(Configure, { input: { project, name, strategy: 'RECREATE' } })}
+    >
       Switch to recreate
     </Action>
   );
-  return <Why subject="deployment" of={{ ...deployment, queuePosition: revision.workload?.queuePosition }} actions={recreate} />;
+  return (
+    <Why
+      subject="deployment"
+      of={{ ...deployment, queuePosition: revision.workload?.queuePosition }}
+      actions={recreate}
+    />
+  );
 }
 
 function DeploymentView({ deployment }: { deployment: Deployment }): ReactElement {
@@ -68,7 +78,13 @@ function DeploymentView({ deployment }: { deployment: Deployment }): ReactElemen
     <Page
       title={name}
       state={state}
-      lead={memoryBudget ? 'A shared server, which hosts the models of other deployments.' : <Copyable label="endpoint">{`${url}/infer`}</Copyable>}
+      lead={
+        memoryBudget ? (
+          'A shared server, which hosts the models of other deployments.'
+        ) : (
+          <Copyable label="endpoint">{`${url}/infer`}</Copyable>
+        )
+      }
       crumbs={[{ label: 'Deployments', href: routes.deployments }]}
       actions={<DeploymentActions deployment={deployment} />}
     >

@@ -38,7 +38,9 @@ const HostedModels = graphql(
 `,
   [Paging],
 );
-type Model = NonNullable<ResultOf<typeof HostedModels>['project']['deployment']['sharedServer']>['models']['nodes'][number];
+type Model = NonNullable<
+  ResultOf<typeof HostedModels>['project']['deployment']['sharedServer']
+>['models']['nodes'][number];
 
 const states = ['READY', 'PENDING', 'FAILED'] as const;
 
@@ -58,9 +60,25 @@ export function HostedModelsTab({ name }: { name: string }): ReactElement {
         </RowName>
       ),
     },
-    { header: 'State', width: 200, cell: (model) => <StatusCell subject="deployment" of={{ ...model, reason: null }} /> },
-    { header: 'Memory', width: 100, align: 'right', secondary: true, cell: ({ memoryBytes }) => (memoryBytes === null ? <Nothing /> : formatSize(memoryBytes)) },
-    { header: 'Loads in', width: 100, align: 'right', secondary: true, cell: ({ loadMs }) => formatMilliseconds(loadMs) },
+    {
+      header: 'State',
+      width: 200,
+      cell: (model) => <StatusCell subject="deployment" of={{ ...model, reason: null }} />,
+    },
+    {
+      header: 'Memory',
+      width: 100,
+      align: 'right',
+      secondary: true,
+      cell: ({ memoryBytes }) => (memoryBytes === null ? <Nothing /> : formatSize(memoryBytes)),
+    },
+    {
+      header: 'Loads in',
+      width: 100,
+      align: 'right',
+      secondary: true,
+      cell: ({ loadMs }) => formatMilliseconds(loadMs),
+    },
   ];
   const create = (
     <Action look="small" icon={IconPlus} blocked={readOnly} href={routes.newDeployment({ server: name })}>
@@ -92,7 +110,10 @@ export function HostedModelsTab({ name }: { name: string }): ReactElement {
         create={create}
         filters={<ChoiceFilter list={list} name="state" label="State" any="Any state" options={stateOptions(states)} />}
         empty={
-          <Empty action={create} command={cliLine('-p', project, 'deploy', 'NAME', '--model-uri', 'URI', '--server', name)}>
+          <Empty
+            action={create}
+            command={cliLine('-p', project, 'deploy', 'NAME', '--model-uri', 'URI', '--server', name)}
+          >
             It hosts no model yet. Each gets an endpoint of its own, and is loaded when it is called.
           </Empty>
         }

@@ -1,12 +1,12 @@
 import type { ReactElement } from 'react';
 import { count } from '@/lib/format.ts';
 import { useProject } from '@/shell/project.tsx';
-import { LogViewer } from '@/ui/log/log-viewer.tsx';
-import { TextLink } from '@/ui/text.tsx';
 import { Empty } from '@/ui/empty.tsx';
+import { LogViewer } from '@/ui/log/log-viewer.tsx';
 import { Panel } from '@/ui/page.tsx';
 import { Status } from '@/ui/status/status.tsx';
 import { type Column, RowName, Table } from '@/ui/table/table.tsx';
+import { TextLink } from '@/ui/text.tsx';
 import type { Deployment } from './query.ts';
 
 type Replica = NonNullable<Deployment['revision']['workload']>['replicas'][number] & { revision: number };
@@ -36,7 +36,8 @@ export function RevisionLog({ of: { workload, server } }: LogProps): ReactElemen
     <Panel>
       {server ? (
         <Empty>
-          It has no replicas of its own. Read <TextLink href={`${routes.deployment(server.name)}?tab=log`}>the log of {server.name}</TextLink>.
+          It has no replicas of its own. Read{' '}
+          <TextLink href={`${routes.deployment(server.name)}?tab=log`}>the log of {server.name}</TextLink>.
         </Empty>
       ) : (
         <Empty>No replica has started, so there is no log.</Empty>
@@ -52,7 +53,10 @@ export function ReplicasPanel({ deployment }: { deployment: Deployment }): React
     (workload?.replicas ?? []).map((replica) => ({ ...replica, revision: number })),
   );
   return (
-    <Panel title="Replicas" actions={<span className="muted">{`${readyReplicas} serving, ${wantedReplicas} wanted`}</span>}>
+    <Panel
+      title="Replicas"
+      actions={<span className="muted">{`${readyReplicas} serving, ${wantedReplicas} wanted`}</span>}
+    >
       {rows.length > 0 ? (
         <Table
           headless

@@ -42,7 +42,9 @@ export function RevisionDetail({ deployment, number }: { deployment: Deployment;
     { header: `Revision ${other}`, cell: ({ before }) => <Value of={before} /> },
     { header: `Revision ${number}`, cell: ({ after }) => <Value of={after} /> },
   ];
-  const restore = !isWanted && <RollBackAction look="small" name={name} to={number}>{`Roll back to revision ${number}`}</RollBackAction>;
+  const restore = !isWanted && (
+    <RollBackAction look="small" name={name} to={number}>{`Roll back to revision ${number}`}</RollBackAction>
+  );
   return (
     <>
       {other !== number && (

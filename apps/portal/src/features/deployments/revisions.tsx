@@ -60,7 +60,11 @@ function standingOf({ number, workload, trafficPercent }: Revision, deployment: 
 }
 
 const eventColumns: Column<Event, CommonField>[] = [
-  { header: 'What', width: 130, cell: ({ kind, revision }) => <RowName detail={`Revision ${revision}`}>{humanize(kind)}</RowName> },
+  {
+    header: 'What',
+    width: 130,
+    cell: ({ kind, revision }) => <RowName detail={`Revision ${revision}`}>{humanize(kind)}</RowName>,
+  },
   { header: 'Details', cell: ({ message }) => <Prose>{message}</Prose> },
   { header: 'By', width: 100, secondary: true, cell: ({ actor }) => actor ?? <Nothing>Slipway</Nothing> },
   { header: 'When', width: 120, align: 'right', secondary: true, cell: ({ createdAt }) => <Time at={createdAt} /> },
@@ -68,7 +72,11 @@ const eventColumns: Column<Event, CommonField>[] = [
 
 function History({ name }: { name: string }): ReactElement {
   const list = useList({ ...newestFirst, prefix: 'events.' });
-  const query = useApi(Events, { project: useProject().project, name, ...list.page }, { on: ['DEPLOYMENT'], smooth: true });
+  const query = useApi(
+    Events,
+    { project: useProject().project, name, ...list.page },
+    { on: ['DEPLOYMENT'], smooth: true },
+  );
   return (
     <ListTable
       title="History"
@@ -102,7 +110,11 @@ export function RevisionsTab({ deployment }: { deployment: Deployment }): ReactE
         </RowName>
       ),
     },
-    { header: 'State', width: 150, cell: (revision) => <StatusCell subject="deployment" of={standingOf(revision, deployment)} /> },
+    {
+      header: 'State',
+      width: 150,
+      cell: (revision) => <StatusCell subject="deployment" of={standingOf(revision, deployment)} />,
+    },
     {
       header: 'Traffic',
       width: 70,

@@ -41,12 +41,19 @@ export function RolloutPanel({ deployment }: { deployment: Deployment }): ReactE
         </RollBackAction>
       )}
       {next !== undefined && <Action look="small" blocked={readOnly} run={promote(false)}>{`Go to ${next}%`}</Action>}
-      <Action look="small" icon={IconArrowUp} blocked={readOnly || (!trial && 'It is not ready yet.')} run={promote(true)}>
+      <Action
+        look="small"
+        icon={IconArrowUp}
+        blocked={readOnly || (!trial && 'It is not ready yet.')}
+        run={promote(true)}
+      >
         Promote
       </Action>
     </>
   );
-  const pace = canary?.interval ? `Each step lasts ${canary.interval}, and then it goes on by itself.` : 'It waits for you.';
+  const pace = canary?.interval
+    ? `Each step lasts ${canary.interval}, and then it goes on by itself.`
+    : 'It waits for you.';
   const plan = canary
     ? `Revision ${servingRevision?.number} answers the rest. Steps: ${canary.steps.map((step) => `${step}%`).join(', ')}, then all. ${pace}`
     : `Revision ${servingRevision?.number} still gives every answer. Promote the shadow to let it take over.`;
@@ -56,7 +63,11 @@ export function RolloutPanel({ deployment }: { deployment: Deployment }): ReactE
         <>
           <TrialReport trial={trial} limits={limits}>
             {canary && (
-              <Stat label="Its share" note={`step ${Math.min(trial.step, canary.steps.length)} of ${canary.steps.length}`} share={percent / 100}>
+              <Stat
+                label="Its share"
+                note={`step ${Math.min(trial.step, canary.steps.length)} of ${canary.steps.length}`}
+                share={percent / 100}
+              >
                 {`${percent}%`}
               </Stat>
             )}

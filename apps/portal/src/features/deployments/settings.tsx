@@ -1,10 +1,9 @@
 /** How a deployment is operated. A change here takes effect at once, and makes no revision. */
 import { useForm } from '@mantine/form';
-
+import { toConfigureInput } from '@slipway/client/deployments';
 import type { DeploymentSpec } from '@slipway/specs/kinds/deployment';
 import { endpointFlags, rolloutFlags, type SpecFlag, scalingFlags } from '@slipway/specs/kinds/deployment-flags';
 import { patchBetween } from '@slipway/specs/merge-patch';
-import { toConfigureInput } from '@slipway/client/deployments';
 import { IconPencil } from '@tabler/icons-react';
 import type { ReactElement, ReactNode } from 'react';
 import { api } from '@/api/api.ts';
@@ -15,7 +14,14 @@ import { useSubmit } from '@/ui/form/use-submit.ts';
 import { Facts, Panel } from '@/ui/page.tsx';
 import { ClientsPanel } from './clients.tsx';
 import { configureCommand } from './form/command.ts';
-import { accesses, EndpointFields, RolloutFields, ScalingFields, type SettingsForm, strategyWords } from './form/fields.tsx';
+import {
+  accesses,
+  EndpointFields,
+  RolloutFields,
+  ScalingFields,
+  type SettingsForm,
+  strategyWords,
+} from './form/fields.tsx';
 import { settingAt, settingsOf, specOf } from './form/settings.ts';
 import { Configure } from './mutations.ts';
 import { type Deployment, savedSpecOf } from './query.ts';
@@ -47,7 +53,9 @@ const endpoint: Section = {
   fields: (form) => <EndpointFields form={form} />,
   facts: ({ endpoint: { access, rateLimit, cache, timeout, maxBody, maxQueue } }) => ({
     Access: `${accesses[access].label}. ${accesses[access].meaning}`,
-    'Rate limit': rateLimit ? `${rateLimit.perSecond} a second for each caller${rateLimit.burst ? `, ${rateLimit.burst} at once` : ''}` : 'None',
+    'Rate limit': rateLimit
+      ? `${rateLimit.perSecond} a second for each caller${rateLimit.burst ? `, ${rateLimit.burst} at once` : ''}`
+      : 'None',
     Cache: cache ? `For ${cache.ttl}, up to ${cache.maxSize}` : 'None',
     Limits: `${timeout} and ${maxBody} for a request, and ${maxQueue} under way`,
   }),
@@ -59,7 +67,8 @@ const rollouts: Section = {
   fields: (form, { shared }) => <RolloutFields form={form} isShared={Boolean(shared)} />,
   facts: ({ strategy, canary, shadow }) => ({
     Strategy: `${strategyWords[strategy].label}. ${strategyWords[strategy].meaning}`,
-    Steps: canary && `${canary.steps.join('%, ')}%, ${canary.interval ? `each for ${canary.interval}` : 'promoted by hand'}`,
+    Steps:
+      canary && `${canary.steps.join('%, ')}%, ${canary.interval ? `each for ${canary.interval}` : 'promoted by hand'}`,
     'Rolls back': [
       canary?.maxErrorRate !== undefined && `Above ${formatShare(canary.maxErrorRate, 1)} failures.`,
       canary?.maxLatencyMs && `Above ${canary.maxLatencyMs} ms at the 95th percentile.`,
@@ -81,7 +90,6 @@ function SettingsDialog({ deployment, section, onClose }: SectionProps & { onClo
   const form = useForm({ initialValues: { settings: settingsOf(spec) } });
   const [before, after] = [specOf(flags, form.getInitialValues().settings), specOf(flags, form.values.settings)];
   async function send(): Promise<void> {
-    
     await api.request(Configure, { input: toConfigureInput(project, name, patchBetween(before, after)) });
     onClose();
   }

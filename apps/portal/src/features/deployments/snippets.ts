@@ -44,7 +44,9 @@ function curl({ isPublic }: Target, url: string, body: string | null, file: stri
 function python({ body }: Target, standard: string[], imports: string, rest: string): string {
   const literal = isInline(oneLineJson(body)) && pythonLiteral(body);
   const modules = [...(literal ? [] : ['json']), ...standard].map((name) => `import ${name}`).join('\n');
-  return [modules, imports, `request = ${literal || 'json.load(open("request.json"))'}`, rest].filter(Boolean).join('\n\n');
+  return [modules, imports, `request = ${literal || 'json.load(open("request.json"))'}`, rest]
+    .filter(Boolean)
+    .join('\n\n');
 }
 
 function sdk(target: Target): string {
@@ -104,8 +106,15 @@ export function snippetsFor(target: Target): Record<string, Snippet> {
       label: 'Seldon v1',
       needsToken,
       code: curl(target, seldonUrl, message, 'message.json'),
-      note: isInline(message) ? undefined : 'The file holds {"data": {"ndarray": […]}}, or {"jsonData": {…}} with a key for each input.',
+      note: isInline(message)
+        ? undefined
+        : 'The file holds {"data": {"ndarray": […]}}, or {"jsonData": {…}} with a key for each input.',
     },
-    cli: { label: 'CLI', needsToken: false, code: cliLine('-p', project, 'predict', name, 'request.json'), note: 'It uses your login.' },
+    cli: {
+      label: 'CLI',
+      needsToken: false,
+      code: cliLine('-p', project, 'predict', name, 'request.json'),
+      note: 'It uses your login.',
+    },
   };
 }

@@ -48,7 +48,12 @@ const percentOf = (part: number, whole: number): number => (whole > 0 ? (100 * p
 
 const requestPlots: Plot[] = [
   { title: 'Requests a second', series: ['Requests a second'], values: ({ rate }) => [rate], format: formatAmount },
-  { title: 'Latency', series: ['Median', '95th', '99th'], values: ({ p50Ms, p95Ms, p99Ms }) => [p50Ms, p95Ms, p99Ms], format: formatMilliseconds },
+  {
+    title: 'Latency',
+    series: ['Median', '95th', '99th'],
+    values: ({ p50Ms, p95Ms, p99Ms }) => [p50Ms, p95Ms, p99Ms],
+    format: formatMilliseconds,
+  },
   {
     title: 'Errors',
     series: ['Failed (5xx)', 'Refused (4xx)'],
@@ -56,13 +61,24 @@ const requestPlots: Plot[] = [
     format: (percent) => `${formatAmount(percent)}%`,
   },
 ];
-const replicaPlot: Plot = { title: 'Replicas over time', series: ['Replicas'], values: ({ replicas }) => [replicas], format: String, isCount: true };
+const replicaPlot: Plot = {
+  title: 'Replicas over time',
+  series: ['Replicas'],
+  values: ({ replicas }) => [replicas],
+  format: String,
+  isCount: true,
+};
 
 const columns: Column<Series['revisions'][number]>[] = [
   { header: 'Answered by', cell: ({ revision }) => (revision ? `Revision ${revision}` : 'The router') },
   { header: 'Requests', align: 'right', cell: ({ requests }) => requests.toLocaleString('en') },
   { header: 'Failed', align: 'right', cell: ({ errors, requests }) => formatShare(errors, requests) },
-  { header: 'Refused', align: 'right', secondary: true, cell: ({ refused, requests }) => formatShare(refused, requests) },
+  {
+    header: 'Refused',
+    align: 'right',
+    secondary: true,
+    cell: ({ refused, requests }) => formatShare(refused, requests),
+  },
   { header: 'Median', align: 'right', secondary: true, cell: ({ p50Ms }) => formatMilliseconds(p50Ms) },
   { header: '95th', align: 'right', cell: ({ p95Ms }) => formatMilliseconds(p95Ms) },
   { header: '99th', align: 'right', secondary: true, cell: ({ p99Ms }) => formatMilliseconds(p99Ms) },
@@ -72,7 +88,10 @@ export function TrafficTab({ name, hasReplicas }: { name: string; hasReplicas: b
   const list = useList({ ...newestFirst, prefix: 'traffic.' });
   const lastSeconds = Number(spans.find(({ value }) => value === list.get('last'))?.value ?? DEFAULT_SECONDS);
   const variables = { project: useProject().project, name, lastSeconds };
-  const { data, error, refetch } = useApi(Traffic, variables, { smooth: true, every: lastSeconds > 3600 ? 60_000 : 3000 });
+  const { data, error, refetch } = useApi(Traffic, variables, {
+    smooth: true,
+    every: lastSeconds > 3600 ? 60_000 : 3000,
+  });
   if (!data) return <Panel>{error ? <Failure error={error} retry={refetch} /> : <Loading />}</Panel>;
   const { points, revisions } = data.project.deployment.traffic;
   const isCalled = points.some(({ requests }) => requests > 0);
@@ -82,19 +101,30 @@ export function TrafficTab({ name, hasReplicas }: { name: string; hasReplicas: b
       <ChoiceFilter list={list} name="last" label="Time span" any="Last 15 minutes" options={spans} />
       {!isCalled && (
         <Panel>
-          <Empty>Nobody called it in this time. Requests, latency and errors appear here a few seconds after a call.</Empty>
+          <Empty>
+            Nobody called it in this time. Requests, latency and errors appear here a few seconds after a call.
+          </Empty>
         </Panel>
       )}
       <SimpleGrid cols={{ base: 1, sm: isCalled ? 2 : 1 }}>
         {plots.map(({ title, values, ...plot }) => (
           <Panel key={title} title={title} padded>
-            <LinesOverTime label={title} points={points.map((point) => ({ x: Date.parse(point.time), values: values(point) }))} {...plot} />
+            <LinesOverTime
+              label={title}
+              points={points.map((point) => ({ x: Date.parse(point.time), values: values(point) }))}
+              {...plot}
+            />
           </Panel>
         ))}
       </SimpleGrid>
       {revisions.length > 0 && (
         <Panel>
-          <Table label="Requests by revision" columns={columns} rows={revisions} rowKey={({ revision }) => String(revision)} />
+          <Table
+            label="Requests by revision"
+            columns={columns}
+            rows={revisions}
+            rowKey={({ revision }) => String(revision)}
+          />
         </Panel>
       )}
     </>

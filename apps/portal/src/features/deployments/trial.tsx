@@ -56,11 +56,21 @@ export function TrialReport({ trial, limits, children }: ReportProps): ReactElem
         <Stat label="Failed" note={maxErrorRate === undefined ? undefined : `at most ${formatShare(maxErrorRate, 1)}`}>
           {formatShare(errors, requests)}
         </Stat>
-        <Stat label="Latency, 95th percentile" note={maxLatencyMs ? `at most ${formatMilliseconds(maxLatencyMs)}` : undefined}>
+        <Stat
+          label="Latency, 95th percentile"
+          note={maxLatencyMs ? `at most ${formatMilliseconds(maxLatencyMs)}` : undefined}
+        >
           {formatMilliseconds(p95Ms)}
         </Stat>
       </Stats>
-      {latest.length > 0 && <Table<(typeof latest)[number]> label="Disagreements" columns={columns} rows={latest} rowKey={({ index }) => String(index)} />}
+      {latest.length > 0 && (
+        <Table<(typeof latest)[number]>
+          label="Disagreements"
+          columns={columns}
+          rows={latest}
+          rowKey={({ index }) => String(index)}
+        />
+      )}
     </>
   );
 }

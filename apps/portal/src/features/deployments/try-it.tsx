@@ -62,13 +62,16 @@ function Reply({ reply: { status, body, durationMs } }: { reply: ResultOf<typeof
 export function TryIt({ deployment }: { deployment: Deployment }): ReactElement {
   const { name, state, readyReplicas, routedRevisions } = deployment;
   const { project, readOnly } = useProject();
-  const serving = readyReplicas > 0 || state === 'IDLE' || (state === 'STARTING' && deployment.servingRevision !== null);
+  const serving =
+    readyReplicas > 0 || state === 'IDLE' || (state === 'STARTING' && deployment.servingRevision !== null);
   const [asked, setAsked] = useState<string | null>(null);
   const revision = routedRevisions.find(({ number }) => String(number) === asked)?.number;
   const model = useApi(Example, { project, name }, { on: ['DEPLOYMENT'] }).data?.project.deployment;
   const [edited, setEdited] = useState<string>();
   const body = edited ?? (model ? prettyJson(model.exampleRequest ?? TEMPLATE) : '');
-  const call = useMutation({ mutationFn: () => api.request(Predict, { input: { project, deployment: name, body, revision } }) });
+  const call = useMutation({
+    mutationFn: () => api.request(Predict, { input: { project, deployment: name, body, revision } }),
+  });
   const takes = tensorsIn(JSON.stringify(model?.metadata ?? null), 'inputs').map(
     (input) => `${input.name} ${input.type}`,
   );
@@ -111,7 +114,10 @@ export function TryIt({ deployment }: { deployment: Deployment }): ReactElement 
                 <Select
                   aria-label="Revision to ask"
                   w={160}
-                  data={[{ value: '*', label: 'By their shares' }, ...routedRevisions.map(({ number }) => ({ value: String(number), label: `Revision ${number}` }))]}
+                  data={[
+                    { value: '*', label: 'By their shares' },
+                    ...routedRevisions.map(({ number }) => ({ value: String(number), label: `Revision ${number}` })),
+                  ]}
                   value={String(revision ?? '*')}
                   onChange={setAsked}
                 />

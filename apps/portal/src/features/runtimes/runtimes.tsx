@@ -19,7 +19,9 @@ import { CatalogTable } from '../admin/catalog-table.tsx';
 import type { EditableKind } from '../admin/kinds.ts';
 import { useNotAdmin } from '../admin/manifest-dialog.tsx';
 
-const Runtimes = graphql('query AdminRuntimes { runtimes { name description builtIn modelFiles protocol groups manifest } }');
+const Runtimes = graphql(
+  'query AdminRuntimes { runtimes { name description builtIn modelFiles protocol groups manifest } }',
+);
 const Delete = graphql(
   'mutation DeleteServingRuntime($name: String!) { deleteServingRuntime(input: { name: $name }) { name } }',
 );
@@ -47,7 +49,8 @@ function readManifest(text: string, name: string | undefined): ManifestDocument 
     throw badInput('manifest', messageOf(error).replace(/:\n.*/s, '.'));
   }
   if (document?.kind !== kind.kind) throw badInput('manifest', `must have "kind: ${kind.kind}".`);
-  if (name && document.metadata?.name !== name) throw badInput('manifest', `must keep the name ${name}. For another, add a runtime.`);
+  if (name && document.metadata?.name !== name)
+    throw badInput('manifest', `must keep the name ${name}. For another, add a runtime.`);
   return document as ManifestDocument;
 }
 
@@ -88,7 +91,9 @@ function RuntimeAction({ runtime }: { runtime?: Runtime }): ReactElement {
         <CodeBlock label="manifest">{toYaml(runtime.manifest)}</CodeBlock>
       </Modal>
     );
-    return <DialogAction look="icon" icon={IconCode} dialog={show}>{`Show the manifest of ${runtime.name}`}</DialogAction>;
+    return (
+      <DialogAction look="icon" icon={IconCode} dialog={show}>{`Show the manifest of ${runtime.name}`}</DialogAction>
+    );
   }
   return (
     <DialogAction
@@ -118,10 +123,16 @@ export function RuntimesTab(): ReactElement {
         {
           header: 'Chosen for',
           secondary: true,
-          cell: ({ modelFiles }) => (modelFiles.length > 0 ? <Prose>{modelFiles.join('; ')}</Prose> : <Nothing>Only when named</Nothing>),
+          cell: ({ modelFiles }) =>
+            modelFiles.length > 0 ? <Prose>{modelFiles.join('; ')}</Prose> : <Nothing>Only when named</Nothing>,
         },
         { header: 'Speaks', width: 80, secondary: true, cell: ({ protocol }) => protocol },
-        { header: 'Origin', width: 90, secondary: true, cell: ({ builtIn }) => (builtIn ? <Nothing>Built in</Nothing> : <Tag tone="accent">Added</Tag>) },
+        {
+          header: 'Origin',
+          width: 90,
+          secondary: true,
+          cell: ({ builtIn }) => (builtIn ? <Nothing>Built in</Nothing> : <Tag tone="accent">Added</Tag>),
+        },
       ]}
     />
   );

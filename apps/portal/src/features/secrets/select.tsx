@@ -33,7 +33,9 @@ export function SecretSelect({ value, onChange, whole, ...field }: SelectProps &
   const shared = (useApi(SharedKeys, { project }).data?.sharedSecrets ?? []).filter(
     ({ name, type }) => (type === 'OPAQUE' || type === 'CLOUD') && !data.some((own) => own.name === name),
   );
-  const references = [...data, ...shared].flatMap(({ name, keys }) => (whole ? name : keys.map((key) => secretReference(name, key))));
+  const references = [...data, ...shared].flatMap(({ name, keys }) =>
+    whole ? name : keys.map((key) => secretReference(name, key)),
+  );
   return (
     <Select
       flex={1}

@@ -61,7 +61,10 @@ export function LinesOverTime({ limit, isCount, ...props }: LinesProps): ReactEl
       isLong ? { dateStyle: 'short', timeStyle: 'short' } : { timeStyle: 'medium' },
     );
   const top = Math.max(limit ?? 0, ...props.points.flatMap(({ values }) => values.map((value) => value ?? 0)));
-  const upright = limit === undefined ? { allowDecimals: !isCount, tickCount: 3 } : { domain: [0, top * 1.05], ticks: [0, limit / 2, limit] };
+  const upright =
+    limit === undefined
+      ? { allowDecimals: !isCount, tickCount: 3 }
+      : { domain: [0, top * 1.05], ticks: [0, limit / 2, limit] };
   const measured = props.points.filter(({ values }) => values.some((value) => value !== null));
   return (
     <figure aria-label={props.label} style={{ margin: 0 }}>

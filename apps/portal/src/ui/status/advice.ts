@@ -90,7 +90,10 @@ const entries: Record<string, Entry> = {
     title: "The model's files could not be fetched",
     any: 'Edit the deployment if its URI or its secret is wrong. Otherwise start it again.',
   },
-  CANNOT_SERVE: { title: 'These files cannot be served', any: 'Edit the deployment, and choose another model or runtime.' },
+  CANNOT_SERVE: {
+    title: 'These files cannot be served',
+    any: 'Edit the deployment, and choose another model or runtime.',
+  },
   SERVER_DOWN: { title: 'Its shared server is down', any: 'It answers again as soon as that server does.' },
   CANARY: { title: 'Trying a canary' },
   PAUSED: { title: 'Waiting to be promoted' },

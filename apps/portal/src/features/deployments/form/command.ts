@@ -16,7 +16,9 @@ function flagsBetween(flags: SpecFlag[], before: Spec, after: Spec): string[] {
     if (!argument && name !== 'row-wise') return [`--no-${name}`];
     // These go by themselves: with the strategy, or with the limit or the cache that they belong to.
     const group = path.replace(/\.\w+$/, '');
-    const isGone = /^(canary|shadow)$/.test(group) ? after.strategy !== group : /\./.test(group) && !valueAt(after, group);
+    const isGone = /^(canary|shadow)$/.test(group)
+      ? after.strategy !== group
+      : /\./.test(group) && !valueAt(after, group);
     return isGone && unsetPathOf(one) === path ? [] : flag('unset', name);
   });
 }

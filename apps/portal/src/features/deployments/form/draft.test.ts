@@ -35,7 +35,9 @@ test('a form that nobody touched saves what it was given', () => {
 
 test('what no longer applies is left out', () => {
   const spec = specOf(edited({ 'model-uri': 'models:/digits/1', strategy: 'recreate', 'rate-limit': '', cache: '' }));
-  expect([spec.followAlias, spec.canary, spec.endpoint.rateLimit, spec.endpoint.cache]).toEqual(Array(4).fill(undefined));
+  expect([spec.followAlias, spec.canary, spec.endpoint.rateLimit, spec.endpoint.cache]).toEqual(
+    Array(4).fill(undefined),
+  );
   const hosted = specOf({ ...edited({ server: 'pool' }), hosting: 'hosted' });
   expect(hosted).toMatchObject({ server: 'pool', replicas: { min: 1 } });
   expect([hosted.env, hosted.requirements]).toEqual([{}, undefined]);

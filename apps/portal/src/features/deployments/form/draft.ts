@@ -1,7 +1,7 @@
+import { DEFAULT_INSTANCE_TYPE } from '@slipway/specs/defaults';
 import type { DeploymentSpec } from '@slipway/specs/kinds/deployment';
 import { deploymentFlags, type SpecFlag } from '@slipway/specs/kinds/deployment-flags';
 import { readParameter, spellParameter } from '@slipway/specs/kinds/deployment-parameters';
-import { DEFAULT_INSTANCE_TYPE } from '@slipway/specs/defaults';
 import { type ManifestDocument, manifestOf } from '../../../lib/manifest.ts';
 import { type QueueDraft, toQueueSpec } from '../../admission/draft.ts';
 import { type EnvRow, fromEnvSpec, toEnvSpec } from '../../secrets/env.ts';
@@ -56,7 +56,8 @@ const LEFT_OUT: Record<Hosting, RegExp> = {
   shared: /^(server|modelUri|modelSecret|followAlias)\b/,
 };
 
-export const flagsFor = (hosting: Hosting): SpecFlag[] => deploymentFlags.filter(({ path }) => !LEFT_OUT[hosting].test(path));
+export const flagsFor = (hosting: Hosting): SpecFlag[] =>
+  deploymentFlags.filter(({ path }) => !LEFT_OUT[hosting].test(path));
 
 export function requirementsOf({ requirements, hosting }: DeploymentDraft): string[] {
   const lines = hosting === 'hosted' ? [] : requirements.split('\n');

@@ -58,7 +58,10 @@ export const accesses = {
 export const strategyWords = {
   rolling: { label: 'Rolling', meaning: 'A new revision takes over replica by replica.' },
   blueGreen: { label: 'Blue-green', meaning: 'A new revision takes over at once, when all of its replicas are ready.' },
-  canary: { label: 'Canary', meaning: 'A new revision takes growing shares of the requests, and can roll itself back.' },
+  canary: {
+    label: 'Canary',
+    meaning: 'A new revision takes growing shares of the requests, and can roll itself back.',
+  },
   shadow: { label: 'Shadow', meaning: 'A new revision answers copies of the requests until you promote it.' },
   recreate: { label: 'Recreate', meaning: 'The old replicas end first. Requests wait, and no more quota is needed.' },
 };
@@ -113,7 +116,12 @@ export function RolloutFields({ form, isShared }: FieldsProps & { isShared: bool
   const hasTrial = strategy === 'canary' || strategy === 'shadow';
   return (
     <>
-      <SettingChoice form={form} name="strategy" label="Strategy" of={isShared && !hasTrial ? withoutTrials : strategyWords} />
+      <SettingChoice
+        form={form}
+        name="strategy"
+        label="Strategy"
+        of={isShared && !hasTrial ? withoutTrials : strategyWords}
+      />
       {hasTrial && (
         <SimpleGrid cols={TWO}>
           <Setting form={form} name="canary-steps" label="Steps (%)" placeholder="10">

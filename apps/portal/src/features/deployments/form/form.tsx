@@ -17,7 +17,11 @@ import { EndpointFields, RolloutFields, ScalingFields, Setting, SettingChoice, s
 import { ModelFields, RuntimeFields, ServerField } from './model.tsx';
 import { AUTOMATIC, type Settings, settingAt } from './settings.ts';
 
-const hostings: Record<Hosting, string> = { own: 'A model', hosted: 'A model on a shared server', shared: 'A shared server' };
+const hostings: Record<Hosting, string> = {
+  own: 'A model',
+  hosted: 'A model on a shared server',
+  shared: 'A shared server',
+};
 
 const rowWise = {
   [AUTOMATIC]: { label: 'As the runtime says', meaning: 'Only independent rows are batched.' },
@@ -61,7 +65,9 @@ export function DeploymentForm({ initial, editing = false }: FormProps): ReactEl
     form,
     send,
     (path) =>
-      settingAt(path, flagsFor(hosting)) ?? rowField(path, 'env', draft.env) ?? rowField(path, 'parameters', draft.parameters),
+      settingAt(path, flagsFor(hosting)) ??
+      rowField(path, 'env', draft.env) ??
+      rowField(path, 'parameters', draft.parameters),
   );
   return (
     <PageForm
@@ -78,7 +84,12 @@ export function DeploymentForm({ initial, editing = false }: FormProps): ReactEl
             A container of your own, from the image <code>{container.image}</code>. Change that with its manifest.
           </Text>
         ) : (
-          <ModeSwitch label="What it is" of={hostings} value={hosting} onChange={(next) => form.setFieldValue('hosting', next)} />
+          <ModeSwitch
+            label="What it is"
+            of={hostings}
+            value={hosting}
+            onChange={(next) => form.setFieldValue('hosting', next)}
+          />
         )}
         {!editing && (
           <TextInput

@@ -77,14 +77,15 @@ export function ModelFields({ form }: Props): ReactElement {
 }
 
 export function ServerField({ form }: Props): ReactElement {
-  const servers = useApi(Servers, { project: useProject().project }, { on: ['DEPLOYMENT'] }).data?.project.deployments.nodes;
+  const servers = useApi(Servers, { project: useProject().project }, { on: ['DEPLOYMENT'] }).data?.project.deployments
+    .nodes;
   return (
     <Autocomplete
       label="Shared server"
       description={
         servers?.length === 0
           ? 'This project has none yet. Deploy one first, with "A shared server" above.'
-          : "It loads the model on demand, so the model needs no quota of its own."
+          : 'It loads the model on demand, so the model needs no quota of its own.'
       }
       data={servers?.map(({ name }) => name)}
       {...settingProps(form, 'server')}
@@ -98,7 +99,7 @@ export function RuntimeFields({ form }: Props): ReactElement {
   const runtimes = all.filter(({ canBeShared }) => canBeShared || hosting === 'own');
   const unnamed = {
     own: { label: 'Automatic', description: "Chosen from the model's files." },
-    hosted: { label: 'Automatic', description: "That of the shared server." },
+    hosted: { label: 'Automatic', description: 'That of the shared server.' },
     shared: { label: 'Choose one', description: 'All of its models are served by it.' },
   }[hosting];
   const named = runtimes.map(({ name, description }) => ({ value: name, label: name, description }));
@@ -117,7 +118,11 @@ export function RuntimeFields({ form }: Props): ReactElement {
       {(!takesNone || parameters.length > 0) && (
         <Rows
           label="Parameters"
-          description={known.length > 0 ? `It takes ${known.map(({ name }) => name).join(', ')}.` : 'Settings of the runtime, such as a Hugging Face task.'}
+          description={
+            known.length > 0
+              ? `It takes ${known.map(({ name }) => name).join(', ')}.`
+              : 'Settings of the runtime, such as a Hugging Face task.'
+          }
           noun="parameter"
           rows={parameters}
           onAdd={() => form.insertListItem('parameters', { id: randomId(), name: '', value: '' })}
