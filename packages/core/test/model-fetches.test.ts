@@ -12,10 +12,16 @@ import { registerModelVersion } from '../src/models/versions.ts';
 import { zip } from './model-sources/archives.ts';
 import { serve, serveS3 } from './model-sources/places.ts';
 import { openScene } from './model-sources/scene.ts';
+import { runsIn } from './support/runs.ts';
 import { manifest } from './support/world.ts';
 
 const scene = await openScene();
 const { core, db, change, collect, fetchOf, outcomeOf } = scene;
+
+async function putArchive(project: string, model: string) {
+  const archive = await zip({ 'm/model.onnx': model }, { mtime: new Date('2020-01-01') });
+  await putFile(core, { db, actor: scene.actor }, project, 'm.zip', Readable.from([archive]));
+}
 
 describe('a deployment', () => {
   async function deployer(spec: object) {
@@ -28,10 +34,7 @@ describe('a deployment', () => {
       wanted,
       apply: async () => (await scene.apply(name, manifest('Deployment', 'd', spec)))[0].action,
       restart: () => change((tx) => restartDeployment(tx, name, 'd')),
-      async putArchive(model: string) {
-        const archive = await zip({ 'm/model.onnx': model });
-        await putFile(core, { db, actor: scene.actor }, name, 'm.zip', Readable.from([archive]));
-      },
+      putArchive: (model: string) => putArchive(name, model),
       /** Takes a worker's steps until the wanted revision has a server, and returns its number and its model. */
       async equipped() {
         const { id } = await find();
@@ -82,6 +85,22 @@ describe('a deployment', () => {
       expect([modelVersionId, originId]).toEqual([id, id]);
       expect(await team.locate(`models:/m/${number}`)).toMatchObject({ tree: { id: treeId }, modelVersionId: id });
     }
+  });
+
+  test("that a step makes has its archive in the step's fingerprint, whether or not that is unpacked yet", async () => {
+    const team = await runsIn(scene).team();
+    async function fingerprintFor(model: string) {
+      await putArchive(team.project, model);
+      const { steps } = await team.run({
+        spec: { steps: { serve: { deploy: { name: 'd', modelUri: 'files:///m.zip' } } } },
+      });
+      const { id } = await db.deploymentRevision.findFirstOrThrow({ orderBy: { createdAt: 'desc' } });
+      expect(await outcomeOf(id)).toEqual({ 'model.onnx': model });
+      return steps.serve.fingerprint;
+    }
+    const first = await fingerprintFor('first');
+    expect(await fingerprintFor('first')).toEqual(first);
+    expect(await fingerprintFor('second')).not.toEqual(first);
   });
 
   test('looks at a bucket again only when it is restarted, rolls back without it, and takes its copies along', async () => {

@@ -163,6 +163,23 @@ describe('https', () => {
     expect(await fetch(`${site.url}/page`)).toContain('(401). Put credentials in a secret');
   });
 
+  test('a Git LFS pointer is not taken for the file', async () => {
+    const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 90387630\n`;
+    const { url } = await serve((request, response) => sendFile(request, response, pointer), tls);
+    expect(await (await scene.team()).fetch(`${url}/raw/m.onnx`)).toContain('"m.onnx" is only a Git LFS pointer');
+  });
+
+  test('a Content-Encoding is refused, unless it only describes the archive', async () => {
+    const bytes = await tgz({ 'model.onnx': 'model' });
+    const { url } = await serve(
+      (request, response) => sendFile(request, response, bytes, { 'content-encoding': 'gzip' }),
+      tls,
+    );
+    const { fetch } = await scene.team();
+    expect(await fetch(`${url}/m.onnx`)).toContain('comes with a Content-Encoding');
+    expect(await fetch(`${url}/m.tgz`)).toEqual({ 'model.onnx': 'model' });
+  });
+
   test('a certificate that nobody vouches for is refused', async () => {
     const stranger = makeCertificate(scene.installation.home, 'stranger', ['127.0.0.1']);
     const pair = { cert: readFileSync(stranger.certificateFile), key: readFileSync(stranger.keyFile) };
@@ -218,6 +235,7 @@ test('every request passes the address guard: endpoints, sign-ins and redirects 
 test('what is known to be wrong is refused at once, by its field', async () => {
   const { name, locate, setSecret } = await scene.team();
   await setSecret({ data: { token: 'two words' } }, 'spaced');
+  await setSecret({ data: { token: '\n' } }, 'blank');
   await setSecret({ type: 'cloud', data: ACCESS_KEY }, 'keys');
   await setSecret({ type: 'cloud', data: { ...ACCESS_KEY, endpoint: 'minio:9000' } }, 'bare');
   await setSecret({ type: 'cloud', data: { serviceAccountJson: '{"type": "external_account"}' } }, 'federated');
@@ -235,6 +253,7 @@ test('what is known to be wrong is refused at once, by its field', async () => {
     ['s3://models/m', 'bare', 'must have an endpoint like'],
     ['gs://models/m', 'federated', "must have a service account's key file"],
     ['hf://acme/net', 'keys', 'but hf:// needs token'],
+    ['hf://acme/net', 'blank', 'has an empty token'],
     ['hf://acme/net', 'spaced', 'has spaces'],
     ['hf://acme/net', 'theirs', 'there is no secret "theirs"'],
     ['https://127.0.0.1/m', 'git-login', 'there is no secret "git-login"'],

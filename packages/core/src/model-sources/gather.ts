@@ -1,9 +1,11 @@
 /** From a revision's URI to its files in the storage. */
+import { text } from 'node:stream/consumers';
 import type { ModelFetch } from '@slipway/db';
 import {
   isRemoteUri,
   isVolumeUri,
   parseModelUri,
+  quote,
   type RemoteUri,
   type RevisionSpec,
   SlipwayError,
@@ -16,12 +18,11 @@ import { withoutClutter } from './clutter.ts';
 import { downloadAll } from './download.ts';
 import type { Intake } from './intake.ts';
 import { findModelLogin, type ModelLogin } from './login.ts';
-import type { RemoteFile } from './remote/files.ts';
-import { listGoogleBucket } from './remote/google.ts';
-import { listHttps } from './remote/https.ts';
-import { listHub } from './remote/hub.ts';
-import { persistently, Web } from './remote/web.ts';
+import { listRemote } from './remote/list.ts';
+import { persistently, refusal, Web } from './remote/web.ts';
 import { copiedFiles } from './volume-copy.ts';
+
+const MAX_POINTER_BYTES = 1024;
 
 export interface Gathered {
   files: StagedFile[];
@@ -29,20 +30,19 @@ export interface Gathered {
   archives: string[];
 }
 
-async function listRemote(web: Web, uri: RemoteUri, login: ModelLogin, hubUrl: string): Promise<RemoteFile[]> {
-  if (uri.scheme === 'https') return listHttps(web, uri.url, login);
-  if (uri.scheme === 'hf') return listHub(web, uri, { ...login, endpoint: login.endpoint ?? hubUrl });
-  if (uri.scheme === 'gs' && !login.accessKey) return listGoogleBucket(web, uri, login);
-  // The SDK is slow to load, and most installations never need it.
-  const { listS3Bucket } = await import('./remote/s3.ts');
-  return listS3Bucket(web, uri, login);
-}
-
 function loneArchive<File extends { path: string }>(files: File[]): File | undefined {
   return files.length === 1 ? files.find(({ path }) => isArchiveName(path)) : undefined;
 }
 
+/** What a repository's "raw" address, or a clone, gives in place of a large file. */
+async function refuseIfPointer({ core }: Intake, [file, ...others]: StagedFile[]): Promise<void> {
+  if (!file || others.length > 0 || file.size > MAX_POINTER_BYTES) return;
+  if (!(await text(await core.blobs.read(file.digest))).startsWith('version https://git-lfs.')) return;
+  throw refusal(`${quote(file.path)} is only a Git LFS pointer. Use the address that downloads the file itself.`);
+}
+
 async function unpacked(intake: Intake, files: StagedFile[], version?: string): Promise<Gathered> {
+  await refuseIfPointer(intake, files);
   const archive = loneArchive(files);
   if (!archive) return { files, archives: [] };
   return {

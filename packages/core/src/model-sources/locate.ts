@@ -45,16 +45,21 @@ export async function locateModel(
   return tree ? { ...artifact, tree, isFolder: true } : 'outside';
 }
 
+/** What a URI names here, still packed if it is an archive. Null for a place outside Slipway. */
+export async function storedModel(db: Queries, projectId: string, modelUri = ''): Promise<Artifact | null> {
+  const uri = modelUri && parseModelUri(modelUri, FIELD);
+  return !uri || isRemoteUri(uri) || isVolumeUri(uri) ? null : resolveUri(db, projectId, modelUri, FIELD);
+}
+
 /** For a revision whose URI locates as outside. Only of an archive that is stored here can a change be known at once. */
 export async function fetchesSameFiles(
   { db }: UserChange,
   project: ProjectWithGroup,
   { id: revisionId, spec, treeId }: DeploymentRevision,
 ): Promise<boolean> {
-  const { modelUri = '' } = spec as RevisionSpec;
-  const uri = parseModelUri(modelUri, FIELD);
-  if (isRemoteUri(uri) || isVolumeUri(uri)) return true;
-  const now = await archiveIn(db, await resolveUri(db, project.id, modelUri, FIELD));
+  const stored = await storedModel(db, project.id, (spec as RevisionSpec).modelUri);
+  if (!stored) return true;
+  const now = await archiveIn(db, stored);
   const fetch = await db.modelFetch.findUnique({ where: { revisionId } });
   // One that was stopped before it had files takes what is there when it starts again.
   if (!fetch) return treeId === null;

@@ -76,7 +76,8 @@ function loginFrom(scheme: RemoteUri['scheme'], secret: string, data: SecretData
     ];
     if (scheme === 'gs' && json) {
       const serviceAccount = readServiceAccount(json);
-      if (!serviceAccount) throw refuse("must have a service account's key file as its serviceAccountJson.");
+      if (!serviceAccount)
+        throw refuse("must have a service account's key file as its serviceAccountJson: the JSON, as Google gave it.");
       return { ...place, serviceAccount };
     }
     if (accessKeyId && secretAccessKey)
@@ -87,6 +88,8 @@ function loginFrom(scheme: RemoteUri['scheme'], secret: string, data: SecretData
     if (username && password)
       return { ...place, authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` };
   }
+  const empty = Object.keys(data).find((key) => !line(key));
+  if (empty) throw refuse(`has an empty ${empty}. Set it again.`);
   const isOnlyPlace = Object.keys(data).every((key) => key === 'endpoint' || key === 'region');
   if (isOnlyPlace && scheme !== 'https') return place;
   throw refuse(`has the keys ${Object.keys(data).sort().join(', ')}, but ${scheme}:// needs ${wanted[scheme]}.`);

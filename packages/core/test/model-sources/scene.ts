@@ -47,7 +47,7 @@ export async function openScene() {
   }
 
   async function team(groupSpec = {}) {
-    const { name } = await world.team(groupSpec);
+    const { name, groupId } = await world.team(groupSpec);
     const project = await db.project.findUniqueOrThrow({ where: { name }, include: { group: true } });
     const specOf = (modelUri: string, modelSecret?: string) =>
       splitSpec(deploymentSpecSchema.parse({ modelUri, modelSecret }));
@@ -78,7 +78,7 @@ export async function openScene() {
       });
     }
     const fetch = async (uri: string, secret?: object) => outcomeOf(await begin(uri, secret));
-    return { name, project, locate, setSecret, begin, fetch };
+    return { name, groupId, project, locate, setSecret, begin, fetch };
   }
 
   /** Skips a pause between tries, or the rest of a dead gateway's lease. */

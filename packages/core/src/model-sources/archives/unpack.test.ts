@@ -36,6 +36,7 @@ const finder = { 'm/.DS_Store': 'x', '__MACOSX/m/._model.onnx': 'x', '._m': 'x',
 test.each([
   ['a tar', () => tar(clean)],
   ['a tar of "."', () => tgz({ './': { type: 'directory' }, ...renamed((name) => `./${name}`) })],
+  ['a tar of a folder far down', () => tgz(renamed((name) => `home/me/models/m/${name}`))],
   ['a tar from macOS', () => tgz({ ...finder, ...renamed((name) => `m/${name}`.normalize('NFD')) })],
   ['a tar that was appended to', () => tar([['model.onnx', 'old'], ...Object.entries(clean)])],
   ['a zip', () => zip(clean)],
@@ -65,7 +66,7 @@ test('files of any size come out whole', async () => {
     expect(await unpacked(archive)).toEqual(digests);
 });
 
-test('links within it become the files that they lead to, and only one top folder goes', async () => {
+test('links within it become the files that they lead to', async () => {
   const entries = { 'top/blobs/1': 'one', 'top/v3/model': symlink('../blobs/1'), 'top/latest': symlink('v3') };
   const files = { 'blobs/1': 'one', 'v3/model': 'one', 'latest/model': 'one' };
   expect(await unpacked(zip(entries))).toEqual(files);
@@ -73,7 +74,6 @@ test('links within it become the files that they lead to, and only one top folde
     ...files,
     hard: 'one',
   });
-  expect(await unpacked(tar({ 'repository/net/1/model.onnx': 'm' }))).toEqual({ 'net/1/model.onnx': 'm' });
 });
 
 test.each([
@@ -111,6 +111,7 @@ test.each([
   ['a pipe', () => tar({ a: { type: 'fifo' } }), 'a device, a pipe or a sparse file'],
   ['a hard link out', () => tar({ a: { type: 'link', linkname: '../x' } }), 'would lie outside its folder'],
   ['a page', async () => Buffer.from('<html>'), 'is neither a zip nor a tar file'],
+  ['a bzip2 by another name', async () => Buffer.from('BZh91AY&SY'), 'is compressed with bzip2'],
   ['an empty file', async () => Buffer.alloc(0), 'is neither a zip nor a tar file'],
   ['a gzip of something else', async () => gzipSync('x'.repeat(2000)), 'is damaged'],
   ['a tar that was cut off', async () => (await tar(long)).subarray(0, 2000), 'is damaged'],

@@ -15,6 +15,7 @@ const ALWAYS_ALLOWED_BYTES = 2 ** 30;
 /** Folders and clutter are entries too. */
 const MAX_ENTRIES = 3 * MAX_TREE_FILES;
 const TAR_BLOCK = 512;
+const OTHER_COMPRESSIONS = { bzip2: 'BZh', xz: '\xfd7zXZ', Zstandard: '\x28\xb5\x2f\xfd', '7-Zip': '7z\xbc\xaf' };
 
 /** By content, since a browser may unzip a download and keep its name. */
 async function* entriesOf(packed: Packed, count: (bytes: number) => void): AsyncGenerator<Entry> {
@@ -24,7 +25,11 @@ async function* entriesOf(packed: Packed, count: (bytes: number) => void): Async
   if (startsWith('ustar', 257)) yield* tarEntries(packed, false, count);
   else if (startsWith('PK')) yield* zipEntries(packed);
   else if (startsWith('\x1f\x8b')) yield* tarEntries(packed, true, count);
-  else throw new BadArchive('is neither a zip nor a tar file, whatever its name says.');
+  else {
+    const [other] = Object.entries(OTHER_COMPRESSIONS).find(([, mark]) => startsWith(mark)) ?? [];
+    const problem = other ? `is compressed with ${other}` : 'is neither a zip nor a tar file';
+    throw new BadArchive(`${problem}, whatever its name says. Pack it as a .tar.gz or a .zip.`);
+  }
 }
 
 export async function unpack(intake: Intake, archive: StagedFile): Promise<StagedFile[]> {

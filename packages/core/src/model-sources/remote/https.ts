@@ -39,12 +39,16 @@ export async function listHttps(web: Web, address: string, login: ModelLogin): P
     throw refusal(
       `The ${what} is a web page, such as a preview or a sign-in. Use the address that downloads the file.`,
     );
+  const [path, encoding = 'identity'] = [nameOf(url, headers, type), headers['content-encoding']];
+  // Some servers say that of every .tar.gz.
+  if (encoding !== 'identity' && !isArchiveName(path))
+    throw refusal(`The ${what} comes with a Content-Encoding that was not asked for. Store it without one.`);
   const length = probe.statusCode === 206 ? headers['content-range']?.split('/')[1] : headers['content-length'];
   const size = /^\d+$/.test(length ?? '') ? Number(length) : undefined;
   // A weak one does not promise the same bytes.
   const etag = headers.etag?.startsWith('"') ? headers.etag : undefined;
   return alone({
-    path: nameOf(url, headers, type),
+    path,
     size,
     etag,
     version: etag && JSON.stringify(['https', address, etag, size]),

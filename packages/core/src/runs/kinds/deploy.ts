@@ -1,10 +1,10 @@
 /** A step that applies a deployment, and lasts until that is ready. Stopping the step leaves the deployment as it is. */
 import { deploymentSpecSchema, nameSchema, validate } from '@slipway/specs';
 import { fillText } from '@slipway/specs/pipelines';
-import { findRollback } from '../../deployments/history.ts';
-import { locateModel } from '../../model-sources/locate.ts';
 import { applyDeployment } from '../../deployments/deployments.ts';
+import { findRollback } from '../../deployments/history.ts';
 import { lockDeployment } from '../../deployments/lock.ts';
+import { locateModel, storedModel } from '../../model-sources/locate.ts';
 import type { Ending } from '../finish.ts';
 import type { RunPass } from '../pass.ts';
 import type { StepDriver, Waiting } from './kind.ts';
@@ -17,7 +17,9 @@ async function standingOf({ db }: RunPass, awaits: string, revision: number): Pr
   const { name, state, stopped, message } = deployment;
   if (deployment.revision !== revision) {
     const rollback = await findRollback(db, deployment);
-    return failed(`The deployment "${name}" ${rollback ? `did not keep it. ${rollback}` : 'was changed again before it was ready.'}`);
+    return failed(
+      `The deployment "${name}" ${rollback ? `did not keep it. ${rollback}` : 'was changed again before it was ready.'}`,
+    );
   }
   if (stopped || state === 'FAILED')
     return failed(`The deployment "${name}" ${stopped ? 'was stopped.' : `failed. ${message}`}`);
@@ -33,8 +35,8 @@ export const deploy: StepDriver = {
     ) as unknown;
     const { name, ...spec } = validate(deploymentSpecSchema.extend({ name: nameSchema }), filled, 'deploy');
     const { user, project } = await pass.owner();
-    const model = await locateModel(user, project, spec);
-    const files = model === 'outside' ? null : model;
+    await locateModel(user, project, spec);
+    const files = await storedModel(pass.db, project.id, spec.modelUri);
     return {
       parts: { deploy: filled, model: files && [files.tree.digest, files.modelVersionId] },
       async start() {
