@@ -5,7 +5,7 @@ import type { HttpRoute } from './http/route.ts';
 import { oipRoutes } from './oip/routes.ts';
 import { openAiRoutes } from './openai/routes.ts';
 import { openApiRoutes } from './openapi/routes.ts';
-import { repositoryRoutes } from './repository/routes.ts';
+import { repositoryRoutes, statisticsRoutes } from './repository/routes.ts';
 import { seldonRoutes } from './seldon/routes.ts';
 import type { DataPlane } from './serving/data-plane.ts';
 
@@ -13,6 +13,7 @@ import type { DataPlane } from './serving/data-plane.ts';
 export function httpRoutes({ settings }: ServiceContext): HttpRoute[] {
   const { gatewayUrl, publicServeUrl } = addressesOf(settings);
   return [
+    ...statisticsRoutes,
     ...oipRoutes,
     ...generateRoutes,
     ...seldonRoutes,

@@ -2,6 +2,7 @@
 
 import queue
 import sys
+import time
 from pathlib import Path
 
 import ml_dtypes
@@ -99,6 +100,11 @@ def unary():
         assert described["BYTES"]["data_type"] == "TYPE_STRING"
         assert all(described[name]["data_type"] == f"TYPE_{name}" for name in arrays if name != "BYTES")
         assert [int(size) for size in described["FP32"]["dims"]] == [-1, 2]
+    (counted,) = client.get_inference_statistics("onnx", headers=headers, **as_json)["model_stats"]
+    success = counted["inference_stats"]["success"]
+    assert int(counted["inference_count"]) == int(success["count"]) >= 5 and int(success["ns"]) > 0, counted
+    assert abs(int(counted["last_inference"]) / 1000 - time.time()) < 3600, counted
+    assert len(client.get_inference_statistics(headers=headers, **as_json)["model_stats"]) == 4
     assert [entry["name"] for entry in index()] == ["chat", "echo", "onnx", "plain"]
 
     assert "absent" in refusal(lambda: client.infer("absent", inputs, headers=headers))

@@ -8,6 +8,7 @@ import { modelOf } from '../generate/responses.ts';
 import { serverMetadata } from '../oip/routes.ts';
 import { configOf } from '../repository/config.ts';
 import { indexOf, load, unload } from '../repository/repository.ts';
+import { statisticsOf } from '../repository/statistics.ts';
 import type { Call } from '../serving/contract.ts';
 import type { Rpc } from './rpc.ts';
 import { admitInference } from './stream.ts';
@@ -86,6 +87,9 @@ export function unaryMethods(gatewayUrl: string): Record<string, Method> {
       const response = await call.infer(request);
       return writeInferResponse(modelOf(call), { ...response, id: request.id }, message.raw.length > 0);
     }),
+    ModelStatistics: method<{ name: string; version: string }>('Model', 'Statistics', (call, { name, version }, rpc) =>
+      statisticsOf(call, { project: rpc.project(), deployment: name, version }),
+    ),
     RepositoryIndex: method<{ ready: boolean }>('IndexRequest', 'Index', async (call, { ready }, rpc) => ({
       models: await indexOf(call, rpc.project(), ready),
     })),

@@ -60,6 +60,18 @@ export interface SendOptions {
 
 export type Metadata = Record<string, unknown>;
 
+export interface Tally {
+  count: number;
+  ms: number;
+}
+
+/** Since the router first called the revision. `lastAt` is in milliseconds since 1970, or 0. */
+export interface Predictions {
+  succeeded: Tally;
+  failed: Tally;
+  lastAt: number;
+}
+
 export interface Call {
   /** The caller's `x-request-id` if that is well formed, or else a new one. */
   readonly id: string;
@@ -93,6 +105,7 @@ export interface Call {
   stream(request: RequestFor): Promise<ReplicaStream>;
   /** Takes Seldon's `meta.metrics`, and ignores what is not valid. */
   recordMetrics(metrics: unknown): void;
+  predictionsOf(route: DeploymentRoute, revision: number): Predictions;
 
   /** The request id, the revision and the cache's verdict, for the reply. */
   replyHeaders(): Record<string, string>;

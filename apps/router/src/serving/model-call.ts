@@ -1,10 +1,11 @@
 import { type InferRequest, type InferResponse, isStateful } from '@slipway/inference';
-import type { TargetRoute } from '@slipway/specs';
+import type { DeploymentRoute, TargetRoute } from '@slipway/specs';
+import { noPredictions } from '../telemetry/stats.ts';
 import { MAX_JOINED_BYTES } from './batching.ts';
 import { bytesOfTensors, rawKey, tensorKey } from './cache.ts';
 import { Choice } from './choice.ts';
 import { compareBodies, compareTensors } from './compare.ts';
-import type { Call, Metadata, ReplicaReply, ReplicaStream, RequestFor, SendOptions } from './contract.ts';
+import type { Call, Metadata, Predictions, ReplicaReply, ReplicaStream, RequestFor, SendOptions } from './contract.ts';
 import { explainFailure } from './explain.ts';
 import { runCopy } from './shadow.ts';
 import type { Target } from './target.ts';
@@ -65,6 +66,10 @@ export class ModelCall extends Choice implements Call {
 
   recordMetrics(metrics: unknown): void {
     if (this.cacheVerdict !== 'hit') this.chosen?.stats.custom.record(metrics);
+  }
+
+  predictionsOf({ id }: DeploymentRoute, revision: number): Predictions {
+    return this.plane.endpoints.get(id)?.stats.get(revision)?.predictions ?? noPredictions();
   }
 
   /** The revision that gets a copy of this call, if any does. */

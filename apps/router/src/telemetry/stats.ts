@@ -1,5 +1,6 @@
 /** The counts behind reports and metrics. They are plain numbers, as a library's look-up by labels costs too much. */
 import { latencyBucketOf, MAX_DISAGREEMENTS, type TrafficReport } from '@slipway/specs';
+import type { Predictions } from '../serving/contract.ts';
 import { CustomMetrics } from './custom-metrics.ts';
 import { Histogram, SECONDS } from './exposition.ts';
 
@@ -29,6 +30,10 @@ export class LoadMeter {
   }
 }
 
+export function noPredictions(): Predictions {
+  return { succeeded: { count: 0, ms: 0 }, failed: { count: 0, ms: 0 }, lastAt: 0 };
+}
+
 export class RevisionStats {
   readonly codes = new Map<number, number>();
   readonly duration = new Histogram(SECONDS);
@@ -36,6 +41,7 @@ export class RevisionStats {
   readonly cache = { hit: 0, miss: 0 };
   readonly copies = { agreed: 0, disagreed: 0, skipped: 0 };
   readonly custom = new CustomMetrics();
+  readonly predictions = noPredictions();
   lastAt = performance.now();
   #unreported: Traffic | undefined;
 
@@ -47,6 +53,10 @@ export class RevisionStats {
   }
 
   notePrediction(status: number, ms: number): void {
+    const tally = status < 400 ? this.predictions.succeeded : this.predictions.failed;
+    tally.count++;
+    tally.ms += ms;
+    this.predictions.lastAt = Date.now();
     const traffic = this.#traffic;
     traffic.requests++;
     if (status >= 400 && status < 500) return void traffic.refused++;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { deployment, endpoint } from '../support/gateway.ts';
-import { routerFor } from '../support/router.ts';
+import { BODY, routerFor, TOKEN } from '../support/router.ts';
 import { echoing, INNER, routerBefore } from './support.ts';
 
 const M = '/serve/demo/v2/models/m';
@@ -46,6 +46,38 @@ test("the page shows the model's text as text, loads nothing, and is as private 
   expect(page).toContain('&#60;b&#62;it&#39;s');
   expect(page).not.toMatch(/<b>|<script|<link|src=/);
   expect((await send(`${M}/docs`, undefined, { headers: { authorization: '' } })).status).toBe(401);
+});
+
+test('a browser is asked for a token only inside the folder of the page', async () => {
+  const { call } = await routerBefore(answers);
+  const browse = (path: string, headers = {}) =>
+    call(M + path, { token: null, headers: { accept: 'text/html', ...headers } });
+  expect(await browse('/docs')).toMatchObject({ status: 307, headers: { location: 'docs/' } });
+  expect((await browse('/docs/')).headers['www-authenticate']).toMatch(/^Basic /);
+  for (const path of ['', '/openapi.json'])
+    expect((await browse(path)).headers['www-authenticate']).toMatch(/^Bearer /);
+  expect((await browse('/docs/', { authorization: `Basic ${btoa(`:${TOKEN}`)}` })).text).toContain(
+    'href="dataplane.json"',
+  );
+});
+
+test('statistics count predictions and nothing else', async () => {
+  const { json, send } = await routerBefore(answers);
+  for (const body of [BODY, BODY, '{"binary_data"']) await (await send(`${M}/infer`, body)).text();
+  await json(M);
+  const statistics = await json(`${M}/stats`);
+  expect(statistics.model_stats).toMatchObject([
+    { name: 'm', version: '1', inference_count: 2, inference_stats: { success: { count: 2 }, fail: { count: 1 } } },
+  ]);
+  for (const path of [`${M}/versions/1/stats`, '/serve/demo/v2/models/stats'])
+    expect(await json(path)).toEqual(statistics);
+  expect((await send(`${M}/versions/2/stats`)).status).toBe(404);
+});
+
+test('a deployment called stats keeps its metadata', async () => {
+  expect(await (await routerBefore(answers, {}, { name: 'stats' })).json('/serve/demo/v2/models/stats')).toMatchObject(
+    metadata,
+  );
 });
 
 test('the index lists what the caller may call, and only members load', async () => {

@@ -63,6 +63,16 @@ const messages = {
     backend: [17, 'string'],
   },
   ConfigResponse: { config: [1, 'Config'] },
+  /** These four have the names that they have over REST. */
+  Duration: { count: [1, 'uint64'], ns: [2, 'uint64'] },
+  Outcomes: { success: [1, 'Duration'], fail: [2, 'Duration'] },
+  ModelStatistics: {
+    ...model,
+    last_inference: [3, 'uint64'],
+    inference_count: [4, 'uint64'],
+    inference_stats: [6, 'Outcomes'],
+  },
+  Statistics: { model_stats: [1, 'ModelStatistics[]'] },
   IndexRequest: { ready: [2, 'bool'] },
   IndexEntry: { ...model, state: [3, 'string'], reason: [4, 'string'] },
   Index: { models: [1, 'IndexEntry[]'] },
