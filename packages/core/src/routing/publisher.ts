@@ -6,6 +6,8 @@ import type { EventHub } from '../events/event-hub.ts';
 import { buildRoutingTable } from './table.ts';
 
 const RETRY_DELAY_MS = 1000;
+/** The table is built and sent whole, so with thousands of deployments a stream of changes would take up a core. */
+const SPACING = { msPerDeployment: 0.2, longestMs: 500 };
 
 /** Keeps the routing table current in memory, so that routers can ask for it as often as they like. */
 export class RoutingPublisher {
@@ -16,6 +18,7 @@ export class RoutingPublisher {
   /** The newest build: the one that is running, or the one that will follow it. */
   #latest: Promise<void> = Promise.resolve();
   #buildQueued = false;
+  #nextBuildAt = 0;
 
   constructor(core: Core, events: EventHub) {
     this.#core = core;
@@ -43,9 +46,13 @@ export class RoutingPublisher {
     if (this.#buildQueued) return;
     this.#buildQueued = true;
     this.#latest = this.#latest.then(async () => {
+      const waitMs = this.#nextBuildAt - performance.now();
+      if (waitMs > 1) await delay(waitMs);
       this.#buildQueued = false;
       try {
         this.#table = await buildRoutingTable(this.#core.db);
+        const spacingMs = Math.min(this.#table.deployments.length * SPACING.msPerDeployment, SPACING.longestMs);
+        this.#nextBuildAt = performance.now() + spacingMs;
       } catch (err) {
         this.#table = undefined;
         this.#core.log.warn({ err }, 'could not build the routing table');
