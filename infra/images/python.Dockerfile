@@ -1,5 +1,6 @@
 # The default image for jobs (target `python`) and the scikit-learn runtime (target `sklearn`). Both install the same
 # locked requirements as local compute does, so a model trained on either compute loads on both.
+# Each keeps uv, with which the runner builds any other environment. The target `java` is for Spark.
 # BASE_IMAGE needs apt, with a python3 from 3.10 to 3.12.
 ARG BASE_IMAGE=debian:bookworm-slim
 
@@ -22,14 +23,20 @@ RUN python -c 'import json; print(*json.load(open("/tmp/python-image.json"))["re
 FROM installer AS sklearn-packages
 COPY packages/core/src/runtimes/catalog/sklearn.json /tmp/
 RUN python -c 'import json; print(*json.load(open("/tmp/sklearn.json"))["environment"]["requirements"], sep="\n")' \
-    | uv pip install --python /opt/venv -r - && pip uninstall -y uv
+    | uv pip install --python /opt/venv -r -
 
 FROM interpreter AS sklearn
 COPY --from=sklearn-packages /opt/venv /opt/venv
 ENV PATH=/opt/venv/bin:/usr/local/bin:/usr/bin:/bin LANG=C.UTF-8
 USER 1000:1000
 
-# It keeps uv, with which the runner builds the environment of an Image that has requirements and no address.
+FROM interpreter AS java
+RUN mkdir -p /usr/share/man/man1 && apt-get update \
+    && apt-get install -y --no-install-recommends default-jre-headless procps && rm -rf /var/lib/apt/lists/*
+COPY --from=installer /opt/venv/bin/uv /usr/local/bin/uv
+ENV LANG=C.UTF-8
+USER 1000:1000
+
 FROM interpreter AS python
 COPY --from=python-packages /opt/venv /opt/venv
 ENV PATH=/opt/venv/bin:/usr/local/bin:/usr/bin:/bin LANG=C.UTF-8

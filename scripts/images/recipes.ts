@@ -6,6 +6,7 @@ export const dockerfiles = {
   runner: 'runner',
   python: 'python',
   sklearn: 'python',
+  java: 'python',
   onnx: 'onnx',
   'onnx-cuda': 'onnx',
 };

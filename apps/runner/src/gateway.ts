@@ -4,7 +4,7 @@ import { json, text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { RunnerSettings } from '@slipway/compute/runner-settings';
 import { hasCode, readState } from '@slipway/compute/state-files';
-import type { OutputReport, RunnerPlan, SampleBatch, StoredBlob } from '@slipway/specs';
+import type { EnvironmentReport, OutputReport, RunnerPlan, SampleBatch, StoredBlob } from '@slipway/specs';
 import { Failure } from './failure.ts';
 import { http } from './http.ts';
 
@@ -115,6 +115,10 @@ export class Gateway {
 
   async reportOutputs(report: OutputReport): Promise<void> {
     await this.#call({ method: 'PUT', path: 'outputs', json: JSON.stringify(report), read: text });
+  }
+
+  async reportEnvironment(report: EnvironmentReport, signal: AbortSignal): Promise<void> {
+    await this.#call({ method: 'PUT', path: 'environment', json: JSON.stringify(report), signal, read: text });
   }
 
   async #call<T>(call: Call<T>): Promise<T> {

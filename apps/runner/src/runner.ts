@@ -109,10 +109,8 @@ export class Runner {
       prepareVolumes(plan, settings, (line) => this.#log.note(line)),
     );
     const trust = trustVariables(settings);
-    const [environment] = await Promise.all([
-      this.#buildEnvironment(plan, trust),
-      stage(plan, { ...folders, ...volumeFoldersOf(settings) }, this.#gateway, signal),
-    ]);
+    const staged = stage(plan, { ...folders, ...volumeFoldersOf(settings) }, this.#gateway, signal);
+    const [environment] = await Promise.all([this.#buildEnvironment(plan, trust, staged), staged]);
     await this.#gateway.started(signal);
     signal.throwIfAborted();
 
@@ -127,12 +125,22 @@ export class Runner {
     return plan.type === 'task' ? this.#keepOutputs(outcome) : outcome;
   }
 
-  async #buildEnvironment({ environment }: RunnerPlan, trust: Variables): Promise<ReadyEnvironment | null> {
+  async #buildEnvironment(plan: RunnerPlan, trust: Variables, staged: Promise<void>): Promise<ReadyEnvironment | null> {
+    const { environment } = plan;
     const { cacheFolder, pythonIndex } = this.#settings;
-    if (!environment || !cacheFolder) return null;
     const env = { ...process.env, ...trust, ...(pythonIndex && { UV_DEFAULT_INDEX: pythonIndex }) };
-    const options = { cacheFolder, env, signal: this.#ending.signal, log: (line: string) => this.#log.note(line) };
-    return failingAs('ENVIRONMENT_BUILD', '', () => ensureEnvironment(environment, options));
+    const common = { signal: this.#ending.signal, log: (line: string) => this.#log.note(line) };
+    const options = cacheFolder ? { ...common, cacheFolder, env } : null;
+    const follows = environment?.follows;
+    if (!follows)
+      return (
+        environment && options && failingAs('ENVIRONMENT_BUILD', '', () => ensureEnvironment(environment, options))
+      );
+    const [{ followModel }] = await Promise.all([import('./environment/follow.ts'), staged]);
+    const place = { modelFolder: this.#folders.model, isOnHost: isOnHost(this.#settings), gateway: this.#gateway };
+    return failingAs('ENVIRONMENT_BUILD', '', () =>
+      followModel(plan, environment, follows, { ...common, ...place, options }),
+    );
   }
 
   async #startAgent(plan: AgentPlan, address: Address): Promise<ModelAgent> {

@@ -1,6 +1,6 @@
 import { transact } from '@slipway/core/change';
 import { appendLog } from '@slipway/core/logs/append';
-import { recordEnvironment } from '@slipway/core/runtimes/environment';
+import { recordEnvironment, storeEnvironmentArchive } from '@slipway/core/runtimes/environment';
 import {
   planFor,
   readMountedBlob,
@@ -53,6 +53,14 @@ export function runnerRoutes(app: FastifyInstance, { core }: Services): void {
   app.register(async (scope) => {
     streamBodies(scope);
     scope.post('/api/runner/blobs', forRunners, (request) => storeOutputBlob(core, request.runner, bytesOf(request)));
+    scope.put<{ Params: { name: string } }>(
+      '/api/runner/environment/archives/:name',
+      forRunners,
+      async (request, reply) => {
+        await storeEnvironmentArchive(core, request.runner, request.params.name, bytesOf(request));
+        return reply.code(204).send();
+      },
+    );
     scope.post('/api/runner/started', forRunners, async ({ runner }, reply) => {
       await recordStart(core, runner);
       return reply.code(204).send();

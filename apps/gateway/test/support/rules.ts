@@ -185,6 +185,8 @@ export const otherRoutes = {
     'blobs/:digest',
     'logs',
     'samples',
+    'environment',
+    'environment/archives/:name',
     'outputs',
     'blobs',
     'started',

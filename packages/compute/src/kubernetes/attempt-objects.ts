@@ -13,7 +13,7 @@ import type { AttemptRef, Launch, ServiceLaunch } from '../compute.ts';
 import type { Installation } from './installation.ts';
 import { headOf, type Kind } from './kinds.ts';
 import { ATTEMPT_LABEL, labelsFor, namespaceOf } from './names.ts';
-import { podFor, portOf, SECRET_KEYS } from './pod.ts';
+import { installsPackages, podFor, portOf, SECRET_KEYS } from './pod.ts';
 
 /** A runner ends as soon as it has saved its outputs, so a long limit costs nothing. */
 const TASK_GRACE_SECONDS = 600;
@@ -128,7 +128,7 @@ export function secretFor(
     '.dockerconfigjson': JSON.stringify({ auths: registries }),
     [SECRET_KEYS.token]: launch.token,
     [SECRET_KEYS.privateCa]: installation.privateCa,
-    [SECRET_KEYS.pythonIndex]: launch.image ? undefined : installation.pythonIndex,
+    [SECRET_KEYS.pythonIndex]: installsPackages(launch) ? installation.pythonIndex : undefined,
   };
   // Every key is there, if only empty, since a pod that was made under other settings may still ask for it.
   const encoded = Object.entries(values).map(([key, value = '']) => [key, Buffer.from(value).toString('base64')]);

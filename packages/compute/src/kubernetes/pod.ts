@@ -27,6 +27,9 @@ const VOLUMES_FOLDER = '/datasets';
 
 const sharedFolderOf = ({ group }: Launch): string => `/project/${group}`;
 
+/** An image of its own has the packages already, unless it says otherwise. */
+export const installsPackages = ({ image }: Launch): boolean => !image || image.installs === true;
+
 /**
  * Differs from service to service. A router whose table is stale may call an address that has since gone to another
  * group's pod, and must find nothing listening there.
@@ -54,8 +57,7 @@ function variablesFor(installation: Installation, launch: Launch, isService: boo
       volumesFolder: VOLUMES_FOLDER,
       sharedFolder: sharedFolderOf(launch),
       exitFile: '/dev/termination-log',
-      // An image of its own has the packages already.
-      cacheFolder: launch.image ? undefined : `${RUN_FOLDER}/cache`,
+      cacheFolder: installsPackages(launch) ? `${RUN_FOLDER}/cache` : undefined,
       millicores: launch.resources.millicores,
       caFile,
       ...(isService && { host: '0.0.0.0', port: portOf(launch.name) }),
@@ -72,7 +74,7 @@ function variablesFor(installation: Installation, launch: Launch, isService: boo
   return [
     ...Object.entries(plain).map(([name, value]) => ({ name, value })),
     fromSecret('token'),
-    ...(installation.pythonIndex && !launch.image ? [fromSecret('pythonIndex')] : []),
+    ...(installation.pythonIndex && installsPackages(launch) ? [fromSecret('pythonIndex')] : []),
     ...(isService ? [replica] : []),
   ];
 }

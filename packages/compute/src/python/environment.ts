@@ -79,6 +79,13 @@ async function build(link: string, wanted: PythonEnvironment, context: BuildCont
   context.log(`Built the Python environment in ${((performance.now() - started) / 1000).toFixed(1)} s.`);
 }
 
+export function contextOf({ cacheFolder: given, env: from, log = () => {}, signal }: EnvironmentOptions): BuildContext {
+  const cacheFolder = resolve(given);
+  const quiet = { UV_NO_PROGRESS: '1', UV_NO_WRAP: '1', NO_COLOR: '1' };
+  const env = { UV_CACHE_DIR: join(cacheFolder, 'uv'), ...withIndexSettings(buildVariables(from)), ...quiet };
+  return { cacheFolder, env, log, signal };
+}
+
 /** Builds the environment unless it is in the cache. A failure's message ends with uv's own error. */
 export async function ensureEnvironment(
   wanted: PythonEnvironment,
@@ -88,14 +95,7 @@ export async function ensureEnvironment(
   const link = linkOf(cacheFolder, wanted);
   let built = false;
   if (!isUsable(link)) {
-    const env = {
-      UV_CACHE_DIR: join(cacheFolder, 'uv'),
-      ...withIndexSettings(buildVariables(options.env)),
-      UV_NO_PROGRESS: '1',
-      UV_NO_WRAP: '1',
-      NO_COLOR: '1',
-    };
-    const context: BuildContext = { cacheFolder, env, log: options.log ?? (() => {}), signal: options.signal };
+    const context = contextOf(options);
     try {
       await mkdir(dirname(link), { recursive: true });
       await withLock(link, context, async () => {

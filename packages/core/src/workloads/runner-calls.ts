@@ -67,6 +67,7 @@ export async function planFor(core: Core, { id, workload, admittedAt }: Runner):
     source: staged('SOURCE'),
     inputs: staged('INPUT'),
     model: staged('MODEL'),
+    environmentArchives: staged('ENVIRONMENT'),
     contents: await readSmallFiles(core, files),
     ...volumes,
     gpus: workload.gpus,

@@ -32,3 +32,14 @@ def to_array(value: Any) -> Array:
     if not all(item is None or isinstance(item, int | float | np.number | np.bool_) for item in mixed.flat):
         return mixed
     return mixed.astype(float) if any(item is None for item in mixed.flat) else np.array(mixed.tolist())
+
+
+def to_plain(value: Any) -> Any:
+    """For what `json` does not know."""
+    if isinstance(value, bytes):
+        return value.decode()
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"The model returned a {type(value).__name__}, which cannot be written as JSON.")

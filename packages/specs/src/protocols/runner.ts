@@ -81,6 +81,8 @@ export interface RunnerPlan {
   inputs: StagedFile[];
   /** Paths are relative to the model's folder. */
   model: StagedFile[];
+  /** The environments that earlier pods of a model server have built, by architecture and Python. */
+  environmentArchives?: StagedFile[];
   /** The bytes of some small ones of all those, in base64 by digest, which saves a call for each. */
   contents?: Record<string, string>;
   /** Each goes to `$SLIPWAY_VOLUMES/<name>`. */

@@ -109,6 +109,11 @@ class Estimator(Packaged):
         if self.options.get("output", offered[0]) not in offered:
             raise ValueError(f"parameters.output is {self.options['output']}, but it has only {', '.join(offered)}.")
 
+    def check_width(self, table: Any) -> None:
+        """Some libraries take too few columns for missing values, and one row for a column."""
+        if self.inputs and list(table.shape[1:]) != self.inputs[0].shape[1:]:
+            raise ValueError(f"the model takes {self.inputs[0].shape[1]} columns.")
+
     def answer(self, payload: InferenceRequest) -> dict[str, Any]:
         names = wanted_outputs(payload, self.offered) or [self.options.get("output", self.offered[0])]
         table = table_of(payload)

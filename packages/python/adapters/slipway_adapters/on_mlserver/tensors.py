@@ -1,5 +1,6 @@
 """Between MLServer's messages and what libraries take and give."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from mlserver.codecs import NumpyCodec, PandasCodec
 from mlserver.codecs.utils import get_decoded, has_decoded
 from mlserver.types import InferenceRequest, Parameters, RequestInput, ResponseOutput
 
-from ..datatypes import Array, dtype_of, to_array
+from ..datatypes import Array, dtype_of, to_array, to_plain
 
 
 def values_of(tensor: RequestInput) -> Array:
@@ -42,6 +43,12 @@ def in_order(table: Any, names: list[str]) -> Any:
     return table[names]
 
 
+def text_of(item: Any) -> str:
+    if isinstance(item, dict | list | np.ndarray):
+        return json.dumps(item, default=to_plain)
+    return item.decode() if isinstance(item, bytes) else str(item)
+
+
 def encode(name: str, value: Any) -> list[ResponseOutput]:
     """A data frame gives one output for each column."""
     if isinstance(value, pd.DataFrame):
@@ -49,7 +56,7 @@ def encode(name: str, value: Any) -> list[ResponseOutput]:
     array = np.atleast_1d(to_array(value))
     if array.dtype.kind in "biuf":
         return [NumpyCodec.encode_output(name, array)]
-    texts = [item.decode() if isinstance(item, bytes) else str(item) for item in array.flat]
+    texts = [text_of(item) for item in array.flat]
     shape = list(array.shape) if array.ndim > 1 else [len(array), 1]
     parameters = Parameters(content_type="str")
     return [ResponseOutput(name=name, datatype="BYTES", shape=shape, data=texts, parameters=parameters)]

@@ -91,14 +91,3 @@ def write_payload(
         return {"jsonData": result}, {}
     data, datatype = write_array(result if hasattr(result, "__len__") else [result], asked, class_names)
     return {"data": data}, {output: datatype} if datatype else {}
-
-
-def to_plain(value: Any) -> Any:
-    """For what `json` does not know."""
-    if isinstance(value, bytes):
-        return value.decode()
-    if hasattr(value, "isoformat"):
-        return value.isoformat()
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    raise TypeError(f"The model returned a {type(value).__name__}, which cannot be written as JSON.")

@@ -9,9 +9,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from ..datatypes import to_plain
 from ..launch import Launch, describe
 from ..listen import listen
-from .messages import Message, to_plain
+from .messages import Message
 from .model import UserModel
 
 Handler = Callable[[Request], Awaitable[Response]]

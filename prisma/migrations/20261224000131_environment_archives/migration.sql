@@ -1,0 +1,2 @@
+-- AlterEnum
+ALTER TYPE "MountRole" ADD VALUE 'ENVIRONMENT';
