@@ -89,5 +89,11 @@ def start(launch: Launch) -> None:
     repository = Path("repository").resolve()
     make_repository(launch, repository)
     address = [f"--http-address={launch.host}", f"--http-port={launch.port}"]
-    command = [*find_server(), f"--model-repository={repository}", *address, "--allow-grpc=false", "--allow-metrics=false"]
+    command = [
+        *find_server(),
+        f"--model-repository={repository}",
+        *address,
+        "--allow-grpc=false",
+        "--allow-metrics=false",
+    ]
     os.execv(command[0], command)

@@ -25,7 +25,9 @@ def reply(body: Message, status: int = 200) -> Response:
 def failure(error: Exception) -> Response:
     """A ValueError is how NumPy and most libraries refuse data. Anything else is the model's own fault."""
     chosen = getattr(error, "status_code", None)
-    status = chosen if isinstance(chosen, int) and 400 <= chosen < 600 else 400 if isinstance(error, ValueError) else 500
+    status = (
+        chosen if isinstance(chosen, int) and 400 <= chosen < 600 else 400 if isinstance(error, ValueError) else 500
+    )
     if status >= 500:
         traceback.print_exception(error)
     reason = "MICROSERVICE_BAD_DATA" if status < 500 else "MICROSERVICE_INTERNAL_ERROR"
