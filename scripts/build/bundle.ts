@@ -26,7 +26,8 @@ export function bundle(app: string): Target {
         target: 'node24',
         external: EXTERNAL,
         banner: { js: BANNER },
-        keepNames: true,
+        // Naming each closure as it is made would cost an endpoint a good part of every request.
+        keepNames: app !== 'router' && app !== 'onnx-server',
         metafile: true,
         write: false,
         logLevel: 'silent',
