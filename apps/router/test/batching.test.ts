@@ -27,7 +27,10 @@ async function setUp(target: object, predict: Predict = echoOf, metadata = {}) {
     const before = replica.calls.length;
     const blocker = router.call(INFER, { body: BLOCKER });
     await expect.poll(() => replica.calls.length, { interval: 1 }).toBe(before + 1);
-    return () => (gate.resolve(), blocker);
+    return () => {
+      gate.resolve();
+      return blocker;
+    };
   }
   /** Sends them all while the model is busy. */
   async function together(bodies: string[]) {

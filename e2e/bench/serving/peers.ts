@@ -97,7 +97,7 @@ export async function startTriton(scratch: string, file: string, tensors: string
       runtime: 'triton',
       name: 'peer',
       model,
-      cwd: scratch,
+      cwd: mkdtempSync(join(scratch, 'work-')),
       env,
       requirements: [ONNXRUNTIME],
     });

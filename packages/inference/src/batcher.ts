@@ -117,7 +117,8 @@ export class Batcher<Owner = void> {
       return await call;
     } finally {
       this.#running--;
-      if (this.#queue.length > 0) this.#lookSoon();
+      // At once, so that the model works on the next batch while this one's answers are sent.
+      if (this.#queue.length > 0) this.#look();
     }
   }
 
@@ -127,9 +128,13 @@ export class Batcher<Owner = void> {
     this.#lookScheduled = true;
     setImmediate(() => {
       this.#lookScheduled = false;
-      clearTimeout(this.#timer);
-      for (let batch = this.#next(); batch; batch = this.#next()) this.#start(batch);
+      this.#look();
     });
+  }
+
+  #look(): void {
+    clearTimeout(this.#timer);
+    for (let batch = this.#next(); batch; batch = this.#next()) this.#start(batch);
   }
 
   /** The batch that is due. If one will be, it sets the timer. */

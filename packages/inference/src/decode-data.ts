@@ -4,6 +4,7 @@ import { type Datatype, elementCount, formatShape, isFloat, numericArrays, type 
 
 /** Flattens `data`, checking that its nesting follows `shape`. The innermost lists may hold several dimensions. */
 export function flatten(data: unknown, shape: number[], field: string): unknown[] {
+  if (Array.isArray(data) && data.length === elementCount(shape) && !Array.isArray(data[0])) return data;
   const rows: unknown[][] = [];
   const visit = (list: unknown, depth: number, at: string): void => {
     if (!Array.isArray(list)) throw badInput(at, `must be a list of values, but is ${describeValue(list)}.`);

@@ -22,19 +22,22 @@ function spellFloat(value: number): string {
   return Number.isFinite(value) ? String(value) : 'null';
 }
 
+/** `JSON.stringify` spells numbers over twice as fast as `join`, and differs from `spellFloat` only in -0. */
 function spellFloats(data: Float64Array): string {
+  const values: number[] = [];
   for (let index = 0; index < data.length; index++) {
     const value = data[index] as number;
-    if (!Number.isFinite(value) || Object.is(value, -0)) return Array.from(data, spellFloat).join(',');
+    if (Object.is(value, -0)) return `[${Array.from(data, spellFloat).join(',')}]`;
+    values.push(value);
   }
-  return data.join(',');
+  return JSON.stringify(values);
 }
 
 /** A flat JSON list. NaN and the infinities are null, and BYTES must be text. */
 export function encodeData({ datatype, data }: Pick<Tensor, 'datatype' | 'data'>): string {
   if (datatype === 'BYTES') return JSON.stringify(data);
   if (datatype === 'BOOL') return JSON.stringify(Array.from(data as Uint8Array, Boolean));
-  return `[${isFloat(datatype) ? spellFloats(data as Float64Array) : data.join(',')}]`;
+  return isFloat(datatype) ? spellFloats(data as Float64Array) : `[${data.join(',')}]`;
 }
 
 /** JSON holds only text, so other bytes go as base64, marked as MLServer marks it. */
@@ -49,7 +52,7 @@ export function encodeTensor(given: Tensor): string {
   const tensor = asText(given);
   const { name, datatype, shape, parameters } = tensor;
   const middle = parameters ? `,"parameters":${JSON.stringify(parameters)}` : '';
-  return `{"name":${JSON.stringify(name)},"datatype":"${datatype}","shape":[${shape.join(',')}]${middle},"data":${encodeData(tensor)}}`;
+  return `{"name":${JSON.stringify(name)},"datatype":"${datatype}","shape":${JSON.stringify(shape)}${middle},"data":${encodeData(tensor)}}`;
 }
 
 /** `opening` is the body's JSON up to its list of tensors. */

@@ -80,16 +80,8 @@ export class Exchange implements Caller {
   }
 
   sendBytes(status: number, body: Body, headers?: Headers): void {
-    if (body.length < MIN_COMPRESSED_BYTES) return this.#write(status, body, headers);
-    // It stays in memory for as long as the caller takes to read it.
-    this.call.keep(body.length);
-    this.call.renewTime();
-    const encoding = chooseEncoding(this.header('accept-encoding'));
-    if (!encoding) return this.#write(status, body, headers);
-    compress(body, encoding).then(
-      (packed) => this.#write(status, packed, { ...headers, 'content-encoding': encoding }),
-      () => this.#write(status, body, headers),
-    );
+    if (body.length < MIN_COMPRESSED_BYTES) this.#write(status, body, headers);
+    else this.#sendLarge(status, body, headers);
   }
 
   /** Writes each piece as it comes, and takes the next only when the caller has room for it. */
@@ -118,10 +110,23 @@ export class Exchange implements Caller {
   }
 
   refuse({ status, headers }: Refusal, body: object): void {
-    if (!this.response.headersSent) return this.send(status, body, headers);
-    // Once a reply has begun, breaking it off is the only way to say that it is incomplete.
-    this.#lateStatus = status;
-    this.response.destroy();
+    if (this.response.headersSent) {
+      // Once a reply has begun, breaking it off is the only way to say that it is incomplete.
+      this.#lateStatus = status;
+      this.response.destroy();
+    } else this.send(status, body, headers);
+  }
+
+  #sendLarge(status: number, body: Body, headers: Headers | undefined): void {
+    // It stays in memory for as long as the caller takes to read it.
+    this.call.keep(body.length);
+    this.call.renewTime();
+    const encoding = chooseEncoding(this.header('accept-encoding'));
+    const sendPlain = (): void => this.#write(status, body, headers);
+    const sendPacked = (packed: Buffer): void =>
+      this.#write(status, packed, { ...headers, 'content-encoding': String(encoding) });
+    if (encoding) compress(body, encoding).then(sendPacked, sendPlain);
+    else sendPlain();
   }
 
   #drained(): Promise<void> {

@@ -8,7 +8,8 @@ test('no pattern of requests gets more than the burst and the rate, and the stat
     fc.property(limits, fc.array(fc.nat(50), { minLength: 20 }), (limit, gaps) => {
       const limiter = new RateLimiter();
       let now = 0;
-      const waits = gaps.map((gap) => limiter.take('caller', limit, (now += gap)));
+      const waits = gaps.map((gap) => {
+ now += gap; return limiter.take('caller', limit, now); });
       expect(waits.filter((wait) => wait === 0).length).toBeLessThanOrEqual(
         limit.burst + (now * limit.perSecond) / 1000 + 1e-9,
       );
