@@ -6,10 +6,12 @@ import { promisify } from 'node:util';
 import { ensureEnvironment } from '@slipway/compute/python';
 import { builtInRuntimes } from '@slipway/core/runtimes/built-in';
 import type { PythonEnvironment } from '@slipway/specs';
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { repository } from './cli.ts';
 import { openPlatform, type Platform } from './platform.ts';
 import { folderWith, manifest, unique } from './projects.ts';
+
+export const MODEL_SCRIPTS = join(import.meta.dirname, 'models');
 
 export function lockOf(runtime: string): PythonEnvironment {
   const { python, requirements } = builtInRuntimes.find(({ name }) => name === runtime).spec.environment;
@@ -25,7 +27,7 @@ export async function makeModels(script: string, environment = lockOf(script)): 
   const folder = folderWith();
   const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', DO_NOT_TRACK: '1', MLFLOW_DISABLE_TELEMETRY: 'true' };
   const { python } = await environmentWith(environment);
-  await promisify(execFile)(python, [join(import.meta.dirname, 'models', `make_${script}.py`)], { cwd: folder, env });
+  await promisify(execFile)(python, [join(MODEL_SCRIPTS, `make_${script}.py`)], { cwd: folder, env });
   return folder;
 }
 
@@ -36,6 +38,9 @@ export const tensor = (datatype: string, shape: number[], data: unknown[], name 
   data,
 });
 
+/** There the limit is enforced, and only the request has to fit. */
+const ON_CLUSTER = { cpu: 1, requests: { cpu: '50m', memory: '256Mi' } };
+
 const closeTo = (value: unknown) => (typeof value === 'number' ? expect.closeTo(value, 4) : value);
 
 export function useRuntimes() {
@@ -44,7 +49,7 @@ export function useRuntimes() {
   const apply = (input: string) => platform.json(['apply', '-f', '-'], { input });
   beforeAll(async () => {
     platform = await openPlatform();
-    await apply(manifest('InstanceType', instanceType, { cpu: 0.1, memory: '3Gi' }));
+    await apply(manifest('InstanceType', instanceType, { cpu: 0.1, memory: '3Gi', ...(process.env.E2E_RELEASE && ON_CLUSTER) }));
   });
   afterAll(() => platform?.stop());
 
@@ -60,7 +65,7 @@ export function useRuntimes() {
       const { revision, ...rest } = JSON.parse((await send(`${platform.url}/graphql`, { query })).text).data.project.deployment;
       return { ...rest, ...revision };
     };
-    await expect.poll(async () => (await look()).state, { timeout: 590_000, interval: 250 }).toMatch(/READY|FAILED/);
+    await vi.waitUntil(async () => /READY|FAILED/.test((await look()).state), { timeout: 590_000, interval: 250 });
     const call = (path: string, body?: object | string) => send(platform.serveUrl + path, body);
     const parsed = async (path: string, body?: object | string) => {
       const { status, text } = await call(path, body);

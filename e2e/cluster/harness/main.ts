@@ -8,6 +8,7 @@ import { main, root, run } from '../../../scripts/workspace.ts';
 import { makeCgroups, removeCgroups } from './cgroups.ts';
 import { buildImages } from './images.ts';
 import { buildTools } from './tools.ts';
+import { downloadWheels } from './wheels.ts';
 
 const FOR_IMAGES = ['go', 'buildah', 'debootstrap', 'busybox', 'redis-server', 'openssl'];
 const FOR_A_CLUSTER = [
@@ -59,6 +60,7 @@ await main(async (args) => {
   requirePrograms(given ? FOR_IMAGES : [...FOR_IMAGES, ...FOR_A_CLUSTER]);
   process.env.PATH = [...(await buildTools()), process.env.PATH].join(delimiter);
   const archives = await buildImages();
+  await downloadWheels();
   const vitest = ['run', '--config', 'e2e/cluster/vitest.config.ts', ...args];
   if (!given) return inThrowawayCluster({ archives, vitest, hold: args.includes('--hold') });
   for (const archive of archives) await run('sh', ['-c', `${loader} "$1"`, 'sh', archive]);

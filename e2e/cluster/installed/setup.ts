@@ -1,6 +1,7 @@
 /** Installs the chart as a trial would, and points the journeys at it. */
 import { tmpdir } from 'node:os';
 import { cliWith } from '../../support/cli.ts';
+import { WHEELS_PORT } from '../harness/wheels.ts';
 import { defineHttpRoutes } from '../support/gateway-api.ts';
 import { findNode } from '../support/kubectl.ts';
 import {
@@ -18,12 +19,13 @@ import {
 
 export default async function install() {
   const release = `trial-${crypto.randomUUID().slice(0, 8)}`;
-  const place = onNode((await findNode()).address, 31_380);
+  const { address, ownAddress } = await findNode();
+  const place = onNode(address, 31_380);
   const token = crypto.randomUUID();
   const values = {
     ...place,
     image,
-    secrets: { adminToken: token },
+    secrets: { adminToken: token, pythonIndexUrl: `http://${ownAddress}:${WHEELS_PORT}/simple` },
     trialDatabase: { enabled: true, size: '1Gi' },
     httpRoute: { perDeployment: true, parentRefs: [{ name: 'edge' }] },
     volumes: { hostPaths: [tmpdir()] },

@@ -6,23 +6,14 @@ import { installedPackages } from '../src/python/environment.ts';
 import { ensureEnvironment, ensureUv, findPython } from '../src/python.ts';
 import { buildVariables } from '../src/variables.ts';
 import { scratchFolder, cacheFolder as sharedCache } from './support/local.ts';
+import { writeWheel } from './support/wheels.ts';
 
 const home = scratchFolder();
-const wheel = join(home, 'greeting-1.0-py3-none-any.whl');
+const wheel = writeWheel(home, 'greeting', '1.0');
 const env = { ...process.env, UV_OFFLINE: '1' };
-
-const WRITE_WHEEL = `
-import sys, zipfile
-with zipfile.ZipFile(sys.argv[1], "w") as wheel:
-    wheel.writestr("greeting.py", "TEXT = 'hello'")
-    wheel.writestr("greeting-1.0.dist-info/METADATA", "Metadata-Version: 2.1\\nName: greeting\\nVersion: 1.0\\n")
-    wheel.writestr("greeting-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\\nRoot-Is-Purelib: true\\nTag: py3-none-any\\n")
-    wheel.writestr("greeting-1.0.dist-info/RECORD", "")
-`;
 
 beforeAll(async () => {
   await ensureUv({ cacheFolder: sharedCache, env: buildVariables(), log: () => {}, signal: undefined });
-  execFileSync(await findPython(), ['-c', WRITE_WHEEL, wheel]);
 });
 afterAll(() => rmSync(home, { recursive: true }));
 
@@ -55,7 +46,7 @@ test('an environment is built once, however many ask for it together, and again 
   const [{ python, folder }] = results;
   expect(results.filter(({ built }) => built)).toHaveLength(1);
   expect(results.map((result) => result.folder)).toEqual([folder, folder, folder]);
-  expect(execFileSync(python, ['-c', 'import greeting; print(greeting.TEXT)'], { encoding: 'utf8' })).toBe('hello\n');
+  expect(execFileSync(python, ['-c', 'import greeting; print(greeting.VERSION)'], { encoding: 'utf8' })).toBe('1.0\n');
   expect((await ensureEnvironment(wanted, options)).built).toBe(false);
 
   rmSync(python);
