@@ -75,11 +75,16 @@ describe.concurrent('a model of your own', () => {
       served.raw(`{"inputs":[{"name":"x","datatype":"${datatype}","shape":${shape},"data":${data}}]}`);
     expect(JSON.parse(await echo('FP64', '"-1"', '[1]')).error).toMatch(/^inputs\[0\]\.shape/);
     expect(await echo('INT64', '[1]', '[9007199254740993]')).toContain('[9007199254740993]');
-    expect(JSON.parse(await echo('FP64', '[3]', '[1.0,null,3.0]')).outputs).toMatchObject([{ name, data: [1, null, 3] }]);
+    expect(JSON.parse(await echo('FP64', '[3]', '[1.0,null,3.0]')).outputs).toMatchObject([
+      { name, data: [1, null, 3] },
+    ]);
   });
 
   test.for([
-    [{ 'Model.py': 'class Model:\n    def load(self):\n        {}["weights"]\n    predict = 1' }, /Model\.py", line 3.*KeyError: 'weights'$/s],
+    [
+      { 'Model.py': 'class Model:\n    def load(self):\n        {}["weights"]\n    predict = 1' },
+      /Model\.py", line 3.*KeyError: 'weights'$/s,
+    ],
     [{ 'Model.py': 'import slipway_absent' }, /No module named 'slipway_absent'\nName its package in a requirements/],
     [{ 'Model.py': 'class Other: pass' }, /Model\.py defines no class Model\.$/],
     [{ 'model-settings.json': '{"implementation": }' }, /model-settings\.json is not JSON: .*column 20/],
@@ -139,11 +144,19 @@ describe.concurrent('another server', () => {
   test('is chosen by its files once an administrator has described it', async ({ onTestFinished }) => {
     const runtime = unique('weights');
     const parameters = { depth: { type: 'integer', default: 5, flag: '--depth' } };
-    const description = { singleFiles: { '.w': 'model.weights' }, priority: Date.now(), traits: { protocol: 'seldon' } };
+    const description = {
+      singleFiles: { '.w': 'model.weights' },
+      priority: Date.now(),
+      traits: { protocol: 'seldon' },
+    };
     await apply(manifest('ServingRuntime', runtime, { ...description, command, parameters }));
     const served = await deploy(folderWith({ 'any name.W': 'seven' }), {}, onTestFinished);
     expect(served.runtime).toBe(runtime);
-    expect((await served.seldon({ strData: '' })).jsonData).toEqual(['seven', { depth: 5 }, [served.name, '--depth=5']]);
+    expect((await served.seldon({ strData: '' })).jsonData).toEqual([
+      'seven',
+      { depth: 5 },
+      [served.name, '--depth=5'],
+    ]);
   });
 
   test('that never answers fails at its deadline, with the probe that was tried', async ({ onTestFinished }) => {

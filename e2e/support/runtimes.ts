@@ -49,7 +49,9 @@ export function useRuntimes() {
   const apply = (input: string) => platform.json(['apply', '-f', '-'], { input });
   beforeAll(async () => {
     platform = await openPlatform();
-    await apply(manifest('InstanceType', instanceType, { cpu: 0.1, memory: '3Gi', ...(process.env.E2E_RELEASE && ON_CLUSTER) }));
+    await apply(
+      manifest('InstanceType', instanceType, { cpu: 0.1, memory: '3Gi', ...(process.env.E2E_RELEASE && ON_CLUSTER) }),
+    );
   });
   afterAll(() => platform?.stop());
 
@@ -57,12 +59,15 @@ export function useRuntimes() {
   async function deploy(folder: string | null, spec: object = {}, cleanUp = onTestFinished) {
     const name = unique('model');
     if (folder) await platform.json(['files', 'put', folder, name]);
-    await apply(manifest('Deployment', name, { ...(folder && { modelUri: `files:///${name}` }), instanceType, ...spec }));
+    await apply(
+      manifest('Deployment', name, { ...(folder && { modelUri: `files:///${name}` }), instanceType, ...spec }),
+    );
     cleanUp(() => platform.json(['delete', 'deployment', name]));
     const look = async () => {
       const query = `{ project(name: "demo") { deployment(name: "${name}") { state message revision { runtime
         environment { python packages mismatches { name wanted installed source reason } } } } } }`;
-      const { revision, ...rest } = JSON.parse((await send(`${platform.url}/graphql`, { query })).text).data.project.deployment;
+      const { revision, ...rest } = JSON.parse((await send(`${platform.url}/graphql`, { query })).text).data.project
+        .deployment;
       return { ...rest, ...revision };
     };
     await vi.waitUntil(async () => /READY|FAILED/.test((await look()).state), { timeout: 590_000, interval: 250 });

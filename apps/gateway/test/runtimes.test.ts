@@ -31,10 +31,12 @@ it("a replica's environment is shown, and its archive goes to that revision's re
   const mismatches = [{ name: 'six', wanted: '==1', installed: null, source: 'conda.yaml', reason: 'No wheel.' }];
   await replica.sendJson('PUT', '/api/runner/environment', { python: '3.11.2', packages: [], mismatches });
   const fields = 'revision { environment { python mismatches { name wanted installed source reason } } }';
-  const { deployment } = (await admin.query(`{ project(name: "${project}") { deployment(name: "m") { ${fields} } } }`)).project;
+  const { deployment } = (await admin.query(`{ project(name: "${project}") { deployment(name: "m") { ${fields} } } }`))
+    .project;
   expect(deployment.revision.environment).toEqual({ python: '3.11.2', mismatches });
 
-  const save = (name: string, body: string) => replica.send(`/api/runner/environment/archives/${name}`, { method: 'PUT', body });
+  const save = (name: string, body: string) =>
+    replica.send(`/api/runner/environment/archives/${name}`, { method: 'PUT', body });
   for (const body of ['first', 'second']) expect((await save('x64-3.11.2', body)).status).toBe(204);
   expect((await save('..%2Fup', 'third')).status).toBe(400);
   const { environmentArchives, model } = await planOf(replica);

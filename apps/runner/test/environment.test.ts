@@ -12,7 +12,13 @@ import { useRunner } from './harness.ts';
 const { home, gateway, start } = await useRunner();
 const wheels = join(home, 'wheels');
 mkdirSync(wheels);
-for (const [name, version] of [['server', '1.0'], ['server', '2.0'], ['learner', '1.0'], ['learner', '2.0']]) writeWheel(wheels, name, version);
+for (const [name, version] of [
+  ['server', '1.0'],
+  ['server', '2.0'],
+  ['learner', '1.0'],
+  ['learner', '2.0'],
+])
+  writeWheel(wheels, name, version);
 const index = await serveWheels([wheels]);
 afterAll(index.close);
 const uv = await ensureUv({ cacheFolder: tools, env: buildVariables(), log: () => {}, signal: undefined });
@@ -48,7 +54,9 @@ test('a later pod gets the environment of the first without asking the index, or
   expect(first.output, first.exit.message).toEqual(['1.0 2.0']);
   expect(first.report).toMatchObject({
     packages: ['learner==1.0', 'server==2.0'],
-    mismatches: [{ name: 'server', wanted: '==1.0', installed: '2.0', reason: expect.stringMatching(/^Because.*server>=2/) }],
+    mismatches: [
+      { name: 'server', wanted: '==1.0', installed: '2.0', reason: expect.stringMatching(/^Because.*server>=2/) },
+    ],
   });
 
   index.requests.length = 0;

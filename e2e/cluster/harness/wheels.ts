@@ -22,7 +22,9 @@ export async function downloadWheels(): Promise<void> {
   mkdirSync(draft, { recursive: true });
   for (const lock of LOCKS) {
     writeFileSync(list, lock);
-    await run('python3', ['-m', 'pip', 'download', '--no-deps', ...TARGET, '--dest', draft, '-r', list], { quiet: true });
+    await run('python3', ['-m', 'pip', 'download', '--no-deps', ...TARGET, '--dest', draft, '-r', list], {
+      quiet: true,
+    });
   }
   renameSync(draft, wheelsFolder);
 }

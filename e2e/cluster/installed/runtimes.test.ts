@@ -40,6 +40,6 @@ test('a runtime without an image is installed at start, and answers as its libra
   const script = 'mkdir "$SLIPWAY_OUTPUTS/made" && cd "$SLIPWAY_OUTPUTS/made" && python "$OLDPWD/make_lightgbm.py"';
   const options = ['--image', image, '--source', MODEL_SCRIPTS, '--wait'];
   const { id } = await platform().json(['job', 'run', ...options, '--', 'sh', '-c', script]);
-  await platform().json(['files', 'get', `jobs:/${id}/made`, join(made, 'made')]);
+  await platform().json(['job', 'outputs', id, '--download', made]);
   expect((await serve(join(made, 'made'), 'table')).runtime).toBe('lightgbm');
 });

@@ -111,6 +111,7 @@ export function entryPoints(scene) {
         Group: {},
         InstanceType: { cpu: 1, memory: '1Gi' },
         Image: { groups: [group] },
+        ServingRuntime: { command: ['serve'], groups: [group] },
         Volume: { type: 'hostPath', path: '/', groups: [group] },
         SharedSecret: { data: { value: 'x' }, groups: [group] },
       }).map(([kind, content]) => [`applyManifests of a ${kind}`, ['admin', apply(kind, `${unused}-new`, content)]]),

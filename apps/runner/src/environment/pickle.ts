@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 
+import { pipeline } from 'node:stream';
 import { createUnzip } from 'node:zlib';
 
 const STAMP = /_sklearn_version[\s\S]{1,24}?(\d+\.\d+(?:\.\d+)?(?:\.post\d+)?)[^\d.]/;
@@ -15,9 +16,11 @@ async function isCompressed(file: string): Promise<boolean> {
 /** The version that scikit-learn stamps into a pickle, which is read as bytes and never run. Null if there is none. */
 export async function sklearnVersionIn(file: string): Promise<string | null> {
   try {
+    const isPacked = await isCompressed(file);
     const stored = createReadStream(file);
     let text = '';
-    for await (const chunk of (await isCompressed(file)) ? stored.compose(createUnzip()) : stored) {
+    // An error of either stream reaches the loop, so the callback has nothing to do.
+    for await (const chunk of isPacked ? pipeline(stored, createUnzip(), () => {}) : stored) {
       text = text.slice(-OVERLAP) + (chunk as Buffer).toString('latin1');
       const version = STAMP.exec(text)?.[1];
       if (version) return version;

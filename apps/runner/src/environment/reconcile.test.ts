@@ -9,7 +9,13 @@ test('a wish is refused exactly when it cannot go with the needs and the earlier
       const exact = [...new Set(lines.filter((line) => line.includes('==')))];
       return new Set(exact.map((line) => line[0])).size < exact.length ? { conflict: 'Two of one.' } : { pins: exact };
     };
-    const wishes = pins.map(([name, version]) => ({ name, versions: `==${version}`, extras: '', marker: '', source: '' }));
+    const wishes = pins.map(([name, version]) => ({
+      name,
+      versions: `==${version}`,
+      extras: '',
+      marker: '',
+      source: '',
+    }));
     const first = new Map([need, ...pins].reverse());
     const found = await reconcile([need.join('==')], wishes, resolve);
     expect(found.pins.sort()).toEqual([...first].map((each) => each.join('==')).sort());

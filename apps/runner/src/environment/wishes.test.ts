@@ -26,7 +26,10 @@ test.each([
   ['by Notepad', `\uFEFF${PLAIN.replaceAll('\n', '\r\n')}`],
   ["by PowerShell's >", Buffer.from(`\uFEFF${PLAIN.replaceAll('\n', '\r\n')}`, 'utf16le')],
   ['by hand', '# café\n\n  Scikit_Learn == 1.3.2   # trained with\nnumpy (>= 1.24, < 2)'],
-  ['by pip-compile', '--index-url x\nscikit-learn==1.3.2+local \\\n  --hash=sha256:ab \\\n  --hash=sha256:cd\nnumpy>=1.24,<2'],
+  [
+    'by pip-compile',
+    '--index-url x\nscikit-learn==1.3.2+local \\\n  --hash=sha256:ab \\\n  --hash=sha256:cd\nnumpy>=1.24,<2',
+  ],
 ])('requirements.txt reads the same when written %s', async (_, text) => {
   expect(await wishesOf({ 'requirements.txt': text })).toEqual({ packages: PLAIN.trim().split('\n'), unreadable: [] });
 });
@@ -38,7 +41,10 @@ test("includes are followed among the model's own files, and what is on no index
     'requirements.txt': ['-r more/base.txt', ...others].join('\n'),
     'more/base.txt': "-r ../requirements.txt\nray[serve]~=2.0 ; sys_platform == 'linux'",
   };
-  expect(await wishesOf(files)).toEqual({ packages: ["ray[serve]~=2.0 ; sys_platform == 'linux'"], unreadable: others });
+  expect(await wishesOf(files)).toEqual({
+    packages: ["ray[serve]~=2.0 ; sys_platform == 'linux'"],
+    unreadable: others,
+  });
 });
 
 test("MLflow's and conda's files give Python and, without a requirements.txt, the packages", async () => {

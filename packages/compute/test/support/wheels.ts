@@ -32,7 +32,9 @@ export async function serveWheels(folders: string[], host = '127.0.0.1', port = 
     requests.push(url);
     const name = decodeURIComponent(url.split('/').findLast(Boolean));
     if (files.has(name)) return createReadStream(files.get(name)).pipe(response);
-    const links = [...files.keys()].filter((wheel) => packageOf(wheel) === name).map((wheel) => `<a href="/${wheel}">${wheel}</a>`);
+    const links = [...files.keys()]
+      .filter((wheel) => packageOf(wheel) === name)
+      .map((wheel) => `<a href="/${wheel}">${wheel}</a>`);
     response.writeHead(links.length > 0 ? 200 : 404, { 'content-type': 'text/html' }).end(links.join(''));
   });
   await once(server.listen(port, host), 'listening');

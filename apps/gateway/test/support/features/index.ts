@@ -6,8 +6,9 @@ import { deployments } from './deployments.ts';
 import { experiments } from './experiments.ts';
 import { files } from './files.ts';
 import { registry } from './registry.ts';
+import { runtimes } from './runtimes.ts';
 import { sharedServers } from './shared-servers.ts';
 
-export const features = [experiments, registry, files, deployments, sharedServers];
+export const features = [experiments, registry, files, deployments, sharedServers, runtimes];
 
 export const fromFeatures = (part: string) => Object.assign({}, ...features.map((feature) => feature[part]));
