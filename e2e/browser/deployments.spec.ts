@@ -1,12 +1,22 @@
+import { mlserverEnvironment } from '../serving/protocols/tritonclient.ts';
+import { repository } from '../support/cli.ts';
 import { mutate } from './support/team.ts';
 import { button, code, confirm, expect, field, link, paste, row, signIn, state, tab, test } from './support/test.ts';
 
-test("try-it names a wrong tensor, and the page's curl line works", async ({ page, busy }) => {
+test("try-it names a wrong tensor, and the page's client code works", async ({ page, busy }) => {
   await signIn(page, busy, `${busy.home}/deployments/digits`);
   await expect(field(page, 'Request')).toHaveAccessibleDescription('The model takes pixels FP32 [-1, 64].');
   const { secret } = await mutate(busy.client, 'createToken', { name: 'curl' }, 'secret');
-  const reply = await paste(await code(page, 'curl command').innerText(), { SLIPWAY_TOKEN: secret });
+  const reply = await paste(await code(page, 'curl code').innerText(), { SLIPWAY_TOKEN: secret });
   expect(JSON.parse(reply).outputs[0].data).toEqual([7]);
+  const env = { SLIPWAY_TOKEN: secret, PYTHON: (await mlserverEnvironment()).python, PYTHONPATH: `${repository}/packages/python/src` };
+  const runs = [];
+  for (const client of ['Python', 'Triton HTTP', 'Triton gRPC', 'Seldon v1']) {
+    await page.getByRole('radiogroup', { name: 'Client' }).getByText(client).click();
+    const text = await code(page, `${client} code`).innerText();
+    runs.push(paste(text.startsWith('curl') ? text : '"$PYTHON" -c "$CODE"', { ...env, CODE: text }));
+  }
+  for (const output of await Promise.all(runs)) expect(output).toContain('[7]');
 
   await field(page, 'Request').fill(
     '{"inputs": [{"name": "pixel", "shape": [1, 1], "datatype": "FP32", "data": [1]}]}',

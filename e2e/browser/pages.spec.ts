@@ -34,6 +34,7 @@ test("a project's pages are accessible in light and dark", async ({ page, busy }
     ['deployments', '/deployments', 'models:/digits@champion'],
     ['deployment-failed', '/deployments/broken', 'Complete'],
     ['deployment-revisions', '/deployments/digits?tab=revisions', 'models:/digits/1'],
+    ['deployment-traffic', '/deployments/digits?tab=traffic', 'Answered by'],
     ['deployment-resources', '/deployments/digits?tab=resources', 'Peak'],
     ['new-deployment', '/new/deployment', 'What to serve'],
     ['edit-deployment', '/deployments/digits/edit', 'What to serve'],
