@@ -9,7 +9,11 @@ test("try-it names a wrong tensor, and the page's client code works", async ({ p
   const { secret } = await mutate(busy.client, 'createToken', { name: 'curl' }, 'secret');
   const reply = await paste(await code(page, 'curl code').innerText(), { SLIPWAY_TOKEN: secret });
   expect(JSON.parse(reply).outputs[0].data).toEqual([7]);
-  const env = { SLIPWAY_TOKEN: secret, PYTHON: (await mlserverEnvironment()).python, PYTHONPATH: `${repository}/packages/python/src` };
+  const env = {
+    SLIPWAY_TOKEN: secret,
+    PYTHON: (await mlserverEnvironment()).python,
+    PYTHONPATH: `${repository}/packages/python/src`,
+  };
   const runs = [];
   for (const client of ['Python', 'Triton HTTP', 'Triton gRPC', 'Seldon v1']) {
     await page.getByRole('radiogroup', { name: 'Client' }).getByText(client).click();

@@ -1,7 +1,21 @@
 import { requestOf, tinyModels } from '../support/onnx.ts';
 import { inspect } from './support/inspect.ts';
 import { apply, mutate, newTeam, type Team, unique } from './support/team.ts';
-import { button, choose, code, confirm, expect, field, link, panel, row, signIn, state, tab, test } from './support/test.ts';
+import {
+  button,
+  choose,
+  code,
+  confirm,
+  expect,
+  field,
+  link,
+  panel,
+  row,
+  signIn,
+  state,
+  tab,
+  test,
+} from './support/test.ts';
 
 async function withModels(team: Team) {
   for (const [path, bytes] of Object.entries(tinyModels)) await team.client.uploadFile(team.name, path, bytes);
@@ -64,7 +78,12 @@ test('a shadow is judged and a canary promoted, and a client calls them', async 
 test('a shared server hosts a model, and its restart without quota offers recreate', async ({ page, platform }) => {
   const instanceType = unique('tiny');
   const team = await withModels(await newTeam(platform, { quota: { cpu: 0.1 } }));
-  await apply(platform.client, 'InstanceType', { name: instanceType }, { cpu: 0.1, memory: '256Mi', groups: [team.name] });
+  await apply(
+    platform.client,
+    'InstanceType',
+    { name: instanceType },
+    { cpu: 0.1, memory: '256Mi', groups: [team.name] },
+  );
   await signIn(page, team, `${team.home}/new/deployment?name=pool`);
   await page.getByText('A shared server', { exact: true }).click();
   await field(page, 'Memory budget').fill('64Mi');

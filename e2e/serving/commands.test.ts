@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { findPython } from '@slipway/compute/python';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, test } from 'vitest';
 import { repository } from '../support/cli.ts';
 import { requestOf, tinyModels } from '../support/onnx.ts';
 import { openPlatform, type Platform } from '../support/platform.ts';
@@ -27,13 +27,14 @@ async function teamWithModels(groupSpec?: object) {
 
 const words = (line: string) => line.split(' ');
 const deploy = (team: Team, name: string, model: string, flags = '') =>
-  team.json(words(`deploy ${name} --model-uri files:///models/${model} --instance-type ${tiny} --wait ${flags}`.trim()));
+  team.json(
+    words(`deploy ${name} --model-uri files:///models/${model} --instance-type ${tiny} --wait ${flags}`.trim()),
+  );
 const printed = async (team: Team, line: string) => (await team.cli(words(line))).stdout;
 
 async function refusal(team: Team, line: string) {
   const { code, stderr } = await team.cli(words(line));
-  expect(code).toBe(1);
-  return stderr;
+  return code === 1 ? stderr : `It ended with ${code}.`;
 }
 
 async function answer(team: Team, name: string, flags = '') {
@@ -41,22 +42,35 @@ async function answer(team: Team, name: string, flags = '') {
 }
 
 const call = (url: string, token?: string, x = 3) =>
-  fetch(`${url}/infer`, { method: 'POST', body: requestOf(x), headers: token ? { authorization: `Bearer ${token}` } : {} });
+  fetch(`${url}/infer`, {
+    method: 'POST',
+    body: requestOf(x),
+    headers: token ? { authorization: `Bearer ${token}` } : {},
+  });
 
-test.concurrent('a canary waits, is promoted, compared and undone, and one that fails makes --wait fail', async () => {
+test.concurrent('a canary waits, is promoted, compared and undone, and one that fails makes --wait fail', async ({
+  expect,
+}) => {
   const team = await teamWithModels();
   const { url } = await deploy(team, 'm', 'double', '--access public');
-  expect(await deploy(team, 'm', 'square', '--canary-steps 0,50')).toMatchObject({ state: 'UPDATING', reason: 'PAUSED' });
+  expect(await deploy(team, 'm', 'square', '--canary-steps 0,50')).toMatchObject({
+    state: 'UPDATING',
+    reason: 'PAUSED',
+  });
   expect([await answer(team, 'm'), await answer(team, 'm', '--revision 2')]).toEqual([6, 9]);
   expect(await printed(team, 'rollout promote m')).toContain('takes 50% of the requests (step 2 of 2)');
   expect(await printed(team, 'rollout status m')).toMatch(/^1 +50% .*^2 +50% .*^step 2 .*slipway rollout promote m/ms);
   expect(await team.json(words('rollout promote m --wait'))).toMatchObject({ state: 'READY', servingRevision: 2 });
-  expect(await printed(team, 'rollout diff m')).toMatch(/^modelUri +files:\/\/\/models\/double +files:\/\/\/models\/square$/m);
+  expect(await printed(team, 'rollout diff m')).toMatch(
+    /^modelUri +files:\/\/\/models\/double +files:\/\/\/models\/square$/m,
+  );
 
   expect(await team.json(words('rollout undo m --wait'))).toMatchObject({ state: 'READY', revision: 1 });
   expect(await printed(team, 'rollout history m')).toMatch(/^2 +- +yes .*^1 +100% +yes /ms);
   // Having been rolled back is no failure of a later command.
-  await team.json(words('deploy m --max-latency-ms 0.0001 --min-requests 1 --canary-steps 50 --canary-interval 1h --wait'));
+  await team.json(
+    words('deploy m --max-latency-ms 0.0001 --min-requests 1 --canary-steps 50 --canary-interval 1h --wait'),
+  );
 
   const failing = team.start(words('deploy m --model-uri files:///models/square --wait'));
   await expect.poll(async () => (await (await call(url)).text()) && failing.child.exitCode).toBe(1);
@@ -66,7 +80,9 @@ test.concurrent('a canary waits, is promoted, compared and undone, and one that 
   expect(await printed(team, 'traffic m')).toMatch(/^1 +[1-9]\d* +0 +0 +[\d.]+ms/m);
 });
 
-test.concurrent('clients and limits change at once, and a rollout without quota offers recreate', async () => {
+test.concurrent('clients and limits change at once, and a rollout without quota offers recreate', async ({
+  expect,
+}) => {
   const team = await teamWithModels({ quota: { cpu: 0.1 } });
   const { url } = await deploy(team, 'm', 'double');
   const statusFor = async (token?: string) => (await call(url, token)).status;
@@ -88,7 +104,7 @@ test.concurrent('clients and limits change at once, and a rollout without quota 
   expect(await restarting.ended).toMatchObject({ code: 0, stdout: expect.stringContaining('READY (revision 2)') });
 });
 
-test.concurrent('a shared server lists its models, whose logs are its own', async () => {
+test.concurrent('a shared server lists its models, whose logs are its own', async ({ expect }) => {
   const team = await teamWithModels();
   await team.json(words(`deploy pool --shared 64Mi --runtime onnx --instance-type ${tiny} --wait`));
   await team.json(words('deploy m --model-uri files:///models/square --server pool --wait'));
@@ -98,10 +114,15 @@ test.concurrent('a shared server lists its models, whose logs are its own', asyn
   expect(await refusal(team, 'get hosted-models --server m')).toContain('not a shared server');
 });
 
-test.concurrent('the Python client does the same', async () => {
+test.concurrent('the Python client does the same', async ({ expect }) => {
   const team = await teamWithModels();
   const { token } = await team.json(words('token create python'));
-  const login = { SLIPWAY_URL: platform.url, SLIPWAY_TOKEN: token, SLIPWAY_PROJECT: team.name, SLIPWAY_HOME: folderWith() };
+  const login = {
+    SLIPWAY_URL: platform.url,
+    SLIPWAY_TOKEN: token,
+    SLIPWAY_PROJECT: team.name,
+    SLIPWAY_HOME: folderWith(),
+  };
   const env = { ...process.env, ...login, PYTHONPATH: join(repository, 'packages', 'python', 'src') };
   const script = join(import.meta.dirname, 'commands', 'use_deployments.py');
   expect((await promisify(execFile)(await findPython(), [script, tiny], { env })).stdout).toBe('passed\n');

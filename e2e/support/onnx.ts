@@ -10,4 +10,5 @@ const modelOf = (operator: string) =>
 /** Two models that agree on 0 and 2, and on nothing else. */
 export const tinyModels = { 'double/model.onnx': modelOf('Add'), 'square/model.onnx': modelOf('Mul') };
 
-export const requestOf = (x: number) => JSON.stringify({ inputs: [{ name: 'x', shape: [1, 1], datatype: 'FP32', data: [x] }] });
+export const requestOf = (x: number) =>
+  JSON.stringify({ inputs: [{ name: 'x', shape: [1, 1], datatype: 'FP32', data: [x] }] });

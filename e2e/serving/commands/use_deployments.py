@@ -32,7 +32,7 @@ def until(condition):
 
 def shadow():
     deployments.wait(deployments.deploy("m", DOUBLE, instance_type=TINY))
-    tried = deployments.wait(deployments.deploy("m", SQUARE, shadow_tolerance=0.5))
+    tried = deployments.wait(deployments.deploy("m", SQUARE, shadow_tolerance=0.01))
     assert (tried.reason, tried.can_promote, tried.serving_revision) == ("PAUSED", True, 1)
     assert until(lambda: client.predict("m", [[3]]).data == [6] and deployments.revision("m").trial.agreement.compared)
     agreement = deployments.revision("m").trial.agreement
