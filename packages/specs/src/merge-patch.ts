@@ -1,15 +1,18 @@
+type Fields = Record<string, unknown>;
+
+const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 /** As a JSON merge patch: what is left out stays, and null removes. */
 export function merged(base: unknown, patch: unknown): unknown {
-  if (typeof patch !== 'object' || patch === null || Array.isArray(patch)) return patch;
-  const result = new Map(Object.entries(base ?? {}));
+  if (!isFields(patch)) return patch;
+  const result = new Map(Object.entries(isFields(base) ? base : {}));
   for (const [key, value] of Object.entries(patch)) {
     if (value === null) result.delete(key);
     else if (value !== undefined) result.set(key, merged(result.get(key), value));
   }
   return Object.fromEntries(result);
 }
-
-type Fields = Record<string, unknown>;
 
 /** Nests values that are given by path, such as `replicas.min`. Those that are undefined are left out. */
 export function nested(values: [path: string, value: unknown][]): Fields {
@@ -29,9 +32,6 @@ export function nested(values: [path: string, value: unknown][]): Fields {
 export function valueAt(fields: unknown, path: string): unknown {
   return path.split('.').reduce((value, key) => (value as Fields | null | undefined)?.[key], fields);
 }
-
-const isFields = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** The patch that makes `after` of `before`, and leaves all else alone. */
 export function patchBetween(before: Fields, after: Fields): Fields {
