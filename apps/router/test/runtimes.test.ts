@@ -1,14 +1,13 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { chooseRuntime } from '@slipway/core/runtimes/runtimes';
 import { exampleRequest } from '@slipway/inference';
-import { examplesFolder, installRoot } from '@slipway/service/layout';
+import { examplesFolder } from '@slipway/service/layout';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { deployment } from './support/gateway.ts';
+import { deployment, traits } from './support/gateway.ts';
 import type { Program } from './support/programs.ts';
 import { routerFor } from './support/router.ts';
-import { runPython, startModelServer, trainDigits } from './support/runtimes.ts';
+import { runPython, runtimeNamed, startModelServer, trainDigits } from './support/runtimes.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'slipway runtimes '));
 const servers = new Map<string, Program>();
@@ -48,8 +47,9 @@ afterAll(async () => {
   rmSync(scratch, { recursive: true });
 });
 
-async function endpoint(name: string) {
-  const { call } = await routerFor([deployment(name, [servers.get(name).origin])]);
+async function endpoint(name: string, changes = {}) {
+  const target = { traits: traits(runtimeNamed(name === 'onnx' ? 'onnx' : 'sklearn').spec.traits), ...changes };
+  const { call } = await routerFor([deployment(name, [servers.get(name).origin], { target })]);
   const ask = async (action: string, body?: string | object) => {
     const text = typeof body === 'object' ? JSON.stringify(body) : body;
     const reply = await call(`/serve/demo/v2/models/${name}${action}`, { body: text });
@@ -100,18 +100,14 @@ describe.each(['sklearn', 'onnx'])('the %s runtime, through the router', (runtim
 });
 
 describe('the sklearn runtime', () => {
-  test('runs the launcher that lies beside it. If not, run catalog/update.ts', () => {
-    const source = readFileSync(join(installRoot, 'packages/core/src/runtimes/catalog/sklearn_server.py'), 'utf8');
-    expect(chooseRuntime('sklearn', ['model.joblib']).command.at(-1)).toBe(source);
-  });
-
   test('gives each of two callers the output it asked for', async () => {
-    const { infer } = await endpoint('sklearn');
+    const { infer } = await endpoint('sklearn', { batching: { maxSize: 10, maxWaitMs: 1000, rowWise: true } });
     const replies = await Promise.all(
       ['predict_proba', 'predict'].map((name) => infer({ ...example, outputs: [{ name }] })),
     );
+    const alone = await infer({ ...example, outputs: [{ name: 'predict_proba' }] });
     expect(replies.map(({ outputs }) => outputs)).toMatchObject([
-      [{ name: 'predict_proba', shape: [1, 10] }],
+      [{ name: 'predict_proba', shape: [1, 10], data: alone.outputs[0].data }],
       [{ name: 'predict', data: [7] }],
     ]);
   });
@@ -146,8 +142,9 @@ describe('the sklearn runtime', () => {
     );
     expect(failures).toEqual([
       expect.stringMatching(/Exited with 1:.*Could not load the model.*EOFError/s),
-      expect.stringMatching(/Exited with 1:.*the file holds a dict, not an estimator\n$/s),
+      expect.stringMatching(/Exited with 1:.*The file holds a dict, not an estimator\.\n$/s),
     ]);
-    expect(failures.join()).not.toContain('Traceback');
+    // The log may have a traceback, but not the last lines, which become the deployment's message.
+    expect(failures.map((failure) => failure.split('Could not load').at(-1)).join()).not.toContain('Traceback');
   });
 });

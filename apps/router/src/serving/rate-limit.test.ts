@@ -9,7 +9,9 @@ test('no pattern of requests gets more than the burst and the rate, and the stat
       const limiter = new RateLimiter();
       let now = 0;
       const waits = gaps.map((gap) => {
- now += gap; return limiter.take('caller', limit, now); });
+        now += gap;
+        return limiter.take('caller', limit, now);
+      });
       expect(waits.filter((wait) => wait === 0).length).toBeLessThanOrEqual(
         limit.burst + (now * limit.perSecond) / 1000 + 1e-9,
       );

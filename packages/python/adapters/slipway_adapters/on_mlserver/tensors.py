@@ -12,8 +12,20 @@ from mlserver.types import InferenceRequest, Parameters, RequestInput, ResponseO
 from ..datatypes import Array, dtype_of, to_array, to_plain
 
 
+def check_values(tensor: RequestInput) -> None:
+    """Refuses what NumPy would silently turn into other data."""
+    data = tensor.data.root
+    if not isinstance(data, list) or not data or tensor.datatype == "BYTES":
+        return
+    if isinstance(data[0], list) and tensor.shape[:1] not in ([len(data)], [-1]):
+        raise ValueError(f"{tensor.name} has {len(data)} lists, but its shape is {tensor.shape}.")
+    if "INT" in tensor.datatype and (given := np.asarray(data)).dtype.kind == "f" and np.any(given % 1):
+        raise ValueError(f"{tensor.name} has fractions, but {tensor.datatype} takes whole numbers.")
+
+
 def values_of(tensor: RequestInput) -> Array:
     """Text stays `str`, and what came as base64 is `bytes`."""
+    check_values(tensor)
     values = get_decoded(tensor) if has_decoded(tensor) else tensor.data.root
     return np.asarray(values, dtype_of(tensor.datatype)).reshape(tensor.shape)
 
