@@ -15,7 +15,7 @@ def main(runtime: str, *flags: str) -> None:
     elif runtime == "triton":
         from slipway_adapters.triton import start
 
-        start(launch)
+        start(launch, is_shared="--shared" in flags)
     else:
         from slipway_adapters.on_mlserver.server import run
 

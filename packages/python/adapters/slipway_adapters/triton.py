@@ -12,6 +12,8 @@ from .files import matching, read_text
 from .launch import Launch, Refusal
 
 CONFIG = "config.pbtxt"
+# By default one model that is loading, or has failed to, makes the whole server unready.
+SHARED_FLAGS = ["--model-control-mode=explicit", "--strict-readiness=false"]
 TOKEN = re.compile(r"""#.*|\bname\s*:\s*(?:"[^"]*"|'[^']*')[ \t]*[,;]?|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[][{}<>]""")
 
 
@@ -85,13 +87,15 @@ def find_server() -> list[str]:
     return [str(home / "bin" / "tritonserver"), f"--backend-directory={backend.parent}"]
 
 
-def start(launch: Launch) -> None:
-    repository = Path("repository").resolve()
-    make_repository(launch, repository)
+def start(launch: Launch, is_shared: bool) -> None:
+    repository = launch.folder if is_shared else Path("repository").resolve()
+    if not is_shared:
+        make_repository(launch, repository)
     address = [f"--http-address={launch.host}", f"--http-port={launch.port}"]
     command = [
         *find_server(),
         f"--model-repository={repository}",
+        *(SHARED_FLAGS if is_shared else []),
         *address,
         "--allow-grpc=false",
         "--allow-metrics=false",
