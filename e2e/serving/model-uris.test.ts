@@ -7,7 +7,7 @@ import { sendFile, serve, serveGoogle, serveHub, serveS3 } from '../../packages/
 import { makeCertificate } from '../cluster/support/certificates.ts';
 import { freePort, startPlatform } from '../support/platform.ts';
 import { folderWith, manifest } from '../support/projects.ts';
-import { markedModel, newDeployer } from './model-uris/deployer.ts';
+import { failedWith, markedModel, newDeployer, succeeded } from './model-uris/deployer.ts';
 
 const Stored = graphql('query ($name: String!) { group(name: $name) { storageUsed } }');
 
@@ -22,8 +22,6 @@ const team = await newDeployer(platform);
 const { administer, deploy, markOf, standing } = team;
 
 const allow = (...allowedAddresses: string[]) => administer(manifest('Settings', 'system', { allowedAddresses }));
-const succeeded = { code: 0 };
-const failedWith = (text: RegExp) => ({ code: 1, stderr: expect.stringMatching(text) });
 
 test('a private address is not asked until an administrator allows it', async () => {
   const archive = await zip({ 'export/model.onnx': markedModel('web') });
@@ -84,6 +82,25 @@ test("a volume serves once it is the group's, from a copy", async () => {
   rmSync(path, { recursive: true });
   for (const verb of ['stop', 'start']) await team.json([verb, 'pvc', '--wait']);
   await expect.poll(() => markOf('pvc')).toBe('pvc');
+});
+
+test('a copy that has no quota beside the serving revision says so, and gets it with "strategy: recreate"', async () => {
+  const tight = await newDeployer(platform, { quota: { cpu: 0.25 } });
+  const path = folderWith({ 'old.onnx': markedModel('old'), 'new.onnx': markedModel('new') });
+  await administer(manifest('Volume', 'tight', { type: 'hostPath', path, groups: [tight.name] }));
+  expect(await tight.deploy('d', 'pvc://tight/old.onnx')).toMatchObject(succeeded);
+  const updating = tight.deploy('d', 'pvc://tight/new.onnx');
+  await expect
+    .poll(() => tight.standing('d'))
+    .toMatchObject({
+      reason: 'QUOTA',
+      message: expect.stringMatching(/from the volume "tight". Waiting for quota.*strategy: recreate/s),
+    });
+  await expect.poll(() => tight.markOf('d')).toBe('old');
+
+  await tight.json(['configure', 'd', '--strategy', 'recreate']);
+  expect(await updating).toMatchObject(succeeded);
+  await expect.poll(() => tight.markOf('d')).toBe('new');
 });
 
 test('a share that this machine has not mounted says so', async () => {

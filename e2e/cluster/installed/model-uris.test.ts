@@ -3,7 +3,7 @@ import { chmodSync } from 'node:fs';
 import { CreateBucketCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { tgz } from '../../../packages/core/test/model-sources/archives.ts';
-import { markedModel, newDeployer } from '../../serving/model-uris/deployer.ts';
+import { failedWith, markedModel, newDeployer, succeeded } from '../../serving/model-uris/deployer.ts';
 import { openPlatform } from '../../support/platform.ts';
 import { folderWith, manifest, unique } from '../../support/projects.ts';
 import { findNode, get, isThrowaway } from '../support/kubectl.ts';
@@ -13,9 +13,6 @@ const platform = await openPlatform();
 afterAll(() => platform.stop());
 const team = await newDeployer(platform);
 const { administer, deploy, markOf } = team;
-
-const succeeded = { code: 0 };
-const failedWith = (text: RegExp) => ({ code: 1, stderr: expect.stringMatching(text) });
 
 /** Allowed for this test only. */
 async function bucketWith(objects: Record<string, string | Buffer>) {

@@ -1,4 +1,5 @@
 import { graphql } from '@slipway/client';
+import { expect } from 'vitest';
 import { node, onnxFile, tensor } from '../../../apps/onnx-server/test/onnx-file.ts';
 import type { Platform } from '../../support/platform.ts';
 import { manifest, newTeam, unique } from '../../support/projects.ts';
@@ -9,6 +10,9 @@ const Standing = graphql(`
   }
 `);
 
+export const succeeded = { code: 0 };
+export const failedWith = (text: RegExp) => ({ code: 1, stderr: expect.stringMatching(text) });
+
 /** An ONNX model whose one output is called `mark`, so that an answer tells which file gave it. */
 export const markedModel = (mark: string): Buffer =>
   onnxFile({
@@ -18,17 +22,17 @@ export const markedModel = (mark: string): Buffer =>
   });
 
 /** An ordinary member of a new group, who deploys models by their URIs. */
-export async function newDeployer(platform: Platform) {
+export async function newDeployer(platform: Platform, groupSpec: object = {}) {
   const instanceType = unique('tiny');
   const size = { cpu: 0.25, memory: '512Mi', requests: { cpu: '10m', memory: '64Mi' } };
   const administer = (input: string) => platform.json(['apply', '-f', '-'], { input });
-  const team = await newTeam(platform);
+  const team = await newTeam(platform, groupSpec);
   await administer(manifest('InstanceType', instanceType, { ...size, groups: [team.name] }));
 
   /** The secret is called as the deployment is. */
   function deploy(name: string, modelUri: string, secret?: object) {
-    const spec = { modelUri, instanceType, modelSecret: secret && name };
-    const input = (secret ? manifest('Secret', name, secret) : '') + manifest('Deployment', name, spec);
+    const before = secret ? manifest('Secret', name, secret) : '';
+    const input = before + manifest('Deployment', name, { modelUri, instanceType, modelSecret: secret && name });
     return team.cli(['apply', '-f', '-', '--wait'], { input });
   }
   /** The mark of the model that answers, or else the error. */

@@ -24,7 +24,10 @@ export type Stage =
 export function stageOf({ stopped, promoted, operation, wanted, serving }: Situation): Stage {
   if (stopped) return { phase: 'stopped' };
   if (!serving || serving.number === wanted.number || serving.state === 'FAILED') return { phase: 'steady' };
-  if (wanted.state === 'FAILED' || wanted.state === 'FETCHING') return { phase: 'fallback', earlier: serving };
+  // A copy from a volume needs quota too. The earlier revision gives way to it, and does not come back for the rest.
+  const givesWay = operation.strategy === 'recreate' && (wanted.shortage !== null || serving.replicas === 0);
+  if (wanted.state === 'FAILED' || (wanted.state === 'FETCHING' && !givesWay))
+    return { phase: 'fallback', earlier: serving };
   const isTried = !promoted && (operation.strategy === 'canary' || operation.strategy === 'shadow');
   return { phase: isTried ? 'trial' : 'handover', earlier: serving };
 }

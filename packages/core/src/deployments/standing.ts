@@ -73,7 +73,8 @@ function factsOf({ workload, server, assignment, fetch, problem }: RevisionInPla
   }
   if (problem) return { state: 'FAILED', reason: 'CANNOT_SERVE', message: problem };
   if (fetch?.state === 'FAILED') return { state: 'FAILED', reason: 'FETCH_FAILED', message: fetch.message };
-  return { state: 'FETCHING', reason: 'FETCHING', message: fetch?.message ?? "Fetching the model's files." };
+  const message = fetch?.message ?? "Fetching the model's files.";
+  return { state: 'FETCHING', reason: 'FETCHING', message, shortage: fetch?.lacksRoom ? message : null };
 }
 
 export function standingOf(revision: RevisionInPlay): Standing {

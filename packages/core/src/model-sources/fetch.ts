@@ -14,6 +14,8 @@ import { dropCopies } from './volume-copy.ts';
 
 export const LEASE_SECONDS = 20;
 const HEARTBEAT_MS = 1000;
+/** Each new message is a pass over the deployment, and a line for whoever waits. */
+const BEATS_PER_MESSAGE = 5;
 /** In a row, without getting any further. */
 const MAX_TRIES = 5;
 const FIRST_PAUSE_SECONDS = 5;
@@ -42,9 +44,9 @@ async function write(change: Change, leased: Leased, data: Prisma.ModelFetchUpda
 async function keepLease(leased: Leased, intake: Intake, signal: AbortSignal): Promise<void> {
   const { core, fetch } = leased;
   let [shown, renewedAt] = [fetch.message, Date.now()];
-  while (await delay(HEARTBEAT_MS, true, { signal }).catch(() => false)) {
+  for (let beat = 0; await delay(HEARTBEAT_MS, true, { signal }).catch(() => false); beat++) {
     try {
-      const message = storable(intake.progress());
+      const message = beat % BEATS_PER_MESSAGE === 0 ? storable(intake.progress()) : shown;
       const data = {
         dueAt: inSeconds(LEASE_SECONDS),
         ...(message !== shown && { message }),

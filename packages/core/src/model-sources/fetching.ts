@@ -25,7 +25,8 @@ async function leaseNext(db: Queries): Promise<ModelFetch | undefined> {
         AND (SELECT count(*) FROM pending WHERE "projectId" = p."projectId" AND lease IS NOT NULL AND "dueAt" > ${now}) < ${PARALLEL_PER_PROJECT}
       ORDER BY f."createdAt" LIMIT 1 FOR UPDATE OF f SKIP LOCKED)
     UPDATE "ModelFetch" f
-    SET lease = gen_random_uuid(), tries = tries + 1, "dueAt" = ${new Date(now.getTime() + LEASE_SECONDS * 1000)}
+    SET lease = gen_random_uuid(), tries = tries + 1, "lacksRoom" = false,
+      "dueAt" = ${new Date(now.getTime() + LEASE_SECONDS * 1000)}
     FROM next WHERE f."revisionId" = next."revisionId" RETURNING f.*`;
   return fetch;
 }

@@ -91,7 +91,15 @@ export async function beginFetch(
   const uri = parseModelUri(modelUri, FIELD);
   const isStored = !isRemoteUri(uri) && !isVolumeUri(uri);
   const archive = isStored ? { ...(await pinArchive(db, project.id, revisionId, modelUri)) } : Prisma.DbNull;
-  const fresh = { state: 'PENDING', message: null, archive, lease: null, dueAt: new Date(0), tries: 0 } as const;
+  const fresh = {
+    state: 'PENDING',
+    message: null,
+    lacksRoom: false,
+    archive,
+    lease: null,
+    dueAt: new Date(0),
+    tries: 0,
+  } as const;
   await db.modelFetch.upsert({ where: { revisionId }, create: { revisionId, ...fresh }, update: fresh });
   await dropCopies(change, revisionId);
   if (isVolumeUri(uri)) await startCopy(change, project, revision, uri);

@@ -105,21 +105,29 @@ export async function dropCopies(change: Change, revisionId: string): Promise<vo
   }
 }
 
+interface WatchedCopy {
+  revisionId: string;
+  deploymentId: string | null;
+  projectId: string;
+  shown: string | null;
+  message: string;
+  lacksRoom: boolean;
+}
+
 /** Stops the copies whose revision is gone, and has the others' fetches say what they wait for. */
 export async function watchCopies(change: Change): Promise<void> {
-  const copies = await change.db.$queryRaw<
-    { revisionId: string; deploymentId: string | null; projectId: string; shown: string | null; message: string }[]
-  >`
+  const copies = await change.db.$queryRaw<WatchedCopy[]>`
     SELECT w."ownerId" AS "revisionId", r."deploymentId", w."projectId", f.message AS shown,
-      'Copying the model from the volume "' || w.volumes[1] || '".' || coalesce(' ' || w.message, '') AS message
-    -- By project, since that is how workloads are indexed by kind.
+      'Copying the model from the volume "' || w.volumes[1] || '".' || coalesce(' ' || w.message, '') AS message,
+      coalesce(w.state = 'WAITING' AND w.reason IN ('QUOTA', 'CAPACITY'), false) AS "lacksRoom"
     FROM "Workload" w
     LEFT JOIN "ModelFetch" f ON f."revisionId" = w."ownerId" LEFT JOIN "DeploymentRevision" r ON r.id = f."revisionId"
+    -- By project, since that is how workloads are indexed by kind.
     WHERE w."projectId" IN (SELECT id FROM "Project") AND w.kind = 'FETCH' AND w."ownerId" IS NOT NULL AND (f IS NULL OR w."finishedAt" IS NULL)`;
-  for (const { revisionId, deploymentId, projectId, shown, message } of copies) {
+  for (const { revisionId, deploymentId, projectId, shown, ...data } of copies) {
     if (!deploymentId) await dropCopies(change, revisionId);
-    else if (shown !== message) {
-      await change.db.modelFetch.updateMany({ where: { revisionId, state: 'PENDING' }, data: { message } });
+    else if (shown !== data.message) {
+      await change.db.modelFetch.updateMany({ where: { revisionId, state: 'PENDING' }, data });
       change.ring('deployment', deploymentId);
       change.announce({ kind: 'DEPLOYMENT', projectId, id: deploymentId });
     }
