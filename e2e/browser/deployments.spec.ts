@@ -1,7 +1,15 @@
-import { mlserverEnvironment } from '../serving/protocols/tritonclient.ts';
+import { ensureEnvironment } from '@slipway/compute/python';
+import sklearn from '../../packages/core/src/runtimes/catalog/sklearn.json' with { type: 'json' };
 import { repository } from '../support/cli.ts';
-import { mutate } from './support/team.ts';
+import { COLD, mutate } from './support/team.ts';
 import { button, code, confirm, expect, field, link, paste, row, signIn, state, tab, test } from './support/test.ts';
+
+async function pythonWithTritonclient() {
+  test.setTimeout(COLD.timeout);
+  const { python, requirements } = sklearn.environment;
+  const cacheFolder = process.env.SLIPWAY_CACHE_DIR || `${repository}/.cache`;
+  return (await ensureEnvironment({ python, requirements }, { cacheFolder })).python;
+}
 
 test("try-it names a wrong tensor, and the page's client code works", async ({ page, busy }) => {
   await signIn(page, busy, `${busy.home}/deployments/digits`);
@@ -11,7 +19,7 @@ test("try-it names a wrong tensor, and the page's client code works", async ({ p
   expect(JSON.parse(reply).outputs[0].data).toEqual([7]);
   const env = {
     SLIPWAY_TOKEN: secret,
-    PYTHON: (await mlserverEnvironment()).python,
+    PYTHON: await pythonWithTritonclient(),
     PYTHONPATH: `${repository}/packages/python/src`,
   };
   const runs = [];
