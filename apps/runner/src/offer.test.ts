@@ -20,6 +20,7 @@ const files = [
   'm/deep/a',
   'm-hf/model',
   'lost+found/1',
+  '.git/HEAD',
   '../beside/key',
 ];
 
