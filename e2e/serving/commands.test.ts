@@ -94,6 +94,8 @@ test.concurrent('clients and limits change at once, and a rollout without quota 
 
   await team.json(words('configure m --access public --rate-limit 0.01 --rate-burst 1'));
   await expect.poll(statusFor).toBe(429);
+  const { manifest: widened } = await team.json(words('configure m --rate-burst 2'));
+  expect(widened.spec.endpoint.rateLimit).toEqual({ perSecond: 0.01, burst: 2 });
   expect(await team.json(words('configure m --unset rate-limit'))).toMatchObject({ revision: 1, access: 'PUBLIC' });
   await expect.poll(statusFor).toBe(200);
   expect(await refusal(team, 'configure m --max-queue 0')).toContain('--max-queue: ');

@@ -42,7 +42,7 @@ async function traffic({ client, project, output }: Session, name: string, flags
 
 export function addTraffic(program: Command): void {
   onDeployment(program, 'traffic', "show a deployment's requests, errors and latency by revision")
-    .option('--last <duration>', 'how far back, up to 30d', '1h')
+    .option('--last <duration>', 'how far back, from 10s to 30d', '1h')
     .option('--revision <number>', "only this revision's", wholeNumber)
     .option('--points', 'over time, with the replicas')
     .action(action(traffic));

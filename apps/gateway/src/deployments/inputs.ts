@@ -40,7 +40,7 @@ const ReplicasInput = builder.inputType('ReplicasInput', {
 const RateLimitInput = builder.inputType('RateLimitInput', {
   description: 'For each caller, at each router.',
   fields: (t) => ({
-    perSecond: t.float(required('Requests, on average.')),
+    perSecond: t.float(doc('Requests, on average. A new limit needs it.')),
     burst: t.int(doc("Requests at once; one second's worth unless given.")),
   }),
 });

@@ -14,7 +14,9 @@ const Batching = valueType<DeploymentSpec['batching']>('Batching', 'How requests
   maxWaitMs: t.exposeFloat('maxWaitMs', doc('How long a request may wait for others.')),
   rowWise: t.exposeBoolean(
     'rowWise',
-    nullable('Whether rows are answered independently. Null leaves that to the runtime.'),
+    nullable(
+      'Whether rows are answered independently, as the spec or else the runtime says. Null until that is chosen.',
+    ),
   ),
 }));
 
@@ -86,7 +88,10 @@ export const RevisionType = implement(
     batching: t.field({
       type: Batching,
       description: 'How requests are joined.',
-      resolve: (row) => revisionSpecOf(row).batching,
+      resolve(row) {
+        const { batching } = revisionSpecOf(row);
+        return { ...batching, rowWise: batching.rowWise ?? (row.serving as StoredServing | null)?.rowWise };
+      },
     }),
     allowCpuFallback: t.boolean({
       description: 'Whether it may serve from the CPU if its GPU cannot be used.',

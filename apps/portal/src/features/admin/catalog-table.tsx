@@ -30,8 +30,8 @@ interface CatalogTableProps<Data, Row> {
   /** In place of the usual buttons. */
   create?: ReactNode;
   edit?: (row: Row) => ReactNode;
-  /** Why nobody can delete a row. */
-  whyKept?: (row: Row) => string | false;
+  /** Nobody can delete these. */
+  isBuiltIn?: (row: Row) => boolean;
 }
 
 function Audience({ groups, owner }: Entry): ReactNode {
@@ -42,17 +42,14 @@ function Audience({ groups, owner }: Entry): ReactNode {
 function Remove({
   of,
   row,
-  kept,
   ...action
 }: {
   of: EditableKind;
   row: Entry;
-  kept: string | false | undefined;
   consequence: string;
   run: () => Promise<unknown>;
 }): ReactElement {
-  const notKeeper = useNotKeeper(of, row.manifest);
-  return <DeleteAction inRow name={row.name} blocked={kept || notKeeper} {...action} />;
+  return <DeleteAction inRow name={row.name} blocked={useNotKeeper(of, row.manifest)} {...action} />;
 }
 
 export function CatalogTable<Data, Row extends Entry>(props: CatalogTableProps<Data, Row>): ReactElement {
@@ -74,13 +71,9 @@ export function CatalogTable<Data, Row extends Entry>(props: CatalogTableProps<D
       cell: (row) => (
         <>
           {edit(row)}
-          <Remove
-            of={of}
-            row={row}
-            kept={props.whyKept?.(row)}
-            consequence={consequence}
-            run={() => remove(row.name)}
-          />
+          {!props.isBuiltIn?.(row) && (
+            <Remove of={of} row={row} consequence={consequence} run={() => remove(row.name)} />
+          )}
         </>
       ),
     },

@@ -13,12 +13,18 @@ function deviceOf({ device, revision, servingRevision }: Deployment): string | n
   return revision.workload?.resources.gpu ? 'CPU, in place of its GPU. The log says why.' : device.toUpperCase();
 }
 
+function batchingOf({ maxSize, maxWaitMs, rowWise }: Deployment['revision']['batching']): string {
+  if (maxSize === 1) return 'Off';
+  return rowWise === false
+    ? 'Off, unless its rows are declared independent'
+    : `Up to ${maxSize} rows, ${maxWaitMs} ms wait`;
+}
+
 export function RevisionFacts({ deployment }: { deployment: Deployment }): ReactElement {
   const { revision, hostedModel } = deployment;
   const { routes } = useProject();
   const { modelVersion: version, batching, workload, server } = revision;
   const { container, parameters = {} } = savedSpecOf(deployment);
-  const isBatched = batching.maxSize > 1 && batching.rowWise !== false;
   return (
     <Panel title={`Revision ${revision.number}`} actions={<LineageAction look="small" of={revision.id} />} padded>
       <Facts
@@ -46,7 +52,7 @@ export function RevisionFacts({ deployment }: { deployment: Deployment }): React
           ),
           Device: deviceOf(deployment),
           Volumes: workload?.volumes.join(', '),
-          Batching: isBatched ? `Up to ${batching.maxSize} rows, ${batching.maxWaitMs} ms wait` : 'Off',
+          Batching: !revision.memoryBudget && batchingOf(batching),
           Made: (
             <>
               <Time at={revision.createdAt} /> by {revision.createdBy.username}

@@ -38,7 +38,7 @@ export function RevisionDetail({ deployment, number }: { deployment: Deployment;
   if (!data) return <Panel>{error ? <Failure error={error} retry={refetch} /> : <Loading />}</Panel>;
   const { difference, numberedRevision: revision } = data.project.deployment;
   const columns: Column<(typeof difference)[number]>[] = [
-    { header: 'Field', width: 170, cell: ({ field }) => <code title={field}>{field}</code> },
+    { header: 'Field', cell: ({ field }) => <code title={field}>{field}</code> },
     { header: `Revision ${other}`, cell: ({ before }) => <Value of={before} /> },
     { header: `Revision ${number}`, cell: ({ after }) => <Value of={after} /> },
   ];

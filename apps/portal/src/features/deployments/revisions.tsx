@@ -118,7 +118,6 @@ export function RevisionsTab({ deployment }: { deployment: Deployment }): ReactE
     {
       header: 'Traffic',
       width: 70,
-      align: 'right',
       secondary: true,
       cell: ({ trafficPercent }) => (trafficPercent === null ? <Nothing /> : `${trafficPercent}%`),
     },

@@ -47,7 +47,7 @@ export function RolloutPanel({ deployment }: { deployment: Deployment }): ReactE
         blocked={readOnly || (!trial && 'It is not ready yet.')}
         run={promote(true)}
       >
-        Promote
+        {next === undefined ? 'Promote' : 'Promote fully'}
       </Action>
     </>
   );

@@ -22,7 +22,7 @@ import {
   type SettingsForm,
   strategyWords,
 } from './form/fields.tsx';
-import { settingAt, settingsOf, specOf } from './form/settings.ts';
+import { numberProblems, settingAt, settingsOf, specOf } from './form/settings.ts';
 import { Configure } from './mutations.ts';
 import { type Deployment, savedSpecOf } from './query.ts';
 import { formatShare } from './words.ts';
@@ -87,7 +87,10 @@ function SettingsDialog({ deployment, section, onClose }: SectionProps & { onClo
   const { name } = deployment;
   const { title, flags, fields } = section;
   const spec = savedSpecOf(deployment);
-  const form = useForm({ initialValues: { settings: settingsOf(spec) } });
+  const form = useForm({
+    initialValues: { settings: settingsOf(spec) },
+    validate: ({ settings }) => numberProblems(flags, settings),
+  });
   const [before, after] = [specOf(flags, form.getInitialValues().settings), specOf(flags, form.values.settings)];
   async function send(): Promise<void> {
     await api.request(Configure, { input: toConfigureInput(project, name, patchBetween(before, after)) });

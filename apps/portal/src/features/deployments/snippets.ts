@@ -67,9 +67,10 @@ function triton(target: Target, transport: 'http' | 'grpc'): string {
   ];
   const calls = `inputs = []
 for given in request["inputs"]:
-    array = np.array(given["data"], triton_to_np_dtype(given["datatype"]))
-    inputs.append(triton.InferInput(given["name"], given["shape"], given["datatype"]))
-    inputs[-1].set_data_from_numpy(array.reshape(given["shape"]))
+    shape, datatype = given["shape"], given["datatype"]
+    array = np.array(given["data"], triton_to_np_dtype(datatype))
+    inputs.append(triton.InferInput(given["name"], shape, datatype))
+    inputs[-1].set_data_from_numpy(array.reshape(shape))
 
 client = triton.InferenceServerClient(${text(address)}${hasTls ? ', ssl=True' : ''})
 headers = {${headers.join(', ')}}

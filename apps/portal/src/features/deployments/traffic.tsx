@@ -41,6 +41,7 @@ interface Plot {
   series: string[];
   values: (point: Point) => (number | null)[];
   format: (value: number) => string;
+  colours?: string[];
   isCount?: boolean;
 }
 
@@ -57,6 +58,7 @@ const requestPlots: Plot[] = [
   {
     title: 'Errors',
     series: ['Failed (5xx)', 'Refused (4xx)'],
+    colours: ['danger', 'neutral'],
     values: ({ errors, refused, requests }) => [percentOf(errors, requests), percentOf(refused, requests)],
     format: (percent) => `${formatAmount(percent)}%`,
   },

@@ -114,7 +114,7 @@ export function RuntimesTab(): ReactElement {
       query={useApi(Runtimes, {})}
       select={(data) => data.runtimes}
       remove={(name) => api.request(Delete, { name })}
-      whyKept={({ builtIn }) => builtIn && 'It is built in.'}
+      isBuiltIn={({ builtIn }) => builtIn}
       consequence="Nobody can choose it any more."
       empty="A runtime is a model server, described as data."
       create={<RuntimeAction />}

@@ -8,11 +8,13 @@ export interface PlotProps {
   label: string;
   /** The names of the series. They are users' text, so the points hold values by position. */
   series: string[];
+  /** For series whose colours mean something. */
+  colours?: string[];
   points: { x: string | number; values: (number | null)[] }[];
   format: (value: number) => string;
 }
 
-function toChart({ series, points }: PlotProps) {
+function toChart({ series, points, colours = COLOURS }: PlotProps) {
   return {
     dataKey: 'x',
     data: points.map(({ x, values }) => ({
@@ -22,7 +24,7 @@ function toChart({ series, points }: PlotProps) {
     series: series.map((label, index) => ({
       name: `s${index}`,
       label,
-      color: `var(--${COLOURS[index % COLOURS.length]})`,
+      color: `var(--${colours[index % colours.length]})`,
     })),
   };
 }

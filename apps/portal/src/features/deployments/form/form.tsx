@@ -1,32 +1,29 @@
-import { Checkbox, SimpleGrid, Text, Textarea, TextInput } from '@mantine/core';
+import { Checkbox, Group, SimpleGrid, Text, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
+import { IconAdjustments } from '@tabler/icons-react';
 import { useRouter } from 'next/navigation';
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import { useProject } from '@/shell/project.tsx';
-import { codeField, FormSection, ModeSwitch, PageForm } from '@/ui/form/form.tsx';
+import { Action } from '@/ui/action.tsx';
+import { FormSection, ModeSwitch, PageForm } from '@/ui/form/form.tsx';
 import { checkRowName, rowField } from '@/ui/form/rows.tsx';
 import { required, useSubmit } from '@/ui/form/use-submit.ts';
 import { applyManifest, createFromManifest } from '../../admin/apply.ts';
-import { PrioritySelect, VolumesSelect } from '../../admission/fields.tsx';
+import { PrioritySelect } from '../../admission/fields.tsx';
 import { QuotaPreview } from '../../admission/quota-preview.tsx';
 import { InstanceTypeSelect } from '../../catalog/selects.tsx';
-import { EnvField, envRules } from '../../secrets/env-field.tsx';
+import { envRules } from '../../secrets/env-field.tsx';
 import { deployCommand } from './command.ts';
 import { type DeploymentDraft, deploymentManifest, flagsFor, type Hosting } from './draft.ts';
-import { EndpointFields, RolloutFields, ScalingFields, Setting, SettingChoice, settingProps } from './fields.tsx';
+import { EndpointFields, RolloutFields, ScalingFields, Setting, settingProps } from './fields.tsx';
 import { ModelFields, RuntimeFields, ServerField } from './model.tsx';
-import { AUTOMATIC, type Settings, settingAt } from './settings.ts';
+import { ServerSection } from './server.tsx';
+import { type Settings, settingAt } from './settings.ts';
 
 const hostings: Record<Hosting, string> = {
   own: 'A model',
-  hosted: 'A model on a shared server',
+  hosted: 'A hosted model',
   shared: 'A shared server',
-};
-
-const rowWise = {
-  [AUTOMATIC]: { label: 'As the runtime says', meaning: 'Only independent rows are batched.' },
-  true: { label: 'Yes', meaning: "A row's answer depends on that row alone." },
-  false: { label: 'No', meaning: 'Requests are never joined.' },
 };
 
 const neededIf =
@@ -54,6 +51,7 @@ export function DeploymentForm({ initial, editing = false }: FormProps): ReactEl
   const { project, routes, readOnly } = useProject();
   const router = useRouter();
   const form = useForm<DeploymentDraft>({ initialValues: initial, validate: rules });
+  const [showsAll, setShowsAll] = useState(editing);
   const draft = form.values;
   const { hosting, settings, container } = draft;
   const manifest = deploymentManifest(project, draft);
@@ -129,40 +127,20 @@ export function DeploymentForm({ initial, editing = false }: FormProps): ReactEl
       <FormSection title="Rollouts">
         <RolloutFields form={form} isShared={hosting === 'shared'} />
       </FormSection>
-      {hosting !== 'shared' && (
+      {showsAll && hosting !== 'shared' && (
         <FormSection title="Endpoint">
           <EndpointFields form={form} />
         </FormSection>
       )}
-      <FormSection title="Server">
-        <SimpleGrid cols={{ base: 1, xs: 2 }}>
-          <Setting form={form} name="max-batch-size" label="Batch size" placeholder="64">
-            Most rows in one call of the model.
-          </Setting>
-          <Setting form={form} name="max-batch-wait-ms" label="Batch wait (ms)" placeholder="0">
-            How long a request waits for others.
-          </Setting>
-          <SettingChoice form={form} name="row-wise" label="Rows are independent" of={rowWise} />
-          <Setting form={form} name="ready-timeout" label="Ready timeout" placeholder="10m">
-            How long the model may take to load.
-          </Setting>
-        </SimpleGrid>
-        {hosting !== 'hosted' && (
-          <>
-            {!container && (
-              <Textarea
-                label="Python requirements"
-                description="One on each line, in place of those in the model's files."
-                autosize
-                {...codeField}
-                {...form.getInputProps('requirements')}
-              />
-            )}
-            <VolumesSelect {...form.getInputProps('volumes')} />
-            <EnvField form={form} />
-          </>
-        )}
-      </FormSection>
+      {showsAll ? (
+        <ServerSection form={form} />
+      ) : (
+        <Group>
+          <Action icon={IconAdjustments} onClick={() => setShowsAll(true)}>
+            Access, limits, batching and variables
+          </Action>
+        </Group>
+      )}
     </PageForm>
   );
 }

@@ -21,12 +21,12 @@ export function settingsOf(spec: unknown): Settings {
 export function applies({ name, path }: SpecFlag, settings: Settings): boolean {
   const [group] = path.split('.');
   if (group === 'canary' || group === 'shadow') return settings.strategy === group;
-  if (name === 'rate-burst') return Boolean(settings['rate-limit']);
+  if (name === 'rate-burst') return String(settings['rate-limit'] ?? '').trim() !== '';
   if (name === 'cache-size') return Boolean(settings.cache);
   return name !== 'follow' || namesAlias(settings['model-uri']);
 }
 
-/** What is no number stays text, for the API to name. */
+/** What is no number stays text, so that it can be named. */
 const numberOf = (text: string): number | string => (Number.isFinite(Number(text)) ? Number(text) : text);
 
 function valueIn({ name, argument, takes }: SpecFlag, settings: Settings): unknown {
@@ -40,6 +40,13 @@ function valueIn({ name, argument, takes }: SpecFlag, settings: Settings): unkno
 
 export function specOf(flags: SpecFlag[], settings: Settings): Spec {
   return nested(flags.filter((flag) => applies(flag, settings)).map((flag) => [flag.path, valueIn(flag, settings)]));
+}
+
+/** The API would refuse text for a number before it could name the field. */
+export function numberProblems(flags: SpecFlag[], settings: Settings): Record<string, string> {
+  const numeric = flags.filter((flag) => /^(whole|decimals?)$/.test(String(flag.takes)) && applies(flag, settings));
+  const wrong = numeric.filter((flag) => [valueIn(flag, settings)].flat().some((value) => typeof value === 'string'));
+  return Object.fromEntries(wrong.map(({ name }) => [`settings.${name}`, 'Use numbers, like 2 or 0.5.']));
 }
 
 /** The form's field for a path in one of the API's errors. */
