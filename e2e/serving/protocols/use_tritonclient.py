@@ -24,7 +24,10 @@ ARRAYS = [
     np.array([[True, False]]),
     np.array([[b"", "é".encode()]], dtype=object),
     *(np.array([[np.iinfo(kind).min, np.iinfo(kind).max]], dtype=kind) for kind in INTEGERS),
-    *(np.array([[0.1, np.nan], [-0.0, np.finfo(kind).max]], dtype=kind) for kind in (np.float16, np.float32, np.float64)),
+    *(
+        np.array([[0.1, np.nan], [-0.0, np.finfo(kind).max]], dtype=kind)
+        for kind in (np.float16, np.float32, np.float64)
+    ),
 ]
 
 
