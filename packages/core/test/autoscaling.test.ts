@@ -3,7 +3,8 @@ import { percentile } from '../src/traffic/latency.ts';
 import { readTraffic } from '../src/traffic/series.ts';
 import { thinOutTraffic } from '../src/traffic/store.ts';
 import { counted, deployed } from './support/deployed.ts';
-import { openWorld } from './support/world.ts';
+import { exitOf } from './support/scripted-compute.ts';
+import { manifest, openWorld } from './support/world.ts';
 
 const world = await openWorld();
 const { db } = world;
@@ -66,6 +67,37 @@ describe('autoscaling', () => {
     await revise();
     expect(await replicasOf(1)).toEqual([]);
     expect(await ready(2)).toMatchObject({ state: 'READY', servingRevision: 2 });
+  });
+
+  it('wakes the old one after all if a request comes before the new one is ready', async () => {
+    const { ready, age, revise, report } = await deployed(world, { replicas: { min: 0 } });
+    await ready(1);
+    await age(300);
+    await revise();
+    await report({ load: 1 });
+    expect(await ready(1)).toMatchObject({ state: 'UPDATING', percent: { 1: 100 } });
+  });
+
+  it('keeps trying if a replica crashes as it wakes', async () => {
+    const { ready, age, report, setReplica } = await deployed(world, { replicas: { min: 0 } });
+    await ready(1);
+    await age(300);
+    await report({ load: 1 });
+    const crashed = await setReplica(1, { restarts: 1, lastExit: exitOf('OUT_OF_MEMORY', 'Out of memory.') });
+    expect(crashed).toMatchObject({ state: 'STARTING', reason: 'RESTARTING', route: { holdMs: 600_000 } });
+    expect((await ready(1)).state).toBe('READY');
+  });
+
+  it('does not wake with a volume that its group has lost', async () => {
+    const grant = (groups: string[]) => world.apply(null, manifest('Volume', 'keys', { type: 'env', env: {}, groups }));
+    const { project, deploy, ready, age, report, compute } = await deployed(world, { replicas: { min: 0 } });
+    await grant([project]);
+    await deploy({ volumes: ['keys'] });
+    await ready(2);
+    await age(300);
+    await grant([]);
+    expect(await report({ load: 1 })).toMatchObject({ state: 'FAILED', message: expect.stringContaining('keys') });
+    expect(await compute.list()).toEqual([]);
   });
 });
 

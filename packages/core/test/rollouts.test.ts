@@ -65,6 +65,50 @@ describe('a new revision', () => {
   });
 });
 
+describe('an update that is given up halfway', () => {
+  /** Revision 1 has one replica left, and revision 2 has three that are ready. */
+  async function halfway(group = {}) {
+    const scene = await revised({ replicas: { min: 4 } }, group);
+    for (const _ of [1, 2, 3]) await scene.setReplica(2, { ready: true });
+    return scene;
+  }
+  const routed = ({ route }) => Object.fromEntries(route.targets.map((one) => [one.revision, one.replicas.length]));
+
+  it('keeps its ready replicas until a rollback has replaced them, within the quota', async () => {
+    const { rollBack, setReplica, ready } = await halfway({ quota: { cpu: 5 } });
+    const undone = await rollBack();
+    expect([undone.state, routed(undone), undone.percent]).toEqual(['UPDATING', { 1: 1, 2: 3 }, { 1: 25, 2: 75 }]);
+    expect(routed(await setReplica(1, { ready: true }))).toEqual({ 1: 2, 2: 2 });
+    const done = await ready(1);
+    expect([done.state, routed(done)]).toEqual(['READY', { 1: 4 }]);
+  });
+
+  it('keeps them until the next revision has', async () => {
+    const { revise, setReplica, ready } = await halfway();
+    expect(routed(await revise())).toEqual({ 1: 1, 2: 3 });
+    expect(routed(await setReplica(3, { ready: true }))).toEqual({ 1: 1, 2: 2, 3: 1 });
+    expect(routed(await ready(3))).toEqual({ 3: 4 });
+  });
+
+  it('fails at its deadline if a replica never becomes ready, and can be tried again', async () => {
+    const { age, ready, setRunning } = await halfway();
+    expect((await age(590)).state).toBe('UPDATING');
+    const failed = await age(10);
+    expect(failed).toMatchObject({ state: 'FAILED', reason: 'READY_TIMEOUT' });
+    expect(failed.message).toMatch(/^Only 3 of its 4 replicas were ready within 10m/);
+    expect(routed(failed)).toEqual({ 1: 1, 2: 3 });
+    expect(routed(await ready(1))).toEqual({ 1: 4 });
+    await setRunning(true);
+    expect(await ready(2)).toMatchObject({ state: 'READY', servingRevision: 2 });
+  });
+
+  it('holds requests while the revision that recreate ended comes back', async () => {
+    const { rollBack } = await revised({ strategy: 'recreate' });
+    const { route } = await rollBack();
+    expect([route.targets, route.holdMs]).toEqual([[], 600_000]);
+  });
+});
+
 describe('a replica that leaves', () => {
   it('runs, and holds its quota, until every router has no request under way at it', async () => {
     const { report, ready, replicasOf, groupId } = await revised();

@@ -14,6 +14,8 @@ const standing = (number: number, replicas: number, ready: number) =>
     shortage: null,
   }) as const;
 
+const calm = { stopped: false, promoted: true, leftovers: [], isCalled: false };
+
 const rollouts = fc.record({
   strategy: fc.constantFrom(...strategies),
   scale: fc.integer({ min: 1, max: 40 }),
@@ -25,7 +27,7 @@ function* play({ strategy, scale, paces }) {
   const operation = operationSchema.parse({ strategy, replicas: { min: scale } });
   let [serving, wanted] = [standing(1, scale, scale), standing(2, 0, 0)];
   for (let turn = 0; turn <= 2 * scale; turn++) {
-    const plan = planRollout({ stopped: false, promoted: true, operation, wanted, serving }, scale, 0);
+    const plan = planRollout({ ...calm, operation, wanted, serving }, scale, 0);
     const [old, fresh] = [1, 2].map((number) => plan.shares.get(number) ?? { replicas: 0, weight: null });
     yield { old, fresh, wanted, servingRevision: plan.servingRevision };
     if (plan.servingRevision === 2) return;

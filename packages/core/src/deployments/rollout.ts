@@ -1,5 +1,6 @@
 /** How many replicas each revision should have and what share of the requests, as a pure function. */
 import { canaryOf, type Operation } from '@slipway/specs';
+import { withLeftovers } from './leftovers.ts';
 import type { Standing } from './standing.ts';
 
 export interface Situation {
@@ -9,6 +10,10 @@ export interface Situation {
   wanted: Standing;
   /** The last one that took over. It may be `wanted` itself. */
   serving: Standing | undefined;
+  /** Those that were given up while they took over, and still have requests. Oldest first. */
+  leftovers: Standing[];
+  /** Whether requests are coming in for a serving revision that has no replica. */
+  isCalled: boolean;
 }
 
 /**
@@ -68,10 +73,11 @@ function trialShares({ operation, wanted }: Situation, scale: number, step: numb
   ];
 }
 
-function handoverShares({ operation, wanted }: Situation, earlier: Standing, scale: number): [Share, Share] {
+function handoverShares({ operation, wanted, isCalled }: Situation, earlier: Standing, scale: number): [Share, Share] {
   const all = { replicas: scale, weight: wanted.ready > 0 ? 0 : null };
+  if (operation.strategy === 'recreate') return [{ replicas: 0, weight: null }, all];
   // One that is idle or stopped is not started only to be replaced.
-  if (operation.strategy === 'recreate' || earlier.replicas === 0) return [{ replicas: 0, weight: null }, all];
+  if (earlier.replicas === 0) return [isCalled ? { replicas: 1, weight: 1 } : { replicas: 0, weight: null }, all];
   if (operation.strategy === 'blueGreen') return [{ replicas: Math.min(earlier.replicas, scale), weight: 1 }, all];
   const left = Math.min(earlier.replicas, scale - wanted.ready);
   const next = Math.max(wanted.replicas, wanted.ready + Math.ceil(scale * SURGE));
@@ -90,8 +96,9 @@ export function planRollout(situation: Situation, scale: number, step: number): 
   const takesOver = phase === 'handover' && wanted.ready > 0 && (wanted.ready >= scale || earlier.ready === 0);
   if (!earlier || takesOver) {
     const serves = wanted.ready > 0 || (serving?.number === wanted.number && wanted.state !== 'FAILED');
-    const share = { replicas: scale, weight: serves ? 1 : null };
-    return { shares: new Map([[wanted.number, share]]), servingRevision: serves ? wanted.number : null };
+    const share = { replicas: wanted.state === 'FAILED' ? 0 : scale, weight: serves ? 1 : null };
+    const shares = withLeftovers(situation, new Map([[wanted.number, share]]), wanted, scale);
+    return { shares, servingRevision: serves ? wanted.number : null };
   }
   const [old, fresh]: [Share, Share] =
     phase === 'trial'
@@ -100,11 +107,11 @@ export function planRollout(situation: Situation, scale: number, step: number): 
         ? handoverShares(situation, earlier, scale)
         : [
             { replicas: scale, weight: 1 },
-            { replicas: 1, weight: null },
+            { replicas: wanted.state === 'FAILED' ? 0 : 1, weight: null },
           ];
   const shares = new Map([
     [earlier.number, old],
     [wanted.number, fresh],
   ]);
-  return { shares, servingRevision: earlier.number };
+  return { shares: withLeftovers(situation, shares, earlier, scale), servingRevision: earlier.number };
 }

@@ -49,6 +49,8 @@ export async function revive(
   const { id: revisionId, workloadId, serverId, treeId } = revision;
   const spec = revisionSpecOf(revision);
   if (serverId) {
+    // Its server may since have become something else.
+    await equipRevision(change, project, deployment, revision);
     if (await db.modelAssignment.count({ where: { revisionId, state: 'FAILED' } }))
       await assignModel(change, revisionId, serverId);
     return;
@@ -59,6 +61,7 @@ export async function revive(
     return treeId ? equipRevision(change, project, deployment, revision) : beginFetch(change, project, revision);
   const workload = await db.workload.findUniqueOrThrow({ where: { id: workloadId } });
   await refuseIfWithdrawn(db, project.group, specOf(workload).volumes ?? []);
+  if (revision.problem) await db.deploymentRevision.update({ where: { id: revisionId }, data: { problem: null } });
   if (workload.state === 'FAILED') await requeue(change, workload);
 }
 

@@ -1,9 +1,11 @@
-import type { Deployment } from '@slipway/db';
+import type { Deployment, Queries } from '@slipway/db';
 import type { Change } from '../change.ts';
 import { notify } from '../notifications/outbox.ts';
 import { wakeSteps } from '../runs/wake.ts';
+import { hasLoad } from '../traffic/store.ts';
 import { isLive } from '../workloads/workload.ts';
 import { autoscale } from './autoscale.ts';
+import { failIfStalled } from './deadline.ts';
 import { findRollback, recordEvent } from './history.ts';
 import { findHosted, isDown } from './hosted.ts';
 import { lockDeployment } from './lock.ts';
@@ -19,11 +21,16 @@ function revisionIn(revisions: RevisionInPlay[], number: number): RevisionInPlay
   return revision;
 }
 
-function situationOf(deployment: Deployment, revisions: RevisionInPlay[]): Situation {
-  const { stopped, promoted, revision, servingRevision } = deployment;
+async function situationOf(db: Queries, deployment: Deployment, revisions: RevisionInPlay[]): Promise<Situation> {
+  const { id, stopped, promoted, revision, servingRevision } = deployment;
   const wanted = standingOf(revisionIn(revisions, revision));
   const serving = servingRevision === null ? undefined : standingOf(revisionIn(revisions, servingRevision));
-  return { stopped, promoted, operation: operationOf(deployment), wanted, serving };
+  const leftovers = revisions
+    .filter(({ weight, workloadId, number }) => weight && workloadId && number !== servingRevision)
+    .map(standingOf)
+    .filter(({ number, state, ready }) => ready > 0 && (number !== revision || state === 'FAILED'));
+  const isCalled = servingRevision !== revision && serving?.replicas === 0 && (await hasLoad(db, id));
+  return { stopped, promoted, operation: operationOf(deployment), wanted, serving, leftovers, isCalled };
 }
 
 /** Returns whether any revision took a step. */
@@ -71,7 +78,9 @@ export async function settleDeployment(change: Change, id: string): Promise<void
   const before = await lockDeployment(db, id);
   if (!before) return;
   let revisions = await readRevisionsInPlay(db, before);
-  const situation = situationOf(before, revisions);
+  const situation = await situationOf(db, before, revisions);
+  if (await failIfStalled(change, before, revisionIn(revisions, before.revision), situation))
+    return settleDeployment(change, id);
   if (await conductTrial(change, before, revisions, situation)) return settleDeployment(change, id);
 
   const scale = await autoscale(change, before, situation);
@@ -84,9 +93,10 @@ export async function settleDeployment(change: Change, id: string): Promise<void
 
   const status: Status & Pick<Deployment, 'servingRevision'> = {
     servingRevision,
-    ...statusOf(situationOf(planned, revisions), {
+    ...statusOf(await situationOf(db, planned, revisions), {
       scale,
       step,
+      leftover: situation.leftovers.find(({ number }) => rollout.shares.get(number)?.weight)?.number,
       isWindingDown: revisions.some(({ workload }) => workload && isLive(workload)),
       rollback: await findRollback(db, before),
     }),

@@ -1,11 +1,13 @@
 /** One view of a revision, whether it is being fetched, has replicas of its own or is on a shared server. */
-import type { Deployment, Prisma, Queries, WorkloadState } from '@slipway/db';
+import type { Deployment, Prisma, Queries, Workload, WorkloadState } from '@slipway/db';
 import type { Change } from '../change.ts';
+import { whyRefused } from '../errors.ts';
 import { abandonFetch } from '../model-sources/locate.ts';
 import { assignModel, releaseModel } from '../shared-servers/hosting.ts';
-import { requestStop, requeue } from '../workloads/lifecycle.ts';
+import { refuseIfWithdrawn } from '../volumes/attach.ts';
+import { requestStop, requeue, transition } from '../workloads/lifecycle.ts';
 import { resizeService } from '../workloads/resize.ts';
-import { LIVE_STATES } from '../workloads/workload.ts';
+import { LIVE_STATES, specOf } from '../workloads/workload.ts';
 import { isDown } from './hosted.ts';
 import { fewestReplicasOf, operationOf } from './spec.ts';
 
@@ -58,8 +60,11 @@ type Facts = Pick<Standing, 'state'> & Partial<Standing>;
 function factsOf({ workload, server, assignment, fetch, problem }: RevisionInPlay): Facts {
   if (workload) {
     const { state, reason, message, replicas, replicaStates, extraMessage } = workload;
-    if (state !== 'STARTING' && state !== 'RUNNING') return { state, reason, message };
-    return { state, reason, message, replicas, ready: replicaStates.length, shortage: extraMessage };
+    const standing: Facts = problem
+      ? { state: 'FAILED', reason: 'READY_TIMEOUT', message: problem }
+      : { state, reason, message };
+    if (state !== 'STARTING' && state !== 'RUNNING') return standing;
+    return { ...standing, replicas, ready: replicaStates.length, shortage: problem ? null : extraMessage };
   }
   if (server) {
     if (!assignment) return { state: 'CANCELLED' };
@@ -88,6 +93,16 @@ function whyStopped({ stopped, revision, servingRevision }: Deployment, number: 
   return isIdle ? 'Nobody has called it for a while.' : `Replaced by revision ${revision}.`;
 }
 
+/** The group may have lost a volume since the workload last ran. */
+async function startAgain(change: Change, workload: Workload): Promise<Workload> {
+  const { db } = change;
+  const group = await db.group.findUniqueOrThrow({ where: { id: workload.groupId } });
+  const message = await whyRefused(() => refuseIfWithdrawn(db, group, specOf(workload).volumes ?? []));
+  return message
+    ? transition(change, workload, { state: 'FAILED', reason: 'FORBIDDEN', message })
+    : requeue(change, workload);
+}
+
 /** Moves a revision towards so many replicas. Returns whether that took a step. */
 export async function scaleRevision(
   change: Change,
@@ -97,7 +112,7 @@ export async function scaleRevision(
 ): Promise<boolean> {
   if (workload) {
     if (replicas === 0) return (await requestStop(change, workload, whyStopped(deployment, number))) !== workload;
-    const live = workload.state === 'CANCELLED' ? await requeue(change, workload) : workload;
+    const live = workload.state === 'CANCELLED' ? await startAgain(change, workload) : workload;
     // It is admitted with what it cannot do without, and gets the rest one by one, as the quota allows.
     const asked = live.state === 'WAITING' ? Math.min(replicas, fewestReplicasOf(operationOf(deployment))) : replicas;
     return (await resizeService(change, live, asked)) !== workload;

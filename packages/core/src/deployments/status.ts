@@ -42,16 +42,23 @@ function trialStatus({ operation, wanted }: Situation, step: number): Pick<Statu
 export interface Circumstances {
   scale: number;
   step: number;
+  /** A revision that was given up, and still takes requests. */
+  leftover: number | undefined;
   /** Whether any replica has yet to end. */
   isWindingDown: boolean;
   /** Why it is not at its newest revision. */
   rollback: string | null;
 }
 
-export function statusOf(situation: Situation, { scale, step, isWindingDown, rollback }: Circumstances): Status {
+export function statusOf(situation: Situation, circumstances: Circumstances): Status {
+  const { scale, step, leftover, isWindingDown, rollback } = circumstances;
   const { wanted } = situation;
   const { phase, earlier } = stageOf(situation);
   if (phase === 'stopped') return { state: isWindingDown ? 'STOPPING' : 'STOPPED', reason: null, message: null };
+  if (!earlier && leftover && wanted.state !== 'FAILED') {
+    const progress = `Revision ${wanted.number} has ${wanted.ready} of ${scale} replicas ready.`;
+    return { state: 'UPDATING', reason: null, message: `${progress} Revision ${leftover} makes up the rest.` };
+  }
   if (!earlier || (phase === 'handover' && earlier.replicas === 0)) return aloneStatus(wanted, scale, rollback);
 
   const keepsServing = `Revision ${earlier.number} keeps serving.`;

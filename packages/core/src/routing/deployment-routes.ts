@@ -36,10 +36,11 @@ function whyUnavailable({ name, state, reason, message, isServer }: Listed): str
 
 /** Requests wait where having no replica is by design. After a crash they are refused, so that callers can go elsewhere. */
 function holdMsOf(deployment: Listed): number {
-  const { stopped, revision, servingRevision, readyTimeout } = deployment;
+  const { stopped, state, reason, revision, servingRevision, readyTimeout } = deployment;
   const { replicas, strategy } = operationOf(deployment);
   if (stopped || servingRevision === null) return 0;
-  const isRecreating = strategy === 'recreate' && revision !== servingRevision;
+  const isComingBack = (state === 'STARTING' || state === 'WAITING') && reason !== 'RESTARTING';
+  const isRecreating = strategy === 'recreate' && (revision !== servingRevision || isComingBack);
   return replicas.min === 0 || isRecreating ? toSeconds(readyTimeout) * 1000 : 0;
 }
 

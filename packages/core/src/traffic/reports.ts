@@ -11,12 +11,12 @@ const NO_TRAFFIC = { requests: 0, errors: 0, refused: 0, latency: [] };
 /** A request too quick to count as load still keeps a deployment from going idle. */
 const LEAST_LOAD = 1e-6;
 
-type Reported = Pick<Deployment, 'id' | 'operation' | 'scale' | 'stopped'> & { servers: string[] };
+type Reported = Pick<Deployment, 'id' | 'operation' | 'scale' | 'stopped' | 'state'> & { servers: string[] };
 
 /** With the shared servers that host them, and kept from being deleted meanwhile. */
 function lockReported(db: Queries, ids: string[]): Promise<Reported[]> {
   return db.$queryRaw`
-    SELECT id, operation, scale, stopped, ARRAY(SELECT DISTINCT "serverId" FROM "DeploymentRevision"
+    SELECT id, operation, scale, stopped, state, ARRAY(SELECT DISTINCT "serverId" FROM "DeploymentRevision"
       WHERE "deploymentId" = d.id AND weight IS NOT NULL AND "serverId" IS NOT NULL) AS servers
     FROM "Deployment" d WHERE id = ANY(ARRAY(
       SELECT unnest(${ids}::text[]) UNION SELECT "serverId" FROM "DeploymentRevision"
@@ -75,8 +75,9 @@ async function recordTraffic(change: Change, report: RouterReport, now: Date): P
   await addTraffic(db, rows, now);
   await addToTrials(change, traffic);
   for (const deployment of deployments) {
-    const { id, stopped, scale } = deployment;
-    if (!stopped && replicasFor(operationOf(deployment), loads.get(id) ?? 0) > scale) change.ring('deployment', id);
+    const { id, stopped, scale, state } = deployment;
+    const needsMore = state === 'STARTING' || replicasFor(operationOf(deployment), loads.get(id) ?? 0) > scale;
+    if (!stopped && needsMore) change.ring('deployment', id);
   }
 }
 

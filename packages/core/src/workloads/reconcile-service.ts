@@ -73,7 +73,8 @@ export async function reconcileService(pass: Pass, known: Replica[]): Promise<vo
     readinessPath: specOf(workload).readiness?.path ?? '/',
   });
   const hasServed = attempt.readyAt !== null || replicas.some((replica) => replica.ready);
-  const failure = hasServed ? null : failureOf(pass, replicas);
+  // Or else one mishap on waking from zero would end an endpoint for good.
+  const failure = hasServed || pass.earlierAttempts.some(({ readyAt }) => readyAt) ? null : failureOf(pass, replicas);
   if (failure) {
     await compute.remove(ref);
     await pass.commit((change) => endAttempt(change, workload, attempt, failure));

@@ -38,5 +38,9 @@ export async function reserveReplicas(change: Change, workload: Workload, count:
     SELECT "workloadId", "attemptId", kind, "groupId", "projectId", "userId", "groupName", "projectName", username,
       "workloadName", "instanceType", ${millicores}, ${memoryBytes}, ${gpus}, ${resized.replicas}, "endedAt" FROM closed`;
   change.ring('workload', workload.id);
-  if (count < 0) change.ring('admission', workload.groupId);
+  if (count >= 0) return;
+  change.ring('admission', workload.groupId);
+  // Until admission has looked again, its owner must not take another revision for short of what was just freed.
+  const siblings = { ownerId: workload.ownerId ?? '', extraMessage: { not: null } };
+  await change.db.workload.updateMany({ where: siblings, data: { extraMessage: null } });
 }

@@ -114,6 +114,7 @@ export async function deployed(world, spec = {}, group = {}) {
       const ago = `${seconds} seconds`;
       await db.$executeRaw`UPDATE "Deployment" SET "scaledAt" = "scaledAt" - ${ago}::interval WHERE id = ${id}`;
       await db.$executeRaw`UPDATE "Traffic" SET "loadAt" = "loadAt" - ${ago}::interval WHERE "deploymentId" = ${id}`;
+      await db.$executeRaw`UPDATE "Reservation" SET "startedAt" = "startedAt" - ${ago}::interval WHERE "groupId" = ${groupId}`;
       await db.$executeRaw`UPDATE "Trial" SET "startedAt" = "startedAt" - ${ago}::interval
         WHERE "revisionId" IN (SELECT id FROM "DeploymentRevision" WHERE "deploymentId" = ${id})`;
       return settle();
