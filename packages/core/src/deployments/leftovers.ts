@@ -23,7 +23,8 @@ export function withLeftovers(
   const weightOfOne = (shares.get(carrier.number)?.weight || 1) / Math.max(1, routedOf(carrier));
   const result = new Map(shares);
   for (const left of operation.strategy === 'recreate' ? [] : leftovers.toReversed()) {
-    const replicas = Math.min(lacking, left.ready - Number(isStuck(left) && left.ready > 1));
+    const isLast = left.ready === 1 && lacking === scale;
+    const replicas = Math.min(lacking, left.ready - Number(isStuck(left) && !isLast));
     if (replicas > 0) result.set(left.number, { replicas, weight: replicas * weightOfOne });
     lacking -= replicas;
   }
