@@ -25,7 +25,7 @@ export function environmentWith(wanted: PythonEnvironment) {
 /** Runs `models/make_<script>.py`, which leaves a folder for each model and what its library answers. */
 export async function makeModels(script: string, environment = lockOf(script)): Promise<string> {
   const folder = folderWith();
-  const env = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', DO_NOT_TRACK: '1', MLFLOW_DISABLE_TELEMETRY: 'true' };
+  const env = { ...process.env, DO_NOT_TRACK: '1', MLFLOW_DISABLE_TELEMETRY: 'true' };
   const { python } = await environmentWith(environment);
   await promisify(execFile)(python, [join(MODEL_SCRIPTS, `make_${script}.py`)], { cwd: folder, env });
   return folder;

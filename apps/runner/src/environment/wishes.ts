@@ -25,7 +25,7 @@ const ONLY_IN_CONDA = /^(python|pip|setuptools|wheel|conda-pack|ca-certificates|
 
 function decode(bytes: Buffer): string {
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
+  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
 }
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
@@ -69,7 +69,7 @@ class Reader {
   pipFile(path: string): void {
     if (this.#seen.has(path)) return;
     this.#seen.add(path);
-    const text = (this.text(path) ?? '').replace(/\r\n?/g, '\n').replace(/(^|\s)#.*/g, '$1');
+    const text = (this.text(path) ?? '').replace(/(^|\s)#.*/g, '$1');
     for (const line of text.replace(/\\[ \t]*\n/g, ' ').split('\n')) this.pipLine(line, path);
   }
 

@@ -81,7 +81,11 @@ def find_server() -> list[str]:
     shutil.copytree(home / "backends" / "python", backend)
     shutil.copy(home / "python_backend_stubs" / version / "triton_python_backend_stub", backend)
     (backend / "triton_python_backend_stub").chmod(0o755)
-    libraries = [str(home.parents[1] / "nvidia_pytriton.libs"), sysconfig.get_config_var("LIBDIR"), os.environ.get("LD_LIBRARY_PATH")]
+    libraries = [
+        str(home.parents[1] / "nvidia_pytriton.libs"),
+        sysconfig.get_config_var("LIBDIR"),
+        os.environ.get("LD_LIBRARY_PATH"),
+    ]
     os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, libraries))
     os.environ.update(PYTHONHOME=sys.base_prefix, PYTHONPATH=sysconfig.get_path("purelib"))
     return [str(home / "bin" / "tritonserver"), f"--backend-directory={backend.parent}"]
