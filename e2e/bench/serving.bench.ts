@@ -102,7 +102,10 @@ async function large(name: keyof typeof LARGE): Promise<Row[]> {
     ROUNDS,
   );
   await Promise.all([slipway.stop(), triton.stop()]);
-  return [rate(`${title}, to Triton`, ours, peer), tail(`${title} p99, to Triton`, ours, peer)];
+  return [
+    rate(`${title}, to Triton (Python backend)`, ours, peer),
+    tail(`${title} p99, to Triton (Python backend)`, ours, peer),
+  ];
 }
 
 const cases = { onnx, sklearn, minilm: () => large('minilm'), image: () => large('image') };

@@ -85,13 +85,17 @@ test("a body that stalls gets a 408, which is not the model's failure", async ()
 });
 
 test('a caller who leaves, while sending or while waiting, frees what it held', async () => {
-  const { origin, replica, metric, expectAllFreed } = await setUp({});
+  const { origin, replica, metric, expectAllFreed, close, gateway } = await setUp({});
   const callers = [begin(origin, { 'content-length': MIB }), begin(origin, {}).end('{}')];
   await replica.next();
   await expect.poll(() => metric('router_buffered_bytes')).toBeGreaterThan(MIB);
   for (const caller of callers) caller.destroy();
   await expectAllFreed();
   expect(await metric('router_requests_total', 'code="499"')).toBe(2);
+  // The wait of the one who gave up on the model counts against its revision.
+  await close();
+  const traffic = gateway.reports.flatMap((report) => report.traffic).filter(({ revision }) => revision === 1);
+  expect(traffic).toMatchObject([{ requests: 1, refused: 0, errors: 0, latency: expect.arrayContaining([1]) }]);
 });
 
 test('a flood of one endpoint holds at most half the memory, and leaves the others working', async () => {

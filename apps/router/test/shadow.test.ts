@@ -3,15 +3,16 @@ import { deployment, target } from './support/gateway.ts';
 import { INFER, routerFor } from './support/router.ts';
 import { echoOf, modelReplica, row, valuesIn } from './support/tensors.ts';
 
-async function setUp(predict: Parameters<typeof modelReplica>[0], percent = 100) {
+async function setUp(predict: Parameters<typeof modelReplica>[0], percent = 100, env = {}) {
   const stable = await modelReplica((body, response) =>
     valuesIn(body) === '0' ? response.writeHead(400).end('{}') : echoOf(body),
   );
   const copied = await modelReplica(predict);
   const targets = [target([stable.origin]), target([copied.origin], { revision: 2, weight: 0 })];
-  const router = await routerFor([
-    deployment('scorer', [], { targets, shadow: { revision: 2, percent, tolerance: 1e-3 } }),
-  ]);
+  const router = await routerFor(
+    [deployment('scorer', [], { targets, shadow: { revision: 2, percent, tolerance: 1e-3 } })],
+    env,
+  );
   return { ...router, copied };
 }
 
@@ -43,6 +44,13 @@ test('a shadow that hangs delays nobody, and copies are skipped once it has fall
   const replies = await Promise.all(Array.from({ length: 70 }, () => call(INFER)));
   expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([200]));
   expect(await metric('router_shadow_requests_total', 'skipped')).toBe(6);
+});
+
+test('the copies that a stalled shadow holds leave the memory to real requests', async () => {
+  const { call, metric } = await setUp(() => new Promise(() => {}), 100, { SLIPWAY_ROUTER_MEMORY: '16Mi' });
+  const body = row(String(Array(25_000).fill(1)));
+  for (let count = 0; count < 25; count++) expect((await call(INFER, { body })).status).toBe(200);
+  expect(await metric('router_shadow_requests_total', 'skipped')).toBe(23);
 });
 
 test.each([

@@ -134,3 +134,18 @@ test('the steps of a sequence reach one replica of one revision', async () => {
     replicas.filter(({ calls }) => calls.some((body) => body.includes(`"sequence_id":${id}`)));
   expect(ids.map((id) => reached(id).length)).toEqual([1, 1, 1, 1, 1, 1]);
 });
+
+test.each([
+  ['a request', {}, 2],
+  ['a step of a sequence', { sequence_id: 1 }, 1],
+])('%s that gets a 503 is tried on so many replicas as could answer it', async (_, parameters, tries) => {
+  const full = await Promise.all([1, 2].map(() => fakeReplica((response) => response.writeHead(503).end('{}'))));
+  const { call } = await routerFor([
+    deployment(
+      'scorer',
+      full.map(({ origin }) => origin),
+    ),
+  ]);
+  expect((await call(INFER, { body: row(1, { parameters }) })).status).toBe(503);
+  expect(full.flatMap(({ seen }) => seen)).toHaveLength(tries);
+});

@@ -9,7 +9,8 @@ export interface Contender {
 
 const WARM_UP_SECONDS = 2;
 const TRIAL_SECONDS = 1;
-const ROUND_SECONDS = 1.5;
+const ROUND_SECONDS = 1;
+const FINAL_ROUNDS = 3;
 
 const run = ({ target, load }: Contender, seconds: number) => applyLoad(target, load, seconds);
 
@@ -36,15 +37,18 @@ export async function compare<Name extends string>(
   return Object.fromEntries(entries.map(({ name, all }) => [name, medians(all)])) as Record<Name, Figures>;
 }
 
-/** The setting that answers the most requests in the better of two trials. */
+/** Short trials of every setting leave two, which are then warmed up and compared in full. */
 export async function bestOf(title: string, settings: Record<string, Target>, load: Load): Promise<Contender> {
   const rates = new Map<string, number>();
-  for (const seconds of [TRIAL_SECONDS / 2, TRIAL_SECONDS]) {
-    for (const [name, target] of Object.entries(settings)) {
-      rates.set(name, Math.max(rates.get(name) ?? 0, (await run({ target, load }, seconds)).perSecond));
-    }
+  for (const [name, target] of Object.entries(settings)) {
+    await run({ target, load }, TRIAL_SECONDS / 2);
+    rates.set(name, (await run({ target, load }, TRIAL_SECONDS)).perSecond);
   }
   const ranked = [...rates].sort(([, left], [, right]) => right - left);
-  console.error(`${title}, requests/s:\n${ranked.map(([name, rate]) => `  ${rate.toFixed(0)}\t${name}`).join('\n')}`);
-  return { target: settings[ranked[0][0]], load };
+  const [first, second] = ranked.map(([name]) => ({ name, target: settings[name], load }));
+  const final = await compare({ first, second }, FINAL_ROUNDS);
+  const best = final.second.perSecond > final.first.perSecond ? second : first;
+  const trials = ranked.map(([name, rate]) => `  ${rate.toFixed(0)}/s\t${name}`);
+  console.error([`${title} is best with ${best.name}. Its trials:`, ...trials].join('\n'));
+  return best;
 }

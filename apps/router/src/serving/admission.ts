@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type DeploymentRoute, formatBytes, quote, suggest } from '@slipway/specs';
-import { Refusal, refusalOf, TRY_AGAIN } from '../refusal.ts';
+import { CALLER_LEFT, Refusal, refusalOf, TRY_AGAIN } from '../refusal.ts';
 import { type Credentials, credentialsOf, type Standing } from './access.ts';
 import type { Caller, ModelAddress, Purpose } from './contract.ts';
 import type { DataPlane } from './data-plane.ts';
@@ -165,7 +165,9 @@ export class Admission extends Work {
     if (endpoint && this.#admitted) endpoint.underWay--;
     if (endpoint && this.purpose === 'prediction') {
       if (this.#admitted) endpoint.load.change(-1, now);
-      stats.notePrediction(status, (this.answeredAt ?? now) - this.startedAt);
+      // A caller who gave up on a revision has waited at least this long, and a canary that hangs must show it.
+      const gaveUp = status === CALLER_LEFT && this.chosen !== undefined;
+      stats.notePrediction(gaveUp ? 200 : status, (this.answeredAt ?? now) - this.startedAt);
       this.plane.parts.reporter.watch(endpoint);
     }
     this.trace?.end(status, {

@@ -26,6 +26,7 @@ export class Endpoint {
   underWay = 0;
   /** A shadow's copies under way. */
   copies = 0;
+  copiedBytes = 0;
   readonly #targets = new Map<number, Target>();
   readonly #held = new Set<() => void>();
 

@@ -4,6 +4,8 @@ import type { Work } from './work.ts';
 
 /** With more under way the shadow has fallen behind, and copies are skipped. */
 const MAX_COPIES = 64;
+/** Of the router's memory, so that a shadow that stalls leaves room for real requests. */
+const MAX_MEMORY_SHARE = 1 / 16;
 
 /** Asks the shadow, and says how its answer differs. */
 export type Copy = (work: Work) => Promise<string | undefined>;
@@ -15,7 +17,8 @@ export type Copy = (work: Work) => Promise<string | undefined>;
 export async function runCopy(shadow: Target, original: Work, bytes: number, copy: Copy): Promise<void> {
   const { endpoint, stats } = shadow;
   const work = endpoint.startWork(original.id);
-  if (endpoint.copies >= MAX_COPIES || work.claim(bytes)) {
+  const fits = endpoint.copiedBytes + bytes <= endpoint.parts.memory.limit * MAX_MEMORY_SHARE;
+  if (!fits || endpoint.copies >= MAX_COPIES || work.claim(bytes)) {
     work.finish();
     stats.noteSkipped();
     return endpoint.parts.reporter.watch(endpoint);
@@ -24,6 +27,7 @@ export async function runCopy(shadow: Target, original: Work, bytes: number, cop
   const startedAt = performance.now();
   work.trace = original.trace?.child('shadow', { 'slipway.revision': shadow.route.revision });
   endpoint.copies++;
+  endpoint.copiedBytes += bytes;
   let status = 200;
   const difference = await copy(work).catch((error: unknown) => {
     const refusal = refusalOf(error);
@@ -31,6 +35,7 @@ export async function runCopy(shadow: Target, original: Work, bytes: number, cop
     return `The shadow failed with ${status}. ${refusal?.message ?? ''}`;
   });
   endpoint.copies--;
+  endpoint.copiedBytes -= bytes;
   work.trace?.end(status);
   work.finish();
   // A shadow that was ended meanwhile has not disagreed.

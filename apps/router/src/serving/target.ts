@@ -137,8 +137,8 @@ export class Target {
 
       const outcome = await create().start(replica, request);
       if (typeof outcome !== 'string') {
-        // A server that is full or shutting down has done nothing, and one other may have room.
-        if (outcome.status !== 503 || unavailable || 'chunks' in outcome) return outcome;
+        // A server that is full or shutting down has done nothing, and one other may have room, but no sequence's state.
+        if (outcome.status !== 503 || unavailable || work.sequence || 'chunks' in outcome) return outcome;
         unavailable = outcome;
         tried.push(replica.origin);
         continue;

@@ -42,7 +42,7 @@ const trafficSchema = z.object({
   requests: countSchema,
   /** Those that ended with 500 or above. */
   errors: countSchema,
-  /** Those that ended with 400 to 499. */
+  /** Those that ended with 400 to 499, but not those whose caller left while a revision had them. */
   refused: countSchema,
   /** Counts by `latencyBucketOf`, of all but the refused. Zeros at the end may be left out. A stream counts until its first event. */
   latency: z.array(countSchema).max(LATENCY_BUCKETS),
