@@ -14,10 +14,21 @@ const SAMPLE_SPACING = 50;
 const LONGEST_SAMPLE_MS = 2000;
 const PROBE = { startingMs: 20, readyMs: 1000, timeoutMs: 10_000, tolerated: 2 };
 
-export async function guardTime(seconds: number, signal: AbortSignal): Promise<never> {
+async function wait(seconds: number, signal: AbortSignal): Promise<void> {
   for (let left = seconds * 1000; left > 0; left -= LONGEST_TIMER_MS) {
     await delay(Math.min(left, LONGEST_TIMER_MS), null, { signal });
   }
+}
+
+/** A build that hangs would otherwise keep a server starting for ever. */
+export async function guardPreparation(seconds: number, signal: AbortSignal): Promise<never> {
+  await wait(seconds, signal);
+  const problem = `The model's files and its environment were not in place within ${formatSeconds(seconds)}.`;
+  throw new Failure('READY_TIMEOUT', `${problem} The log shows how far it got. Raise readyTimeout if it needs longer.`);
+}
+
+export async function guardTime(seconds: number, signal: AbortSignal): Promise<never> {
+  await wait(seconds, signal);
   throw new Failure('TIMEOUT', `The command ran for longer than its timeout of ${formatSeconds(seconds)}.`);
 }
 

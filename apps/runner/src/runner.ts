@@ -9,7 +9,7 @@ import { writeExitReport } from './exit-report.ts';
 import { Failure, failingAs, type Outcome, outcomeOf } from './failure.ts';
 import { type Folders, foldersOf, makeEmpty } from './folders.ts';
 import { Gateway } from './gateway.ts';
-import { guardMemory, guardReadiness, guardTime } from './limits.ts';
+import { guardMemory, guardPreparation, guardReadiness, guardTime } from './limits.ts';
 import { Log } from './logs/log.ts';
 import type { ModelAgent } from './models/agent.ts';
 import { saveOutputs } from './outputs.ts';
@@ -109,8 +109,7 @@ export class Runner {
       prepareVolumes(plan, settings, (line) => this.#log.note(line)),
     );
     const trust = trustVariables(settings);
-    const staged = stage(plan, { ...folders, ...volumeFoldersOf(settings) }, this.#gateway, signal);
-    const [environment] = await Promise.all([this.#buildEnvironment(plan, trust, staged), staged]);
+    const environment = await this.#prepare(plan, trust);
     await this.#gateway.started(signal);
     signal.throwIfAborted();
 
@@ -123,6 +122,16 @@ export class Runner {
     this.#tree.addSession(command.pid);
     const outcome = await this.#supervise(command, plan, address);
     return plan.type === 'task' ? this.#keepOutputs(outcome) : outcome;
+  }
+
+  async #prepare(plan: RunnerPlan, trust: Variables): Promise<ReadyEnvironment | null> {
+    const folders = { ...this.#folders, ...volumeFoldersOf(this.#settings) };
+    const staged = stage(plan, folders, this.#gateway, this.#ending.signal);
+    const prepared = Promise.all([this.#buildEnvironment(plan, trust, staged), staged]);
+    const guarding = new AbortController();
+    const guards = plan.readiness ? [guardPreparation(plan.readiness.timeoutSeconds, guarding.signal)] : [];
+    const [environment] = await Promise.race([prepared, ...guards]).finally(() => guarding.abort());
+    return environment;
   }
 
   async #buildEnvironment(plan: RunnerPlan, trust: Variables, staged: Promise<void>): Promise<ReadyEnvironment | null> {

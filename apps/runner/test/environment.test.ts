@@ -84,3 +84,10 @@ test('an index that cannot be reached is a failure, and never a reason to serve 
   const { exit } = await inPod('learner==1.0', {}, { pythonIndex: broken.url });
   expect(exit).toMatchObject({ reason: 'ENVIRONMENT_BUILD', message: expect.stringContaining(broken.url) });
 });
+
+test('a server whose files never arrive fails at its deadline', async () => {
+  const readiness = { path: '/', timeoutSeconds: 0.2 };
+  const { attempt, exit } = start({ type: 'service', model: [gateway.file('weights', 'never sent')], readiness });
+  attempt.intercept = (call) => call === 'GET blobs';
+  expect(await exit).toMatchObject({ reason: 'READY_TIMEOUT', message: expect.stringContaining('not in place') });
+});

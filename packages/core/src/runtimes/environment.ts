@@ -49,18 +49,23 @@ export async function recordEnvironment(db: Queries, runner: Runner, body: unkno
 export async function storeEnvironmentArchive(core: Core, runner: Runner, name: string, bytes: Bytes): Promise<void> {
   requireModelServer(runner);
   if (!/^\w[\w.-]{0,63}$/.test(name)) throw badInput('name', 'must be like "x64-3.11.2".');
-  const { id: workloadId, projectId } = runner.workload;
+  const { id: workloadId, projectId, ownerId } = runner.workload;
   const place = { workloadId, role: 'ENVIRONMENT' } as const;
   if ((await core.db.mount.count({ where: place })) >= MOST_ARCHIVES)
     throw new SlipwayError('FORBIDDEN', `A revision keeps at most ${MOST_ARCHIVES} environments.`);
   const project = await core.db.project.findUniqueOrThrow({ where: { id: projectId }, include: { group: true } });
   const blob = await storeUpload(core, project, bytes, runner.id);
-  await transact(core, async ({ db }) => {
+  await transact(core, async (change) => {
+    const { db } = change;
     const tree = await internTree(db, projectId, [{ ...blob, path: name, executable: false }]);
     await db.mount.createMany({
       data: { ...place, path: name, treeId: tree.id, isFolder: false },
       skipDuplicates: true,
     });
     await releaseHolds(db, projectId, [blob.digest], runner.id);
+    // Revisions that no longer run give theirs up, so that a deployment's archives do not grow with its history.
+    const retired = { projectId, ownerId, id: { not: workloadId }, finishedAt: { not: null } };
+    const { count } = await db.mount.deleteMany({ where: { role: 'ENVIRONMENT', workload: retired } });
+    if (count > 0) change.ring('storage', projectId);
   });
 }

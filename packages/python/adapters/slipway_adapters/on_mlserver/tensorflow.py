@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,8 @@ def fitted(values: Array, wanted: MetadataTensor) -> Array:
 
 class Model(Packaged):
     refusals = (*Packaged.refusals, tf.errors.InvalidArgumentError)
+
+    _call: Callable[[list[Array]], Any]
 
     def open(self, folder: Path) -> None:
         path = find_model(folder)

@@ -1,12 +1,12 @@
 """Between MLServer's messages and what libraries take and give."""
 
+import base64
 import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from mlserver.codecs import NumpyCodec, PandasCodec
-from mlserver.codecs.utils import get_decoded, has_decoded
 from mlserver.types import InferenceRequest, Parameters, RequestInput, ResponseOutput
 
 from ..datatypes import Array, dtype_of, to_array, to_plain
@@ -26,8 +26,10 @@ def check_values(tensor: RequestInput) -> None:
 def values_of(tensor: RequestInput) -> Array:
     """Text stays `str`, and what came as base64 is `bytes`."""
     check_values(tensor)
-    values = get_decoded(tensor) if has_decoded(tensor) else tensor.data.root
-    return np.asarray(values, dtype_of(tensor.datatype)).reshape(tensor.shape)
+    values = np.asarray(tensor.data.root, dtype_of(tensor.datatype))
+    if tensor.datatype == "BYTES" and tensor.parameters and tensor.parameters.content_type == "base64":
+        values = np.array([base64.b64decode(text, altchars="-_") for text in values.flat], object)
+    return values.reshape(tensor.shape)
 
 
 def column_of(tensor: RequestInput) -> Any:
