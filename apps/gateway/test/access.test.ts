@@ -115,14 +115,15 @@ function callFor({ name, args }) {
 /** Follows every field below an entry point that has something to show. Returns the fields that answered, and all that they said. */
 async function walk(caller, entry: string, args: object, seen: Set<string>, visited: Set<string>) {
   // Only who may upload may ask which bytes are missing, and only one project of a list has the names to look up.
-  const fieldsOf = (type) =>
-    Object.values(type.getFields()).filter(({ name, args: all }) =>
-      name === 'missingBlobs'
-        ? entry === 'project' && caller.mayWrite
-        : type.name !== 'Project' || entry === 'project' || !all.some(isRequiredArgument),
-    );
+  const fieldsOf = (type, calls: string[]) =>
+    Object.values(type.getFields()).filter(({ name, args: all }) => {
+      if (name === 'missingBlobs') return entry === 'project' && caller.mayWrite;
+      // It is the one with two revisions.
+      if (name === 'difference' && all.length > 0) return calls.at(-1).startsWith('deployment(');
+      return type.name !== 'Project' || entry === 'project' || !all.some(isRequiredArgument);
+    });
   const selectionFor = ({ type, calls }) =>
-    calls.reduceRight((inner, call) => `${call} { ${inner} }`, fieldsOf(type).map(leafOf).join(' '));
+    calls.reduceRight((inner, call) => `${call} { ${inner} }`, fieldsOf(type, calls).map(leafOf).join(' '));
   const said = [];
   const followed = new Set();
   const pending = [
@@ -139,7 +140,7 @@ async function walk(caller, entry: string, args: object, seen: Set<string>, visi
         (values, call) => values.flatMap((value) => value?.[call.split('(')[0]] ?? []),
         [data],
       );
-      for (const field of objects.length > 0 ? fieldsOf(type) : []) {
+      for (const field of objects.length > 0 ? fieldsOf(type, calls) : []) {
         const edge = `${type.name}.${field.name}`;
         const inner = getNamedType(field.type);
         seen.add(edge);

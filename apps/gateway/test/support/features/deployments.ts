@@ -20,7 +20,7 @@ export const deployments = {
       data: { deploymentId: id, revision: 1, time: new Date(), loadAt: new Date(), ...counts },
     });
   },
-  nestedArguments: { from: '1', to: '1' },
+  nestedArguments: { from: '1', to: '2' },
   entryPoints: ({ project }) => ({
     Mutation: {
       promoteDeployment: ['write', { project, name: 'd', fully: true }],
