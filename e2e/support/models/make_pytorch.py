@@ -29,5 +29,5 @@ for name in ("weights", "logged"):
 vision = torch.nn.Sequential(torch.nn.Conv2d(3, 2, 3), torch.nn.Flatten())
 sent, pixels = picture()
 planes = torch.tensor(pixels).permute(0, 3, 1, 2)
-torch.jit.trace(vision, planes).save(folder("vision") / "vision.pt")
+torch.save(vision, folder("vision") / "vision.pt")
 record("vision", [sent], predict=vision(planes))

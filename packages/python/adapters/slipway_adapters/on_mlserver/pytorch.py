@@ -37,6 +37,10 @@ def import_class(folder: Path) -> Any:
 
 def read_model(path: Path) -> Any:
     if is_torchscript(path):
+        if not hasattr(torch.jit, "load"):
+            raise Refusal(
+                f"PyTorch {torch.__version__} reads no TorchScript. Pin the one that saved it in requirements.txt."
+            )
         return torch.jit.load(path, map_location="cpu")
     make_importable(path.parent)
     model_class = import_class(path.parent)
