@@ -62,6 +62,8 @@ def settings():
     deployments.revoke_client("m", "shop")
     assert deployments.clients("m") == []
 
+    assert deployments.wait(deployments.configure("m", min_replicas=2)).ready_replicas == 2
+
     # A client that has never seen the model awake still learns its input's name and type.
     deployments.configure("m", min_replicas=0, scale_down_after=1)
     until(lambda: deployments.get("m").state == "IDLE")

@@ -12,7 +12,7 @@ const DeploymentFields = graphql(`
       environment { mismatches { name wanted installed source reason } }
       server { name } workload { id replicas { name ready restarts message } }
     }
-    servingRevision { number } endpoint { access } createdAt updatedAt manifest
+    servingRevision { number } endpoint { access } replicas { min } createdAt updatedAt manifest
   }
 `);
 const GetDeployment = graphql(
@@ -61,6 +61,7 @@ function flatten({ project, revision, servingRevision, endpoint, ...deployment }
     ...served,
     server: server?.name ?? null,
     access: endpoint.access,
+    minReplicas: deployment.replicas.min,
     mismatches: environment?.mismatches ?? [],
     workload: workload?.id ?? null,
     replicas: workload?.replicas ?? [],
@@ -82,6 +83,12 @@ export function nextStepOf({ name, project, state, reason }: Deployment): string
   return isStuck ? `To end the old replicas first: slipway configure ${target} --strategy recreate` : null;
 }
 
+/** A ready one may have replicas still to come, unless a reason says why they do not. */
+function isSettled({ state, reason, readyReplicas, minReplicas, server }: Deployment): boolean {
+  const isGrowing = state === 'READY' && !server && readyReplicas < minReplicas && (!reason || reason === 'ROLLED_BACK');
+  return reason === 'PAUSED' || (!isGrowing && SETTLED_STATES.some((settled) => settled === state));
+}
+
 /** Reports a deployment's progress until nothing more will happen by itself. */
 export async function waitForDeployment(
   client: SlipwayClient,
@@ -93,10 +100,9 @@ export async function waitForDeployment(
   let highest = 0;
   for await (const event of client.subscribe(WatchDeployment, { project, name }, { signal })) {
     const deployment = flatten(event.deployment);
-    const { state, reason, message, revision } = deployment;
+    const { state, message, revision } = deployment;
     highest = Math.max(highest, revision);
-    if (reason === 'PAUSED' || SETTLED_STATES.some((settled) => settled === state))
-      return { settled: deployment, wentBack: revision < highest };
+    if (isSettled(deployment)) return { settled: deployment, wentBack: revision < highest };
     report({ state, message: [message, nextStepOf(deployment)].filter(Boolean).join('\n') });
   }
   signal?.throwIfAborted();

@@ -36,6 +36,13 @@ def _name_of(deployment: Deployment | str) -> str:
     return deployment if isinstance(deployment, str) else deployment.name
 
 
+def _is_settled(node: Any) -> bool:
+    """A ready one may have replicas still to come, unless a reason says why they do not."""
+    if node["state"] == "READY" and node["reason"] in (None, "ROLLED_BACK") and not node["revision"]["server"]:
+        return bool(node["readyReplicas"] >= node["replicas"]["min"])
+    return node["state"] in ("READY", "IDLE", "STOPPED", "FAILED") or node["reason"] == "PAUSED"
+
+
 class Deployments:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -92,13 +99,14 @@ class Deployments:
         With `check`, raises WaitError if it failed, or was rolled back from the revision that it was at.
         """
         query = """subscription($project: String!, $name: String!) {
-            deployment(project: $project, name: $name) { state reason revision { number } } }"""
+            deployment(project: $project, name: $name) {
+                state reason readyReplicas replicas { min } revision { number server { name } } } }"""
         variables: dict[str, object] = {"project": self._connection.project, "name": _name_of(deployment)}
         wanted = 0 if isinstance(deployment, str) else deployment.revision
         for event in self._connection.subscribe(query, variables, timeout):
             now = event["deployment"]
             wanted = wanted or now["revision"]["number"]
-            if now["state"] in ("READY", "IDLE", "STOPPED", "FAILED") or now["reason"] == "PAUSED":
+            if _is_settled(now):
                 break
         settled = self.get(deployment)
         if check and (settled.state == "FAILED" or settled.revision < wanted):
