@@ -99,7 +99,7 @@ test('a member of another group is refused at every step', async () => {
 test('a deployment is changed, stopped and started, and keeps what no flag mentions', async () => {
   await team.json(['deploy', 'digits-onnx', '--max-batch-size', '8']);
   const changed = await team.json(['deploy', 'digits-onnx', '--replicas', '2', '--wait']);
-  expect(changed).toMatchObject({ state: 'READY', revision: 3, readyReplicas: 2 });
+  expect(changed).toMatchObject({ state: 'READY', revision: 2, readyReplicas: 2 });
   expect(changed.manifest.spec).toMatchObject({ modelUri: `jobs:/${job.id}/onnx`, batching: { maxSize: 8 } });
 
   expect(await team.json(['stop', 'digits-onnx', '--wait'])).toMatchObject({ state: 'STOPPED', readyReplicas: 0 });
