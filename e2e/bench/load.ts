@@ -54,7 +54,7 @@ function onReplies(socket: Socket, take: (head: string, body: Buffer) => void): 
     const end = bytes.indexOf('\r\n\r\n');
     if (end < 0) return;
     const head = bytes.toString('latin1', 0, end);
-    const length = /content-length: *(\d+)/i.exec(head)?.[1];
+    const length = /\ncontent-length: *(\d+)/i.exec(head)?.[1];
     if (!length) return void socket.destroy(new Error(`A reply has no length:\n${head}`));
     wanted = end + 4 + Number(length);
     if (size < wanted) return;

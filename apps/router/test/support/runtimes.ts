@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { ensureEnvironment } from '@slipway/compute/python';
 import { commandVariables } from '@slipway/compute/variables';
@@ -54,9 +54,12 @@ export async function startModelServer({ name, model, cwd, ...options }: ServerO
     ? [await pythonOf(environment, options.requirements), ...command.slice(1).map(fill)]
     : [process.execPath, join(installRoot, 'apps/onnx-server/src/main.ts')];
   const env = Object.fromEntries(Object.entries(serverEnv).map(([key, text]) => [key, fill(text)]));
+  const inherited = commandVariables();
+  // As the runner does. Triton finds the environment by it.
+  const PATH = dirname(program[0]) + delimiter + inherited.PATH;
   return startProgram(program, {
     cwd,
-    env: { ...commandVariables(), PYTHONDONTWRITEBYTECODE: '1', ...env, ...options.env },
+    env: { ...inherited, PATH, PYTHONDONTWRITEBYTECODE: '1', ...env, ...options.env },
     port,
     readyPath: readinessPath,
   });
