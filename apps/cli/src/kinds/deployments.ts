@@ -85,7 +85,8 @@ export function nextStepOf({ name, project, state, reason }: Deployment): string
 
 /** A ready one may have replicas still to come, unless a reason says why they do not. */
 function isSettled({ state, reason, readyReplicas, minReplicas, server }: Deployment): boolean {
-  const isGrowing = state === 'READY' && !server && readyReplicas < minReplicas && (!reason || reason === 'ROLLED_BACK');
+  const isGrowing =
+    state === 'READY' && !server && readyReplicas < minReplicas && (!reason || reason === 'ROLLED_BACK');
   return reason === 'PAUSED' || (!isGrowing && SETTLED_STATES.some((settled) => settled === state));
 }
 
