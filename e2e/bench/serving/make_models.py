@@ -41,7 +41,9 @@ def make_image(folder: Path) -> None:
         [helper.make_tensor_value_info("image", TensorProto.FLOAT, ["rows", 3, 224, 224])],
         [helper.make_tensor_value_info("means", TensorProto.FLOAT, ["rows", 3])],
     )
-    onnx.save(helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8), folder / "model.onnx")
+    onnx.save(
+        helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8), folder / "model.onnx"
+    )
     images = [random.random((1, 3, 224, 224), np.float32) * (index + 1) for index in range(SAMPLES)]
     write_samples(folder, [{"image": image} for image in images])
 
@@ -51,7 +53,10 @@ def make_minilm(folder: Path) -> None:
     texts = [random.integers(1000, 30000, (1, TOKENS)) for _ in range(SAMPLES)]
     write_samples(
         folder,
-        [{"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)} for ids in texts],
+        [
+            {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)}
+            for ids in texts
+        ],
     )
 
 
