@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { badInput, messageOf, quote } from '@slipway/specs/errors';
 import { decodeText } from '@slipway/specs/text';
 import { bufferOf } from './binary.ts';
+import { surveyJson } from './json-survey.ts';
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -52,6 +53,9 @@ export function parseJsonExactly(text: string): unknown {
   });
 }
 
+/** Tables repeat a few numbers such as 0.0, and one object serves for each. */
+const MOST_SHARED_NUMBERS = 4096;
+
 /** A number that `JSON.stringify` writes just as it is spelled here. */
 export interface RawNumber {
   rawJSON: string;
@@ -67,11 +71,19 @@ export const { rawJSON: rawNumber, isRawJSON: isRawNumber } = JSON as unknown as
  * a large integer, and keeps 1.0 a float for Python. Many times slower.
  */
 export function parseJsonVerbatim(text: string): unknown {
-  return revive(text, (_key, value, context) =>
-    typeof value === 'number' && context?.source && context.source !== String(value)
-      ? rawNumber(context.source)
-      : value,
-  );
+  const known = new Map<string, RawNumber>();
+  return revive(text, (_key, value, context) => {
+    const source = context?.source;
+    if (typeof value !== 'number' || !source || source === String(value)) return value;
+    const raw = known.get(source) ?? rawNumber(source);
+    if (known.size < MOST_SHARED_NUMBERS) known.set(source, raw);
+    return raw;
+  });
+}
+
+/** `value` is what `text` parsed to. */
+function asSpelled(value: Record<string, unknown>, text: string): Record<string, unknown> {
+  return surveyJson(text).needsSecondParse ? (parseJsonVerbatim(text) as Record<string, unknown>) : value;
 }
 
 const STRING_OR_LITERAL = /"[^"\\]*(?:\\.[^"\\]*)*"|-?NaN|-?Inf(?:inity)?/g;
@@ -99,14 +111,14 @@ export function readObject(body: string | Uint8Array, example: string): Record<s
   const text = textOf(body);
   const value = text.trim() === '' ? undefined : parseJson(text);
   if (!isRecord(value)) throw badInput('body', `is ${describeValue(value)}, but must be an object, like ${example}.`);
-  return parseJsonVerbatim(text) as Record<string, unknown>;
+  return asSpelled(value, text);
 }
 
 /** Reads a model server's body in the same way. */
 export function readServerObject(body: string | Uint8Array): Record<string, unknown> {
   const { value, text } = parseLeniently(typeof body === 'string' ? body : bufferOf(body).toString());
   if (!isRecord(value)) throw badInput('body', `is ${describeValue(value)}, but must be an object.`);
-  return parseJsonVerbatim(text) as Record<string, unknown>;
+  return asSpelled(value, text);
 }
 
 /** An object from `parseJsonVerbatim`, in which a number may be an object too. */

@@ -42,6 +42,7 @@ async function* fromTensors(call: Call, request: InferRequest): AsyncGenerator<I
 
 /** The responses as they come. Undefined for a model that answers once. */
 export async function streamOf(call: Call, request: InferRequest): Promise<AsyncIterable<InferResponse> | undefined> {
+  call.joinSequence(request.parameters?.sequence_id);
   const { traits } = await call.choose();
   if (traits.protocol === 'openai') return fromCompletions(call, request);
   if (traits.protocol === 'oip' && traits.streams) return fromTensors(call, request);
@@ -49,6 +50,7 @@ export async function streamOf(call: Call, request: InferRequest): Promise<Async
 }
 
 export async function generate(call: Call, request: InferRequest): Promise<InferResponse> {
+  call.joinSequence(request.parameters?.sequence_id);
   if (!(await isDecoupled(call))) return call.infer(request);
   const reply = successOf(await call.send(posting('generate', requestAsText(request))), call.deployment.name);
   return { ...responseFromText(reply, signatureOf(await call.metadata()).outputs), id: request.id };

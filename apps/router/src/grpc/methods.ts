@@ -2,7 +2,7 @@
 import { signatureOf } from '@slipway/inference';
 import { writeConfig } from '@slipway/inference/config';
 import { type InferMessage, writeInferResponse } from '@slipway/inference/grpc/infer';
-import { decodeMessage, encodeMessage, type MessageName } from '@slipway/inference/grpc/schema';
+import { encodeMessage, type MessageName } from '@slipway/inference/grpc/schema';
 import { badInput } from '@slipway/specs';
 import { modelOf } from '../generate/responses.ts';
 import { serverMetadata } from '../oip/routes.ts';
@@ -10,22 +10,26 @@ import { configOf } from '../repository/config.ts';
 import { indexOf, load, unload } from '../repository/repository.ts';
 import { statisticsOf } from '../repository/statistics.ts';
 import type { Call } from '../serving/contract.ts';
+import type { ModelCall } from '../serving/model-call.ts';
+import type { Sizes } from './inbox.ts';
 import type { Rpc } from './rpc.ts';
 import { admitInference } from './stream.ts';
 
 /** Resolves with the reply. */
-export type Method = (call: Call, rpc: Rpc) => Promise<Buffer>;
+export type Method = (call: ModelCall, rpc: Rpc) => Promise<Buffer>;
 
 function method<Message>(
   takes: MessageName,
   gives: MessageName,
-  answer: (call: Call, message: Message, rpc: Rpc, size: number) => Promise<object>,
+  answer: (call: Call, message: Message, rpc: Rpc, sizes: Sizes) => Promise<object>,
 ): Method {
   return async (call, rpc) => {
-    await call.authorize(rpc.project());
-    const bytes = await rpc.read();
-    if (!bytes) throw badInput('message', 'is missing.');
-    return encodeMessage(gives, await answer(call, decodeMessage<Message>(takes, bytes), rpc, bytes.length));
+    const inbox = await rpc.open(call);
+    inbox.expectNow();
+    const received = await call.within(inbox.next<Message>(takes));
+    if (!received) throw badInput('message', 'is missing.');
+    received.release();
+    return encodeMessage(gives, await answer(call, received.message, rpc, received));
   };
 }
 
@@ -82,8 +86,8 @@ export function unaryMethods(gatewayUrl: string): Record<string, Method> {
     },
     ModelMetadata: aboutModel('ModelMetadata', modelMetadata),
     ModelConfig: aboutModel('ConfigResponse', (call) => configOf(call).then(writeConfig)),
-    ModelInfer: method<InferMessage>('InferRequest', 'InferResponse', async (call, message, rpc, size) => {
-      const request = await admitInference(call, rpc.project(), message, size);
+    ModelInfer: method<InferMessage>('InferRequest', 'InferResponse', async (call, message, rpc, sizes) => {
+      const request = await admitInference(call, rpc.project(), message, sizes);
       const response = await call.infer(request);
       return writeInferResponse(modelOf(call), { ...response, id: request.id }, message.raw.length > 0);
     }),

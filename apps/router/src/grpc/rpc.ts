@@ -1,19 +1,24 @@
 import { Metadata, type ServerDuplexStream, status } from '@grpc/grpc-js';
 import { badInput } from '@slipway/specs';
 import { CALLER_LEFT, Refusal } from '../refusal.ts';
+import { roomiestOf, SMALL_BODY_BYTES } from '../serving/admission.ts';
 import type { Caller } from '../serving/contract.ts';
 import type { DataPlane } from '../serving/data-plane.ts';
+import { MemoryShare } from '../serving/memory.ts';
 import type { ModelCall } from '../serving/model-call.ts';
+import { Inbox } from './inbox.ts';
 
 const PROJECT_KEY = 'slipway-project';
 /** Clients refuse trailers of more than 8 KiB, and percent-encoding triples a byte. */
 const MAX_DETAILS_BYTES = 2000;
+const WITHOUT_ENDPOINT = { maxBodyBytes: SMALL_BODY_BYTES, timeoutMs: 60_000 };
 
 const CODES: Record<number, status> = {
   400: status.INVALID_ARGUMENT,
   401: status.UNAUTHENTICATED,
   403: status.PERMISSION_DENIED,
   404: status.NOT_FOUND,
+  408: status.DEADLINE_EXCEEDED,
   409: status.ABORTED,
   413: status.RESOURCE_EXHAUSTED,
   422: status.FAILED_PRECONDITION,
@@ -37,7 +42,7 @@ function metadataOf(headers: Record<string, string>): Metadata {
 export class Rpc implements Caller {
   readonly #stream: ServerDuplexStream<Buffer, Buffer>;
   readonly #plane: DataPlane;
-  #messages: AsyncIterator<Buffer> | undefined;
+  #inbox: Inbox | undefined;
   /** What to break off when the caller leaves. */
   readonly #leaving = new Set<(reason: Refusal) => void>();
   #headersSent = false;
@@ -47,6 +52,7 @@ export class Rpc implements Caller {
     this.#plane = plane;
     stream.once('cancelled', () => {
       for (const breakOff of this.#leaving) breakOff(left());
+      this.#inbox?.close();
     });
   }
 
@@ -82,10 +88,14 @@ export class Rpc implements Caller {
     return refusal;
   }
 
-  /** The next message. Undefined when the caller has sent its last, or has left. */
-  async read(): Promise<Buffer | undefined> {
-    this.#messages ??= this.#stream.iterator({ destroyOnReturn: false });
-    return (await this.#messages.next().catch(() => undefined))?.value;
+  /** Checks the token. Until a message names its deployment, it is held to the limits of the roomiest candidate. */
+  async open(call: ModelCall): Promise<Inbox> {
+    const roomiest = roomiestOf(await call.authorize(this.project()));
+    if (call.failure) throw call.failure;
+    const share = roomiest ? this.#plane.endpointOf(roomiest).share : new MemoryShare(this.#plane.parts.memory);
+    const { maxBodyBytes, timeoutMs } = roomiest?.endpoint ?? WITHOUT_ENDPOINT;
+    this.#inbox = new Inbox(this.#stream, { share, maxBodyBytes, timeoutMs });
+    return this.#inbox;
   }
 
   /** Resolves when the connection has taken the message. A caller who does not read runs out of time. */
@@ -112,6 +122,7 @@ export class Rpc implements Caller {
   }
 
   finish(refusal?: Refusal): void {
+    this.#inbox?.close();
     if (this.#stream.cancelled || this.#stream.writableEnded) return;
     if (!refusal) return void this.#stream.end();
     const details = Buffer.from(refusal.message).toString('utf8', 0, MAX_DETAILS_BYTES);

@@ -1,10 +1,11 @@
 /** `ModelStreamInfer` as Triton has it: each reply is wrapped, and a request that fails leaves the stream open. */
 import type { InferRequest, InferResponse } from '@slipway/inference';
 import { type InferMessage, readInferMessage, writeInferResponse } from '@slipway/inference/grpc/infer';
-import { decodeMessage, encodeMessage } from '@slipway/inference/grpc/schema';
+import { encodeMessage } from '@slipway/inference/grpc/schema';
 import { modelOf, streamOf } from '../generate/responses.ts';
 import { Refusal, refusalOf, TRY_AGAIN } from '../refusal.ts';
 import type { Call } from '../serving/contract.ts';
+import type { Inbox, Received, Sizes } from './inbox.ts';
 import type { Rpc } from './rpc.ts';
 
 const WANTS_FINAL = 'triton_enable_empty_final_response';
@@ -15,10 +16,11 @@ export async function admitInference(
   call: Call,
   project: string,
   message: InferMessage,
-  size: number,
+  { size, decodedBytes }: Sizes,
 ): Promise<InferRequest> {
   await call.admit({ project, deployment: message.modelName, version: message.modelVersion }, 'prediction');
   call.reserve(size);
+  call.allot(decodedBytes);
   return readInferMessage(message);
 }
 
@@ -28,10 +30,12 @@ function mayOverlap({ id, parameters }: InferMessage): boolean {
 }
 
 /** A single reply waits for `earlier`, so that a model that answers once answers in order. Pieces go as they come. */
-async function answer(rpc: Rpc, message: InferMessage, size: number, earlier: Promise<unknown>): Promise<void> {
+async function answer(rpc: Rpc, received: Received<InferMessage>, earlier: Promise<unknown>): Promise<void> {
+  const { message } = received;
+  received.release();
   let turn = earlier;
   const refusal = await rpc.attempt(async (call) => {
-    const asked = await admitInference(call, rpc.project(), message, size);
+    const asked = await admitInference(call, rpc.project(), message, received);
     const { [WANTS_FINAL]: wantsFinal, ...parameters } = asked.parameters ?? {};
     const request = { ...asked, parameters: Object.keys(parameters).length > 0 ? parameters : undefined };
     const reply = (given: InferResponse, final: boolean): Promise<void> => {
@@ -57,31 +61,32 @@ async function answer(rpc: Rpc, message: InferMessage, size: number, earlier: Pr
 }
 
 /** Each message until the caller's last, or until the router stops. */
-async function* messagesOf(rpc: Rpc, closing: AbortSignal): AsyncGenerator<Buffer> {
+async function* messagesOf(inbox: Inbox, closing: AbortSignal): AsyncGenerator<Received<InferMessage>> {
   while (!closing.aborted) {
-    const { promise, resolve } = Promise.withResolvers<Buffer | undefined>();
+    const { promise, resolve, reject } = Promise.withResolvers<Received<InferMessage> | undefined>();
     const giveUp = (): void => resolve(undefined);
     closing.addEventListener('abort', giveUp);
-    void rpc.read().then(resolve);
-    const bytes = await promise;
-    closing.removeEventListener('abort', giveUp);
-    if (!bytes) return;
-    yield bytes;
+    inbox.next<InferMessage>('InferRequest').then(resolve, reject);
+    const received = await promise.finally(() => closing.removeEventListener('abort', giveUp));
+    if (!received) return;
+    yield received;
   }
 }
 
 export async function streamInfer(rpc: Rpc, closing: AbortSignal): Promise<Refusal | undefined> {
-  const refused = await rpc.attempt(async (call) => void (await call.authorize(rpc.project())));
-  if (refused) return refused;
+  let inbox: Inbox | undefined;
+  const refused = await rpc.attempt(async (call) => {
+    inbox = await rpc.open(call);
+  });
+  if (!inbox) return refused;
   let earlier: Promise<void> = Promise.resolve();
   let underWay = 0;
   let wake = (): void => {};
   try {
-    for await (const bytes of messagesOf(rpc, closing)) {
-      const message = decodeMessage<InferMessage>('InferRequest', bytes);
-      const alone = !mayOverlap(message);
+    for await (const received of messagesOf(inbox, closing)) {
+      const alone = !mayOverlap(received.message);
       if (alone) await earlier;
-      const answered = answer(rpc, message, bytes.length, earlier).finally(() => {
+      const answered = answer(rpc, received, earlier).finally(() => {
         underWay--;
         wake();
       });

@@ -1,9 +1,12 @@
 /** A Seldon message from a request's body, which is JSON, a form with the field `json`, or a multipart form. */
 import { Busboy } from '@fastify/busboy';
 import { parseJson, parseJsonVerbatim } from '@slipway/inference/json';
+import { surveyJson } from '@slipway/inference/json-survey';
 import { readMessage, type SeldonMessage } from '@slipway/inference/seldon/message';
 import { badInput, messageOf, quote } from '@slipway/specs';
 import { decodeText } from '@slipway/specs/text';
+import { textToParse } from '../http/json-text.ts';
+import type { Call } from '../serving/contract.ts';
 
 const MAX_PARTS = 32;
 
@@ -35,10 +38,11 @@ function partsOf(body: Buffer, contentType: string): Promise<Part[]> {
   });
 }
 
-function valueIn({ name, content, isFile }: Part): unknown {
+function valueIn(call: Call, { name, content, isFile }: Part): unknown {
   if (name === 'binData') return isFile ? content.toString('base64') : content.toString().replace(/^"(.*)"$/s, '$1');
   const text = isFile ? decodeText(content, name) : content.toString();
   if (name === 'strData') return text;
+  call.allot(surveyJson(text).bytes);
   try {
     parseJson(text);
   } catch {
@@ -50,17 +54,17 @@ function valueIn({ name, content, isFile }: Part): unknown {
   return parseJsonVerbatim(text);
 }
 
-export async function messageIn(body: Buffer, contentType = ''): Promise<SeldonMessage> {
+export async function messageIn(call: Call, body: Buffer, contentType = ''): Promise<SeldonMessage> {
   if (/^multipart\/form-data/i.test(contentType)) {
     const parts = await partsOf(body, contentType);
     const whole = parts.find(({ name }) => name === 'json');
-    if (whole) return readMessage(whole.content);
+    if (whole) return readMessage(textToParse(call, whole.content));
     const twice = parts.find((part) => parts.find(({ name }) => name === part.name) !== part);
     if (twice) throw badInput('body', `has the part ${quote(twice.name)} twice. Send one request for each.`);
-    return Object.fromEntries(parts.map((part) => [part.name, valueIn(part)]));
+    return Object.fromEntries(parts.map((part) => [part.name, valueIn(call, part)]));
   }
   // curl calls a body a form unless told otherwise, so the body decides.
   const isForm =
     /^application\/x-www-form-urlencoded/i.test(contentType) && /^\w+=/.test(body.toString('latin1', 0, 64));
-  return readMessage((isForm && new URLSearchParams(body.toString()).get('json')) || body);
+  return readMessage(textToParse(call, (isForm && new URLSearchParams(body.toString()).get('json')) || body));
 }

@@ -13,14 +13,22 @@ const REQUEST_ID = /^[\w.:-]{1,128}$/;
 /** What a call takes besides its body: its socket, its headers and our objects. */
 const CALL_BYTES = 8 * 1024;
 /** For a call that is for no endpoint, whose limits would apply. */
-const SMALL_BODY_BYTES = 2 ** 20;
+export const SMALL_BODY_BYTES = 2 ** 20;
 
 function idOf(caller: Caller): string {
   const given = caller.header('x-request-id');
   return given && REQUEST_ID.test(given) ? given : randomUUID();
 }
 
-function bodyTooSlow(timeoutMs: number): Refusal {
+export function bodyTooLarge(maxBodyBytes: number): Refusal {
+  return new Refusal(413, `body: is larger than ${formatBytes(maxBodyBytes)}. Send fewer rows in each request.`);
+}
+
+export function roomiestOf(routes: DeploymentRoute[]): DeploymentRoute | undefined {
+  return routes.toSorted((a, b) => b.endpoint.maxBodyBytes - a.endpoint.maxBodyBytes)[0];
+}
+
+export function bodyTooSlow(timeoutMs: number): Refusal {
   return new Refusal(408, `body: did not arrive within ${timeoutMs / 1000} s. Send the request again.`);
 }
 
@@ -102,7 +110,7 @@ export class Admission extends Work {
     this.#maxBodyBytes = found.endpoint.maxBodyBytes;
     this.trace = this.plane.tracing.begin(this.caller, `${purpose} ${found.project}/${found.name}`, this.startedAt);
     const { name, endpoint: limits } = found;
-    if (limits.rateLimit && purpose === 'prediction') this.#checkRate(credentials, limits.rateLimit);
+    if (limits.rateLimit && purpose !== 'lookup') this.#checkRate(credentials, limits.rateLimit);
     if (endpoint.underWay >= limits.maxQueue) {
       const message = `Deployment ${quote(name)} has ${limits.maxQueue} requests under way already. Try again shortly, or add replicas.`;
       throw new Refusal(429, message, TRY_AGAIN);
@@ -112,7 +120,7 @@ export class Admission extends Work {
 
     this.#admitted = true;
     endpoint.underWay++;
-    if (purpose === 'prediction') {
+    if (purpose !== 'lookup') {
       endpoint.load.change(1, performance.now());
       this.plane.parts.reporter.watch(endpoint);
     }
@@ -122,7 +130,7 @@ export class Admission extends Work {
 
   /** For a body that names its deployment. Until `admit`, it is held to the limits of the roomiest candidate. */
   expectOneOf(candidates: DeploymentRoute[]): void {
-    const [roomiest] = candidates.toSorted((a, b) => b.endpoint.maxBodyBytes - a.endpoint.maxBodyBytes);
+    const roomiest = roomiestOf(candidates);
     if (!roomiest) return;
     this.moveTo(this.plane.endpointOf(roomiest).share);
     this.#maxBodyBytes = roomiest.endpoint.maxBodyBytes;
@@ -130,11 +138,12 @@ export class Admission extends Work {
   }
 
   reserve(bytes: number): void {
-    const maxBodyBytes = this.#maxBodyBytes;
     this.#requestBytes += bytes;
-    if (this.#requestBytes > maxBodyBytes) {
-      throw new Refusal(413, `body: is larger than ${formatBytes(maxBodyBytes)}. Send fewer rows in each request.`);
-    }
+    if (this.#requestBytes > this.#maxBodyBytes) throw bodyTooLarge(this.#maxBodyBytes);
+    this.allot(bytes);
+  }
+
+  allot(bytes: number): void {
     const refusal = this.claim(bytes);
     if (refusal) throw refusal;
   }
@@ -163,11 +172,12 @@ export class Admission extends Work {
     const stats = this.chosen?.stats ?? endpoint?.statsOf(0) ?? this.plane.strays;
     stats.noteCall(status, now - this.startedAt, now, this.cacheVerdict);
     if (endpoint && this.#admitted) endpoint.underWay--;
-    if (endpoint && this.purpose === 'prediction') {
+    if (endpoint && this.purpose !== 'lookup') {
       if (this.#admitted) endpoint.load.change(-1, now);
       // A caller who gave up on a revision has waited at least this long, and a canary that hangs must show it.
       const gaveUp = status === CALLER_LEFT && this.chosen !== undefined;
-      stats.notePrediction(gaveUp ? 200 : status, (this.answeredAt ?? now) - this.startedAt);
+      const ms = (this.answeredAt ?? now) - this.startedAt;
+      if (this.purpose === 'prediction') stats.notePrediction(gaveUp ? 200 : status, ms);
       this.plane.parts.reporter.watch(endpoint);
     }
     this.trace?.end(status, {

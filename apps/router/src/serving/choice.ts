@@ -30,8 +30,10 @@ export class Choice extends Admission {
   }
 
   /** Chooses afresh, as every other step of the sequence will. */
-  protected joinSequence(id: unknown): void {
-    this.sequence = JSON.stringify(id);
+  joinSequence(id: unknown): void {
+    const sequence = JSON.stringify(id);
+    if (id === undefined || sequence === this.sequence) return;
+    this.sequence = sequence;
     this.#draw = undefined;
     this.chosen = undefined;
   }

@@ -23,8 +23,8 @@ export interface ModelAddress {
   version?: string | undefined;
 }
 
-/** Only predictions count against the rate limit, and in the traffic that rollouts go by. */
-export type Purpose = 'prediction' | 'lookup';
+/** A lookup is free of the rate limit. Only predictions count in the traffic that rollouts go by. */
+export type Purpose = 'prediction' | 'feedback' | 'lookup';
 
 export interface ReplicaRequest {
   method: 'GET' | 'POST';
@@ -90,6 +90,10 @@ export interface Call {
   admit(model: ModelAddress, purpose: Purpose): Promise<void>;
   /** Accounts for this many more bytes of the request until the call ends. Refuses with 413 or 429. */
   reserve(bytes: number): void;
+  /** The same for what the request is parsed into, which does not count against `maxBody`. */
+  allot(bytes: number): void;
+  /** Keeps the call to the revision and the replica of its `sequence_id`, if it has one. Before `choose`. */
+  joinSequence(id: unknown): void;
   /** Picks a revision, and waits for one if the deployment is asleep. The steps below do it if the front end has not. */
   choose(): Promise<TargetRoute>;
   /** Refuses with 400 unless a replica is ready. It wakes nothing. */

@@ -1,4 +1,4 @@
-import { type InferRequest, type InferResponse, isStateful } from '@slipway/inference';
+import type { InferRequest, InferResponse } from '@slipway/inference';
 import type { DeploymentRoute, TargetRoute } from '@slipway/specs';
 import { noPredictions } from '../telemetry/stats.ts';
 import { MAX_JOINED_BYTES } from './batching.ts';
@@ -33,7 +33,7 @@ export class ModelCall extends Choice implements Call {
   }
 
   infer(request: InferRequest): Promise<InferResponse> {
-    if (isStateful(request)) this.joinSequence(request.parameters?.sequence_id);
+    this.joinSequence(request.parameters?.sequence_id);
     return this.attempt((target) => {
       const plain = (!this.deployment.endpoint.cache && !this.#shadow) || this.sequence;
       return plain ? target.infer(this, request) : this.#inferRepeatable(target, request);

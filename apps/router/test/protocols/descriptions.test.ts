@@ -94,3 +94,8 @@ test('the index lists what the caller may call, and only members load', async ()
   const overridden = await call('/serve/demo/v2/repository/models/up/load', { body: '{"parameters":{"config":"{}"}}' });
   expect(overridden.error).toContain('Update the deployment');
 });
+
+test.each(['index', 'models/m/load'])('repository/%s checks the token before it reads the body', async (route) => {
+  const { call } = await routerBefore(answers);
+  expect((await call(`/serve/demo/v2/repository/${route}`, { body: '{', token: null })).status).toBe(401);
+});

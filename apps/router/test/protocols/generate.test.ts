@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { echo, echoing, eventsIn, heldStream, INNER, routerBefore } from './support.ts';
+import { deployment, target, traits } from '../support/gateway.ts';
+import { routerFor } from '../support/router.ts';
+import { echo, echoing, eventsIn, heldStream, INNER, routerBefore, serverWith } from './support.ts';
 
 const M = '/serve/demo/v2/models/m';
 const text = (name: string, value: string) => ({ name, datatype: 'BYTES', shape: [1], data: [value] });
@@ -97,4 +99,21 @@ test('a failure before the first event keeps its status', async () => {
   const router = await routerBefore({ [INNER]: {}, [`${INNER}/infer_stream`]: refuse }, mlserver);
   const reply = await router.send(`${M}/generate_stream`, { text_input: 'hi' });
   expect([reply.status, await reply.json()]).toEqual([400, { error: 'too long' }]);
+});
+
+test.each([
+  ['infer_stream', mlserver, { inputs: [text('x', 'a')] }],
+  ['generate', triton, { text_input: 'a' }],
+  ['generate_stream', triton, { text_input: 'a' }],
+])('the steps of a sequence reach one replica through %s', async (route, speaks, body) => {
+  const answers = { [`${INNER}/${route}`]: () => (route === 'generate' ? '{}' : `data: ${piece('a')}\n\n`) };
+  const servers = await Promise.all([1, 2, 3, 4].map(() => serverWith(answers)));
+  const origins = servers.map(({ origin }) => origin);
+  const targets = [1, 2].map((revision) =>
+    target(origins.splice(0, 2), { revision, model: 'inner', traits: traits(speaks) }),
+  );
+  const { call } = await routerFor([deployment('m', [], { targets })]);
+  const step = () => call(`${M}/${route}`, { body: JSON.stringify({ ...body, parameters: { sequence_id: 7 } }) });
+  await Promise.all(Array.from({ length: 12 }, step));
+  expect(servers.map(({ seen }) => seen.length).filter(Boolean)).toEqual([12]);
 });

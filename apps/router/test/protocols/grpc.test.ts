@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
 import { decodeMessage, encodeMessage, joinHalves, splitHalves } from '@slipway/inference/grpc/schema';
 import { expect, onTestFinished, test } from 'vitest';
@@ -195,4 +196,46 @@ test('a router that stops tells an idle stream to come again', async () => {
 test('a chosen port that is taken stops the start', async () => {
   const { port } = new URL((await serverWith({})).origin);
   await expect(routerFor([], { SLIPWAY_GRPC_PORT: port })).rejects.toThrow('it is in use. Set SLIPWAY_GRPC_PORT');
+});
+
+test.each(['ModelInfer', 'ModelStreamInfer'])(
+  'an unfinished message of %s holds memory, and runs out of time',
+  async (method) => {
+    const limits = { endpoint: endpoint({ timeoutMs: 500, maxBodyBytes: 2 ** 26 }) };
+    const { grpcAddress } = await routerBefore(echoing, {}, limits, {}, { SLIPWAY_ROUTER_MEMORY: '16Mi' });
+    const session = connect(`http://${grpcAddress}`);
+    onTestFinished(() => session.destroy());
+    async function begin() {
+      const headers = {
+        'content-type': 'application/grpc',
+        'slipway-project': 'demo',
+        authorization: `Bearer ${TOKEN}`,
+      };
+      const stream = session.request({ ':method': 'POST', ':path': SERVICE + method, ...headers });
+      // It announces 10 MiB.
+      stream.resume().write(Buffer.of(0, 0, 0xa0, 0, 0, 1));
+      const [[reply]] = await Promise.all([once(stream, 'response'), once(stream, 'aborted')]);
+      return Number(reply['grpc-status']);
+    }
+    expect((await Promise.all([begin(), begin()])).sort()).toEqual([
+      status.DEADLINE_EXCEEDED,
+      status.RESOURCE_EXHAUSTED,
+    ]);
+  },
+);
+
+test('typed contents count by what they are decoded into', async () => {
+  const { infer, seen } = await clientOf(echoing, {}, {}, {}, { SLIPWAY_ROUTER_MEMORY: '16Mi' });
+  const inputs = [{ name: 'x', datatype: 'INT64', shape: [300_000], contents: { int64: Array(300_000).fill(1) } }];
+  expect((await infer({ ...request, inputs })).details).toContain('SLIPWAY_ROUTER_MEMORY');
+  expect(seen).toEqual([]);
+  expect(await infer()).toMatchObject({ id: 'a' });
+});
+
+test('the lone reply of a model that may stream is a piece, and a final mark follows on request', async () => {
+  const answers = { ...echoing, [`${INNER}/infer_stream`]: (body) => `data: ${echo(body)}\n\n` };
+  const stream = (await clientOf(answers, { streams: true })).stream();
+  stream.write({ ...request, parameters: { triton_enable_empty_final_response: { bool: true } } });
+  const replies = await stream.end().toArray();
+  expect(replies.map(({ response }) => response.parameters.triton_final_response.bool)).toEqual([false, true]);
 });

@@ -113,3 +113,22 @@ test.each([
   });
   expect((await send(`${API}/status/classifier`)).status).toBe(200);
 });
+
+test('feedback is held to the rate limit, but is no prediction', async () => {
+  const limited = { endpoint: endpoint({ rateLimit: { perSecond: 0.001, burst: 2 } }) };
+  const { send, json } = await routerBefore(echoing, {}, limited);
+  expect((await send(`${API}/feedback`, { reward: 1 })).status).toBe(200);
+  expect((await send(`${API}/predictions`, { strData: 'x' })).status).toBe(200);
+  expect((await send(`${API}/feedback`, { reward: 1 })).status).toBe(429);
+  expect((await json('/serve/demo/v2/models/m/stats')).model_stats[0].inference_count).toBe(1);
+});
+
+test.each([
+  [`${API}/predictions`, 'seldon'],
+  ['/serve/demo/v1/embeddings', 'openai'],
+  ['/serve/demo/v2/models/m/generate', 'oip'],
+])('%s refuses a body whose values would not fit in memory', async (path, protocol) => {
+  const { send, seen } = await routerBefore({}, { protocol }, {}, {}, { SLIPWAY_ROUTER_MEMORY: '16Mi' });
+  const reply = await send(path, `{"model":"m","data":{"ndarray":[${'1.0,'.repeat(250_000)}0.0]}}`);
+  expect([reply.status, await reply.text(), seen]).toEqual([413, expect.stringContaining('ROUTER_MEMORY'), []]);
+});

@@ -25,7 +25,13 @@ export async function serverWith(answers: Record<string, Answer>) {
 }
 
 /** A router with the deployment `m`, which its server knows as `inner`. */
-export async function routerBefore(answers: Record<string, Answer>, speaks = {}, changes = {}, targetChanges = {}) {
+export async function routerBefore(
+  answers: Record<string, Answer>,
+  speaks = {},
+  changes = {},
+  targetChanges = {},
+  env = {},
+) {
   const { origin, seen } = await serverWith(answers);
   const only = target([origin], {
     model: 'inner',
@@ -35,6 +41,7 @@ export async function routerBefore(answers: Record<string, Answer>, speaks = {},
   const port = await freePort();
   const router = await routerFor([deployment('m', [], { targets: [only], ...changes })], {
     SLIPWAY_GRPC_PORT: String(port),
+    ...env,
   });
   const send = (path: string, body?: unknown, init: RequestInit = {}) =>
     fetch(router.origin + path, {

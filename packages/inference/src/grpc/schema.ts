@@ -124,3 +124,44 @@ export function decodeMessage<Message>(name: MessageName, bytes: Uint8Array): Me
     throw badInput('message', `is not one of the Open Inference Protocol's (${messageOf(error)}).`);
   }
 }
+
+/** Estimates of what a decoded value takes. Numbers of 64 bits, bytes and messages each become an object. */
+const NUMBER_BYTES = 16;
+const LONG_BYTES = 64;
+const OBJECT_BYTES = 160;
+const FIXED_WIDTHS: Record<string, number> = { float: 4, double: 8 };
+const LENGTH_DELIMITED = 2;
+
+function countPacked(type: string, packed: Uint8Array): number {
+  const width = FIXED_WIDTHS[type];
+  if (width) return Math.ceil(packed.length / width);
+  let count = 0;
+  for (let at = 0; at < packed.length; at++) if ((packed[at] as number) < 0x80) count++;
+  return count;
+}
+
+function weighField(type: string, content: Uint8Array | undefined): number {
+  const each = type.endsWith('int64') ? LONG_BYTES : NUMBER_BYTES;
+  if (!content) return each;
+  if (type in messages) return OBJECT_BYTES + bytesToDecode(type as MessageName, content);
+  const whole = type === 'bytes' || type === 'string' || type.startsWith('{');
+  return whole ? OBJECT_BYTES + content.length : each * countPacked(type, content);
+}
+
+/** The memory that decoding will take, found without taking it. One byte of typed contents can become an object. */
+export function bytesToDecode(name: MessageName, bytes: Uint8Array): number {
+  const { fieldsById } = root.lookupType(name);
+  const reader = protobuf.Reader.create(bufferOf(bytes));
+  let total = 0;
+  try {
+    while (reader.pos < reader.len) {
+      const tag = reader.uint32();
+      const content = (tag & 7) === LENGTH_DELIMITED ? reader.bytes() : void reader.skipType(tag & 7);
+      const field = fieldsById[tag >>> 3];
+      total += field ? weighField(field.map ? `{${field.type}}` : field.type, content) : OBJECT_BYTES;
+    }
+  } catch {
+    // Decoding stops here too, and says why.
+  }
+  return total;
+}

@@ -91,7 +91,7 @@ export function readWhole(message: SeldonMessage, payload: Exclude<Payload, 'dat
   if (payload === 'jsonData') return holding(JSON.stringify(value), 'json');
   if (typeof value !== 'string') throw wrong(payload, 'text', value);
   if (payload === 'strData') return holding(value, 'str');
-  if (!/^[\w+/\s-]*={0,2}\s*$/.test(value)) throw badInput(payload, `is ${quote(value)}, but must be base64.`);
+  if (!/^[\w+/\s-]*(?:={1,2}\s*)?$/.test(value)) throw badInput(payload, `is ${quote(value)}, but must be base64.`);
   return holding(bytesValueOf(Buffer.from(value, 'base64')));
 }
 

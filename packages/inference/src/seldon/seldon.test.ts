@@ -111,3 +111,14 @@ describe('tensors for a Seldon server', () => {
     expect(() => requestToSeldon({ inputs })).toThrow('has no values but more than');
   });
 });
+
+test('binData of a million spaces and a stray mark is refused', () => {
+  expect(() => requestFromSeldon({ binData: `${' '.repeat(1e6)}!` }, [])).toThrow('must be base64');
+});
+
+test.each(['[1,0.5]', '[1.0,1.0,-0,1e3]', '["\\\\",1.0]', '["\\"",9007199254740993]'])(
+  '%s keeps its spelling',
+  (list) => {
+    expect(JSON.stringify(readMessage(`{"jsonData":${list}}`))).toBe(`{"jsonData":${list}}`);
+  },
+);
