@@ -2,12 +2,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Compute } from '@slipway/compute';
 import type { Core } from '@slipway/core/core';
 import { forgetOldScalings } from '@slipway/core/deployments/history';
-import { thinOutTraffic } from '@slipway/core/traffic/store';
 import { purgeDeleted } from '@slipway/core/experiments/purge';
 import { forgetExpiredSessions } from '@slipway/core/identity/sessions';
 import { forgetOldDeliveries } from '@slipway/core/notifications/deliver';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
 import { keepExpiring } from '@slipway/core/retention/retention';
+import { thinOutTraffic } from '@slipway/core/traffic/store';
 import { forgetOldFirings } from '@slipway/core/triggers/firings';
 import { collectOrphans, measureCapacity, syncGroups } from '@slipway/core/workloads/reconcile';
 import { forgetOldSamples } from '@slipway/core/workloads/samples';
@@ -24,7 +24,8 @@ async function sweep(core: Core, compute: Compute, round: number): Promise<void>
   if (orphans.length > 0) core.log.info({ orphans }, 'removed attempts that nothing accounts for');
   await syncGroups(core, compute);
   if (round % SWEEPS_PER_CLEARING === 0)
-    for (const forget of [forgetOldSamples, forgetOldDeliveries, forgetOldFirings, forgetOldScalings, thinOutTraffic]) await forget(core.db);
+    for (const forget of [forgetOldSamples, forgetOldDeliveries, forgetOldFirings, forgetOldScalings, thinOutTraffic])
+      await forget(core.db);
   if (round % SWEEPS_PER_CLEARING === 0) await purgeDeleted(core);
   if (round % SWEEPS_PER_MEASURE === 0) await measureCapacity(core, compute);
 }

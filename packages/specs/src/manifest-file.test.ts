@@ -95,7 +95,7 @@ test.each([
   ],
   [
     manifest('Deployment', 'modelUri: x', 'replicas: 2'),
-    'm.yaml:6: spec.replicas: must be a mapping of fields: min, max.',
+    'm.yaml:6: spec.replicas: must be a mapping of fields: min, max, concurrency, scaleDownAfter.',
   ],
   ['- a list', 'm.yaml:1: must be a mapping of fields'],
   ['#'.repeat(MAX_MANIFEST_BYTES + 1), 'may be 1 MiB at most'],
