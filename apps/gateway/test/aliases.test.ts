@@ -1,5 +1,4 @@
-import { admitWaiting } from '@slipway/core/admission/admit';
-import { reconcileDeployment } from '@slipway/core/deployments/follow';
+import { reconcileDeployment } from '@slipway/core/deployments/reconcile';
 import { findUnsettled } from '@slipway/core/queue/unsettled';
 import { describe, expect, it, vi } from 'vitest';
 import { openGateway } from './support/gateway.ts';
@@ -114,8 +113,8 @@ describe('a protected alias', () => {
 });
 
 describe('a deployment that follows an alias', () => {
-  async function following(group = {}) {
-    const registry = await openRegistry(gateway, 2, group);
+  async function following() {
+    const registry = await openRegistry(gateway, 2);
     const { boss, point, apply, read } = registry;
     await point(boss, 1);
     const { id } = await apply(boss, 'Deployment', 'd', { modelUri: 'models:/m@champion', followAlias: true });
@@ -145,14 +144,12 @@ describe('a deployment that follows an alias', () => {
     expect(spec.chain).toEqual([chain]);
   });
 
-  it('does not ring itself while the quota cannot hold two revisions', async () => {
-    const { id, groupId, member, point, look } = await following({ quota: { cpu: 1 } });
-    await admitWaiting(core, groupId);
-    await db.workload.updateMany({ where: { ownerId: id }, data: { state: 'RUNNING' } });
-    await look();
-    await point(member, 2);
+  it('does not ring itself while it cannot make a revision', async () => {
+    const { project, register, look } = await following();
+    await gateway.put(project, 'notes.txt', 'not a model');
+    await register({ uri: 'files:///notes.txt', aliases: ['champion'] });
     const ring = vi.spyOn(core.doorbell, 'ring');
-    expect(await look()).toEqual([1, 1, expect.stringContaining('could never run together')]);
+    expect(await look()).toEqual([1, 1, expect.stringContaining('notes.txt')]);
     expect(ring.mock.calls).toEqual([[[]]]);
     ring.mockRestore();
   });

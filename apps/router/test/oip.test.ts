@@ -81,7 +81,9 @@ test('binary tensors of every datatype are translated for a server that takes on
     const { bytes, headers } = await call(INFER, binary(json));
     expect(valuesIn(replica.calls.at(-1))).toBe(values);
     expect(headers['content-type']).toBe('application/octet-stream');
-    expect(decodeResponse(bytes, Number(headers[HEADER_LENGTH])).outputs).toEqual(decodeRequest(json).inputs);
+    // JSON has no BF16, so the server is sent FP32 and echoes that.
+    const echoed = datatype === 'BF16' ? row(values, { datatype: 'FP32' }) : json;
+    expect(decodeResponse(bytes, Number(headers[HEADER_LENGTH])).outputs).toEqual(decodeRequest(echoed).inputs);
   }
 });
 

@@ -62,8 +62,9 @@ describe('admission', () => {
     const { name, groupId } = await world.team({ quota: { cpu: 4 } });
     await world.put(name, 'model.onnx', 'bytes');
     await world.apply(name, manifest('Deployment', 'other', { modelUri: 'files:///model.onnx' }));
+    const spec = { modelUri: 'files:///model.onnx', strategy: 'blueGreen' };
     const deploy = (min, env = {}) =>
-      world.apply(name, manifest('Deployment', 'd', { modelUri: 'files:///model.onnx', replicas: { min }, env }));
+      world.apply(name, manifest('Deployment', 'd', { ...spec, replicas: { min }, env }));
     await expect(deploy(5)).rejects.toThrow(`It needs 5 CPU, but the quota of group "${name}" is 4.`);
     const [{ id: ownerId }] = await deploy(2);
     await admitWaiting(core, groupId);
