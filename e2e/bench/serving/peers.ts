@@ -40,9 +40,7 @@ export async function startBare(origin?: string): Promise<Program> {
 /** Without its metrics, logs and compression. `batches` are pairs of a size and the milliseconds to wait for it. */
 export async function startMlserver(scratch: string, file: string, batches: [number, number][]): Promise<Peer> {
   const { environment } = runtimeNamed('sklearn').spec;
-  // MLServer's workers, which our runtime does not use, crash with a later uvloop.
-  const requirements = environment.requirements.map((line) => (line.startsWith('uvloop=') ? 'uvloop==0.21.0' : line));
-  const python = await pythonOf({ ...environment, requirements }, [ONNXRUNTIME]);
+  const python = await pythonOf(environment, [ONNXRUNTIME]);
   const implementation = file.endsWith('.onnx') ? 'mlserver_onnx.OnnxModel' : 'mlserver_sklearn.SKLearnModel';
   const env = {
     ...commandVariables(),

@@ -49,7 +49,7 @@ function lock(name: string, { python, needs, requirements }: Environment, shared
 function requirementsOf(name: string, environment: Environment): string[] {
   if (name === 'sklearn') return lock(name, environment);
   const base = runtimeOf('sklearn').environment.requirements;
-  // These two run in images that are made from another's lock.
+  // These two run in images that are made from another's lock. That holds uvloop back, or MLServer's workers crash.
   if (name === 'mlserver') return base;
   if (name !== 'python') return lock(name, environment, LINUX_ONLY.includes(name) ? [] : base);
   const image = read<Omit<Environment, 'needs'>>(IMAGE);

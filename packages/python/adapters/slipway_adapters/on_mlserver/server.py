@@ -19,7 +19,7 @@ class RestOnly(MLServer):
 
     def _configure_logger(self) -> None:
         super()._configure_logger()
-        logging.getLogger("mlserver").setLevel(logging.DEBUG if self._settings.debug else logging.WARNING)
+        logging.getLogger("mlserver").setLevel(logging.DEBUG if self._settings.debug else logging.INFO)
 
     async def serve(self, launch: Launch, models: list[ModelSettings]) -> None:
         app = self._rest_server._app
