@@ -32,7 +32,10 @@ export default defineConfig({
           expect: { poll: { timeout: 120_000, interval: 100 } },
         },
       })),
-      { extends: true, test: { name: 'package', include: ['e2e/package/*.test.ts'], testTimeout: 1_200_000 } },
+      {
+        extends: true,
+        test: { name: 'package', include: ['e2e/package/*.test.ts'], testTimeout: 1_200_000, hookTimeout: 600_000 },
+      },
     ],
   },
 });

@@ -51,7 +51,8 @@ def plain(value: Any) -> Any:
 
 
 class Model(Packaged):
-    refusals = (*Packaged.refusals, AnalysisException, IllegalArgumentException)
+    # The older interface checks a vector's length by an assertion.
+    refusals = (*Packaged.refusals, AnalysisException, IllegalArgumentException, AssertionError)
 
     def open(self, folder: Path) -> None:
         folder = folder if (folder / "metadata").is_dir() else folder / "sparkml"
