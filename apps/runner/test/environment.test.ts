@@ -1,6 +1,6 @@
 /** The runner as it is in a pod, with a folder of wheels for its index. */
-import { mkdirSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { ensureUv } from '@slipway/compute/python';
 import { cacheFolder as tools } from '@slipway/compute/test/support/local';
 import { serveWheels, writeWheel } from '@slipway/compute/test/support/wheels';
@@ -22,6 +22,10 @@ for (const [name, version] of [
 const index = await serveWheels([wheels]);
 afterAll(index.close);
 const uv = await ensureUv({ cacheFolder: tools, env: buildVariables(), log: () => {}, signal: undefined });
+// An image has it on its PATH by this name.
+const bin = join(home, 'bin');
+mkdirSync(bin);
+symlinkSync(uv, join(bin, 'uv'));
 const follows = { needs: ['server>=2'], given: null, ignores: ['tracker'], substitutes: {}, preinstalled: true };
 
 async function inPod(requirements: string, plan = {}, settings = {}) {
@@ -35,7 +39,7 @@ async function inPod(requirements: string, plan = {}, settings = {}) {
       ...plan,
     },
     { statusFile: undefined, cacheFolder, pythonIndex: index.url, ...settings },
-    { PATH: `${dirname(uv)}:${process.env.PATH}`, UV_CACHE_DIR: join(cacheFolder, 'uv'), UV_HTTP_RETRIES: '0' },
+    { PATH: `${bin}:${process.env.PATH}`, UV_CACHE_DIR: join(cacheFolder, 'uv'), UV_HTTP_RETRIES: '0' },
   );
   const sent = { report: undefined, archives: [] };
   attempt.intercept = (call, response, body) => {
